@@ -1,0 +1,27 @@
+import { Command, CommanderError } from 'commander';
+import { addListing } from './listing.ts';
+import { addRun } from './run.ts';
+
+const [DONE, FAILED, BAD_INPUT] = [0, 1, 2];
+
+function report(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? DONE : BAD_INPUT;
+  const { name, message, stack } = error as Partial<Error>;
+  const isExplained = name === 'InputError' || name === 'SimulationError';
+  // Anything else was thrown by the model or is a fault of ours, and its stack says where.
+  console.error(isExplained ? `Error: ${message}` : (stack ?? String(error)));
+  return name === 'InputError' ? BAD_INPUT : FAILED;
+}
+
+/** Runs the command and gives its exit status. */
+export async function main(args: readonly string[], version: string): Promise<number> {
+  const program = new Command('cytoforge').description('Cell and tissue mechanics').version(version).exitOverride();
+  addListing(program);
+  addRun(program);
+  try {
+    await program.parseAsync(args, { from: 'user' });
+    return DONE;
+  } catch (error) {
+    return report(error);
+  }
+}

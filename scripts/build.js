@@ -1,0 +1,33 @@
+// Builds dist/ unless it is newer than every source. npx runs `prepare` on each call in a checkout, so this must be quick.
+
+import { existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+const SOURCES = [
+  'index.ts',
+  'node.ts',
+  'package.json',
+  'tsdown.config.ts',
+  'apps',
+  'components',
+  'scenarios',
+  'src',
+  'systems',
+];
+const STAMP = join('dist', '.built');
+
+function lastChange(path) {
+  const stats = statSync(path);
+  return Math.max(
+    stats.mtimeMs,
+    ...(stats.isDirectory() ? readdirSync(path).map((name) => lastChange(join(path, name))) : []),
+  );
+}
+
+if (!existsSync(STAMP) || Math.max(...SOURCES.map(lastChange)) > lastChange(STAMP)) {
+  const { build } = await import('tsdown');
+  await build({});
+  writeFileSync(STAMP, '');
+}

@@ -1,0 +1,52 @@
+import type { Term } from '../core/component.ts';
+import type { Entities, Entity } from '../core/entities.ts';
+import { SimulationError } from '../core/errors.ts';
+import type { Streams } from '../core/random.ts';
+import type { Space } from '../core/space.ts';
+import type { Inputs, Range, Reduction, Rule, Sum } from '../kernel/kernel.ts';
+
+export type BackendName = 'wasm' | 'js' | 'gpu';
+
+/** What kernels read as `step`, and what keys their random draws. */
+export interface Moment {
+  time: number;
+  dt: number;
+  steps: number;
+}
+
+/** The parts of a simulation that a backend works on. */
+export interface Host {
+  readonly entities: Entities;
+  readonly space: Space;
+  readonly streams: Streams;
+  readonly moment: Moment;
+  /** Neighbour lists reach this fraction beyond the range. */
+  readonly skin: number;
+  state<T extends object>(name: string, initial: T): T;
+}
+
+/** Counts of work done, by name. */
+export type Statistics = Record<string, number>;
+
+export interface Backend {
+  readonly name: BackendName;
+  readonly threads: number;
+  readonly statistics: Statistics;
+  /** Compiles a kernel, or throws what is wrong with it. */
+  prepare(kernel: Rule | Sum | Reduction): void;
+  dispatch(kernel: Rule | Sum, inputs: Inputs): void;
+  reduce(kernel: Reduction, inputs: Inputs): Record<string, number> | Promise<Record<string, number>>;
+  /** Finds a kernel's neighbours now, rather than when it is dispatched. */
+  search(kernel: Sum): void;
+  /** For plain systems. Positions must be current on the host. */
+  neighbours(entity: Entity, over: readonly Term[], range: Range): Entity[];
+  /** Called between ticks; a promise holds the next one back. */
+  pace(): Promise<void> | undefined;
+  /** All state has been replaced from a snapshot. */
+  reset(): void;
+  dispose(): void;
+}
+
+export function faultError(kernel: string, message: string, time: number, id: number): SimulationError {
+  return new SimulationError(`At t = ${Number(time.toPrecision(8))}, entity ${id}, in "${kernel}": ${message}`);
+}

@@ -1,0 +1,149 @@
+import { fieldsIn, type Term } from '../../core/component.ts';
+import type { Entity } from '../../core/entities.ts';
+import { InputError } from '../../core/errors.ts';
+import type { Inputs, Kernel, Range, Reduction, Rule, Sum } from '../../kernel/kernel.ts';
+import { checkRange } from '../../kernel/kernel.ts';
+import { type RuleProgram, traceReduction, traceRule, traceSum } from '../../kernel/program.ts';
+import { LinkList } from '../../spatial/link-list.ts';
+import { NeighbourSearch, type RunPass } from '../../spatial/neighbour-search.ts';
+import { describeRange } from '../../spatial/reach.ts';
+import {
+  assignBins,
+  binAt,
+  gatherAround,
+  gatherBox,
+  listNeighbours,
+  sortPoints,
+  wrap,
+} from '../../spatial/search-tasks.ts';
+import { type Backend, type BackendName, faultError, type Host, type Statistics } from '../backend.ts';
+import type { Fault, Loops } from './loops.ts';
+import { NeighbourList } from './neighbour-list.ts';
+import type { Pool } from './pool.ts';
+
+const SEARCH_CHUNKS = { assignBins: 4096, sortPoints: 4096, listNeighbours: 512 };
+
+type Bound = (inputs: Inputs) => Record<string, number> | undefined;
+
+/** Runs kernels on the host's own columns. */
+export class CpuBackend implements Backend {
+  readonly #bound = new WeakMap<Kernel, Bound>();
+  readonly #lists = new Map<string, NeighbourList>();
+  readonly #listOf = new WeakMap<Kernel, NeighbourList | LinkList>();
+  #runPass: RunPass | undefined;
+
+  constructor(
+    readonly name: BackendName,
+    private readonly host: Host,
+    private readonly pool: Pool,
+    private readonly loops: Loops,
+  ) {}
+
+  get threads(): number {
+    return this.pool.threads;
+  }
+
+  get statistics(): Statistics {
+    const neighbourBuilds = [...this.#lists.values()].reduce((total, list) => total + list.builds, 0);
+    return { neighbourBuilds, sharedChunks: this.pool.sharedChunks };
+  }
+
+  prepare(kernel: Kernel): Bound {
+    let bound = this.#bound.get(kernel);
+    if (!bound) {
+      bound = this.#bind(kernel);
+      this.#bound.set(kernel, bound);
+    }
+    return bound;
+  }
+
+  dispatch(kernel: Rule | Sum, inputs: Inputs): void {
+    this.prepare(kernel)(inputs);
+  }
+
+  reduce(kernel: Reduction, inputs: Inputs): Record<string, number> {
+    return this.prepare(kernel)(inputs) as Record<string, number>;
+  }
+
+  search(kernel: Sum): void {
+    this.#listOf.get(kernel)?.current();
+  }
+
+  neighbours(entity: Entity, over: readonly Term[], range: Range): Entity[] {
+    const selection = this.host.entities.select(over).refresh();
+    if (!fieldsIn(over).has('x') || !selection.flags[entity]) {
+      throw new InputError(
+        `Neighbours are found among entities with a position, and slot ${entity} must be one of: ${selection.key}.`,
+      );
+    }
+    // A list of its own, so that asking cannot move the moment at which a kernel's list is rebuilt.
+    return this.#neighbourList(over, checkRange(range, over), 'asked').around(entity);
+  }
+
+  pace(): undefined {}
+
+  reset(): void {
+    for (const list of this.#lists.values()) list.forget();
+  }
+
+  dispose(): void {
+    this.pool.dispose();
+  }
+
+  #bind(kernel: Kernel): Bound {
+    const { entities, space } = this.host;
+    const target = { space, precision: entities.storage.precision };
+    const selection = entities.select(kernel.over);
+    if (kernel.shape === 'reduction') {
+      const loop = this.loops.reduction(kernel, traceReduction(kernel, target));
+      return (inputs) => loop(selection.refresh(), inputs);
+    }
+    if (kernel.shape === 'rule') {
+      const program = traceRule(kernel, target);
+      const loop = this.loops.rule(kernel, program);
+      return this.#writer(kernel, program, (inputs) => loop(selection.refresh(), inputs));
+    }
+    const { links, range = 0, over } = kernel;
+    const program = traceSum(kernel, target);
+    const list = links
+      ? new LinkList(entities, selection, links, this.loops.lanes)
+      : this.#neighbourList(over, range, 'summed');
+    const loop = this.loops.sum(kernel, program);
+    this.#listOf.set(kernel, list);
+    return this.#writer(kernel, program.store, (inputs) => loop(selection.refresh(), inputs, list.current()));
+  }
+
+  #writer(kernel: Kernel, program: RuleProgram, run: (inputs: Inputs) => Fault | undefined): Bound {
+    const { entities, moment } = this.host;
+    const written = [...program.writes.keys()].map((name) => entities.storage.column(name));
+    return (inputs) => {
+      const fault = run(inputs);
+      for (const column of written) column.version++;
+      if (fault) throw faultError(kernel.name, fault.message, moment.time, entities.storage.ids.array[fault.slot]);
+      return undefined;
+    };
+  }
+
+  #neighbourList(over: readonly Term[], range: Range, use: 'summed' | 'asked'): NeighbourList {
+    const { entities, space } = this.host;
+    const key = `${entities.select(over).key} ${use} within ${describeRange(range)}`;
+    let list = this.#lists.get(key);
+    if (!list) {
+      this.#runPass ??= this.#searchPasses();
+      const search = new NeighbourSearch(entities.storage.heap, space, this.loops.lanes, this.threads, this.#runPass);
+      list = new NeighbourList(this.host, key, over, range, search, (kernel, inputs) => this.reduce(kernel, inputs));
+      this.#lists.set(key, list);
+    }
+    return list;
+  }
+
+  #searchPasses(): RunPass {
+    const { pool } = this;
+    const jobs = {
+      assignBins: pool.job<object>(undefined, { run: assignBins, binAt, wrap }),
+      sortPoints: pool.job<object>(undefined, { run: sortPoints, wrap }),
+      listNeighbours: this.loops.scanJob({ run: listNeighbours, binAt, wrap, gatherBox, gatherAround }),
+    };
+    return (pass, data, total) => pool.run(jobs[pass], data, total, SEARCH_CHUNKS[pass]);
+  }
+}

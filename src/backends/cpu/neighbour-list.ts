@@ -1,0 +1,158 @@
+import { component, type Term } from '../../core/component.ts';
+import type { Entity } from '../../core/entities.ts';
+import type { Selection } from '../../core/selection.ts';
+import { AXES } from '../../core/space.ts';
+import type { Column } from '../../core/storage.ts';
+import { cutoffBetween, geometryOf, offsetBetween } from '../../kernel/geometry.ts';
+import { type Inputs, type Range, type Reduction, reduction } from '../../kernel/kernel.ts';
+import type { NeighbourSearch } from '../../spatial/neighbour-search.ts';
+import type { PairList } from '../../spatial/pair-list.ts';
+import { checkReachFits, reachLimit } from '../../spatial/reach.ts';
+import { faultError, type Host } from '../backend.ts';
+
+/** Positive if any entity has moved or grown by more than its skin since the list was built. */
+function driftKernel(
+  over: readonly Term[],
+  range: Range,
+  anchor: Record<string, string>,
+  host: Host,
+): Reduction<'excess'> {
+  const [field, times, fixed] = typeof range === 'number' ? ['x', 0, range / 2] : [range.field, range.times, 0];
+  const params = { anchor, field, times, fixed, offsetBetween, geometry: geometryOf(host.space) };
+  return reduction(
+    { name: 'neighbour-search', over, params, inputs: ['stretch'], combine: { excess: 'max' } },
+    (view, p, step) => {
+      const entity = view as Record<string, number>;
+      const then = { x: entity[p.anchor.x], y: entity[p.anchor.y], z: entity[p.anchor.z] };
+      const { squared } = p.offsetBetween(then, { x: entity.x, y: entity.y, z: entity.z }, p.geometry);
+      const skin =
+        p.times > 0 ? entity[p.anchor.reach] * step.stretch - p.times * entity[p.field] : p.fixed * (step.stretch - 1);
+      return { excess: squared - skin * Math.abs(skin) };
+    },
+  );
+}
+
+/**
+ * A neighbour list that is rebuilt when its members change or outrun their skin.
+ * It is built from anchors, which are columns like any other; so a restored simulation rebuilds the very list it had,
+ * and goes on to add its forces in the same order.
+ */
+export class NeighbourList {
+  builds = 0;
+  #list: PairList | undefined;
+  #stretch = 1;
+  #changes = -1;
+  #versions = -1;
+  readonly #selection: Selection;
+  /** x, y, z, and the field that sets the reach, if any. */
+  readonly #sources: Column[];
+  /** x, y, z and reach at the last build, and which build that was. */
+  readonly #anchors: Column[];
+  readonly #built: { serial: number; count: number };
+  readonly #drift: Reduction<'excess'>;
+
+  constructor(
+    private readonly host: Host,
+    key: string,
+    over: readonly Term[],
+    private readonly range: Range,
+    private readonly search: NeighbourSearch,
+    private readonly reduce: (kernel: Reduction, inputs: Inputs) => Record<string, number>,
+  ) {
+    const { entities } = host;
+    const names = Object.fromEntries([...AXES, 'reach', 'serial'].map((part) => [part, `anchor ${part} of ${key}`]));
+    const fields = Object.entries(names).map(([part, name]) => [
+      name,
+      { type: part === 'serial' ? 'int' : 'real', depth: part === 'z' },
+    ]);
+    const anchor = component(`anchors of ${key}`, Object.fromEntries(fields), { internal: true });
+    this.#selection = entities.select(over);
+    this.#anchors = entities.register(anchor).columns;
+    this.#sources = [...AXES, ...(typeof range === 'number' ? [] : [range.field])].map((name) =>
+      entities.storage.column(name),
+    );
+    this.#built = host.state(anchor.name, { serial: 0, count: -1 });
+    this.#drift = driftKernel([...over, anchor], range, names, host);
+  }
+
+  forget(): void {
+    this.#list = undefined;
+  }
+
+  current(): PairList {
+    let versions = 0;
+    for (const source of this.#sources) versions += source.version;
+    const changes = this.#selection.changes;
+    if (this.#list && changes === this.#changes && versions === this.#versions) return this.#list;
+    const sameMembers = (this.#list && changes === this.#changes) || this.#isAnchored();
+    if (sameMembers) this.#list ??= this.#build();
+    if (!this.#list || !sameMembers || !(this.reduce(this.#drift, { stretch: this.#stretch }).excess <= 0)) {
+      this.#list = undefined;
+      this.#dropAnchors();
+      this.#list = this.#build();
+    }
+    this.#changes = changes;
+    this.#versions = versions;
+    return this.#list;
+  }
+
+  /** The members within range of `entity`, in slot order. */
+  around(entity: Entity): Entity[] {
+    const { count, order, rank, spans, entries } = this.current();
+    const { range } = this;
+    const [x, y, z, size] = this.#sources.map(({ array }) => array);
+    const geometry = geometryOf(this.host.space);
+    const here = { x: x[entity], y: y[entity], z: z[entity] };
+    const found: Entity[] = [];
+    for (let k = spans[2 * rank[entity]]; k < spans[2 * rank[entity] + 1] && entries[k] < count; k++) {
+      const other = order[entries[k]];
+      const cutoff = typeof range === 'number' ? range : cutoffBetween(size[entity], size[other], range.times);
+      if (offsetBetween(here, { x: x[other], y: y[other], z: z[other] }, geometry).squared < cutoff * cutoff)
+        found.push(other);
+    }
+    return found.sort((a, b) => a - b);
+  }
+
+  #isAnchored(): boolean {
+    const { members } = this.#selection.refresh();
+    const serials = this.#anchors[4].array;
+    return members.length === this.#built.count && members.every((slot) => serials[slot] === this.#built.serial);
+  }
+
+  #dropAnchors(): void {
+    const { range } = this;
+    const { members, start, end } = this.#selection.refresh();
+    const [x, y, z, reach, serials] = this.#anchors.map(({ array }) => array);
+    [x, y, z].forEach((anchor, axis) => {
+      anchor.set(this.#sources[axis].array.subarray(start, end), start);
+    });
+    const size = this.#sources[3]?.array;
+    const serial = (this.#built.serial % 2 ** 30) + 1;
+    for (let k = 0; k < members.length; k++) {
+      const slot = members[k];
+      reach[slot] = typeof range === 'number' ? range / 2 : range.times * size[slot];
+      serials[slot] = serial;
+      if (!(Number.isFinite(x[slot] + y[slot] + z[slot] + reach[slot]) && reach[slot] >= 0)) throw this.#refusal(slot);
+    }
+    Object.assign(this.#built, { serial, count: members.length });
+  }
+
+  #refusal(slot: Entity): Error {
+    const { entities, moment } = this.host;
+    const values = this.#sources.map(({ field, array }) => `${field.name} = ${array[slot]}`).join(', ');
+    const message = `it has ${values}. Coordinates must be finite and sizes not negative; check the systems that set them.`;
+    return faultError('neighbour-search', message, moment.time, entities.storage.ids.array[slot]);
+  }
+
+  #build(): PairList {
+    const { members } = this.#selection.refresh();
+    const [x, y, z, reach] = this.#anchors.map(({ array }) => array);
+    let greatest = 0;
+    for (let k = 0; k < members.length; k++) if (reach[members[k]] > greatest) greatest = reach[members[k]];
+    checkReachFits(this.host.space, greatest);
+    // In a small periodic box the skin gives way.
+    this.#stretch = Math.min(1 + this.host.skin, reachLimit(this.host.space) / greatest);
+    this.builds++;
+    return this.search.build({ members, coordinates: [x, y, z], reach }, greatest || 1, this.#stretch);
+  }
+}

@@ -1,0 +1,154 @@
+import { SimulationError } from '../../core/errors.ts';
+import { type Heap, Scratch } from '../../core/heap.ts';
+import type { Helper } from '../../kernel/kernel.ts';
+import { canSleep, startThread, type Thread } from './platform.ts';
+import {
+  type ChunkFunction,
+  CONTROL,
+  finishChunk,
+  type Library,
+  loadData,
+  loadJob,
+  serve,
+  type WorkerSetup,
+} from './worker.ts';
+
+/** Fewer chunks than this are done sooner by one thread. The others start with the first larger loop, and join when ready. */
+const LEAST_SHARED_CHUNKS = 4;
+const SPINS_BEFORE_SLEEP = 100_000;
+
+/** Code that every thread can load. `D` is an address for WASM, or a flat object of numbers and heap arrays. */
+export interface Job<D extends number | object> {
+  readonly address: number;
+  readonly library: Library;
+  readonly run: ChunkFunction<D>;
+}
+
+/**
+ * Threads that share out a loop in chunks of a fixed size. What a chunk computes does not depend
+ * on which thread takes it, so results are the same for any number of threads.
+ */
+export class Pool {
+  /** Chunks done by threads other than the caller's. */
+  sharedChunks = 0;
+  readonly #control: Int32Array;
+  readonly #failure: Uint8Array;
+  readonly #data: Scratch<Int32Array>;
+  readonly #canSleep = canSleep();
+  #workers: Thread[] | undefined;
+  #startError: string | undefined;
+
+  constructor(
+    private readonly heap: Heap,
+    readonly threads: number,
+  ) {
+    this.#control = heap.allocate(Int32Array, CONTROL.size);
+    this.#failure = heap.allocate(Uint8Array, 512);
+    this.#data = new Scratch<Int32Array>(heap, Int32Array);
+  }
+
+  /** One of the exports or `functions` is called `run`. Functions follow the rules at the top of worker.ts. */
+  job<D extends number | object>(
+    wasm: Uint8Array<ArrayBuffer> | undefined,
+    functions: Record<string, Helper> = {},
+  ): Job<D> {
+    const entries = Object.entries(functions).map(([name, helper]) => `${name}: ${helper}`);
+    const source = new TextEncoder().encode(entries.length > 0 ? `{ ${entries.join(', ')} }` : '');
+    const wasmLength = wasm?.length ?? 0;
+    const block = this.heap.allocate(Uint8Array, 8 + wasmLength + source.length);
+    const lengths = new Int32Array(block.buffer, block.byteOffset, 2);
+    lengths[0] = wasmLength;
+    block.set(wasm ?? [], 8);
+    block.set(source, 8 + wasmLength);
+    // This thread calls the functions themselves, not copies made from their source.
+    const library = { ...loadJob(this.heap.memory, block.byteOffset), ...functions };
+    lengths[1] = source.length;
+    return { address: block.byteOffset, library, run: library.run as ChunkFunction<D> };
+  }
+
+  /** Runs items [0, total), and gives the least result that is not negative, or else -1. */
+  run<D extends number | object>(job: Job<D>, data: D, total: number, chunkSize: number): number {
+    if (this.threads > 1 && total > (LEAST_SHARED_CHUNKS - 1) * chunkSize)
+      return this.#share(job, data, total, chunkSize);
+    let least = -1;
+    for (let from = 0; from < total; from += chunkSize) {
+      const result = job.run(data, from, Math.min(from + chunkSize, total), 0, job.library as never);
+      if (result >= 0 && (least < 0 || result < least)) least = result;
+    }
+    return least;
+  }
+
+  dispose(): void {
+    for (const worker of this.#workers ?? []) worker.terminate();
+    this.#workers = [];
+  }
+
+  #start(): Thread[] {
+    const main = `(setup) => (${serve})(setup, ${loadJob}, ${loadData}, ${finishChunk})`;
+    return Array.from({ length: this.threads - 1 }, (_, index) => {
+      const setup: WorkerSetup = {
+        memory: this.heap.memory,
+        control: this.#control,
+        failure: this.#failure,
+        slots: CONTROL,
+        thread: index + 1,
+      };
+      return startThread(main, setup, (reason) => {
+        this.#startError = reason;
+      });
+    });
+  }
+
+  #publish(data: number | object): void {
+    const control = this.#control;
+    if (typeof data === 'number') {
+      control[CONTROL.argument] = data;
+      control[CONTROL.dataLength] = 0;
+      return;
+    }
+    const describe = (_: string, value: unknown): unknown =>
+      ArrayBuffer.isView(value)
+        ? { type: value.constructor.name, offset: value.byteOffset, count: (value as Int32Array).length }
+        : value;
+    const text = new TextEncoder().encode(JSON.stringify(data, describe));
+    const block = this.#data.reserve(Math.ceil(text.length / 4));
+    new Uint8Array(block.buffer, block.byteOffset, text.length).set(text);
+    control[CONTROL.argument] = block.byteOffset;
+    control[CONTROL.dataLength] = text.length;
+  }
+
+  #share<D extends number | object>(job: Job<D>, data: D, total: number, chunkSize: number): number {
+    this.#workers ??= this.#start();
+    if (this.#startError)
+      throw new SimulationError(`A thread could not start (${this.#startError}). Set threads to 1.`);
+    const control = this.#control;
+    const chunks = Math.ceil(total / chunkSize);
+    this.#publish(data);
+    control[CONTROL.job] = job.address;
+    control[CONTROL.total] = total;
+    control[CONTROL.chunkSize] = chunkSize;
+    control[CONTROL.chunks] = chunks;
+    control[CONTROL.heapPages] = this.heap.pages;
+    control[CONTROL.fromFront] = control[CONTROL.fromBack] = control[CONTROL.finished] = 0;
+    control[CONTROL.result] = -1;
+    Atomics.add(control, CONTROL.generation, 1);
+    Atomics.store(control, CONTROL.tickets, chunks);
+    if (Atomics.load(control, CONTROL.sleepers) > 0) Atomics.notify(control, CONTROL.generation);
+
+    // This thread works from the front and the others from the back, so each tends to keep its data in cache.
+    while (Atomics.sub(control, CONTROL.tickets, 1) > 0) {
+      const from = control[CONTROL.fromFront]++ * chunkSize;
+      finishChunk(control, CONTROL, job.run(data, from, Math.min(from + chunkSize, total), 0, job.library as never));
+    }
+    for (let spins = 0, finished = 0; finished < chunks; spins++) {
+      finished = Atomics.load(control, CONTROL.finished);
+      if (finished < chunks && spins > SPINS_BEFORE_SLEEP && this.#canSleep)
+        Atomics.wait(control, CONTROL.finished, finished, 100);
+    }
+    this.sharedChunks += control[CONTROL.fromBack];
+    const failureLength = Atomics.exchange(control, CONTROL.failed, 0);
+    if (failureLength > 0)
+      throw new SimulationError(`A thread failed: ${new TextDecoder().decode(this.#failure.slice(0, failureLength))}`);
+    return control[CONTROL.result];
+  }
+}

@@ -1,0 +1,164 @@
+import { isConstant, type Node, nodesUnder, PER_DISPATCH } from '../../kernel/graph.ts';
+import { type Code, encodeModule, FunctionBuilder, I32, i32, i32x4, type Local, V128, v128 } from './encoding.ts';
+import type { Lanes } from './lanes.ts';
+
+/** One 8-byte cell of a loop's argument block. */
+export type Argument =
+  | { kind: 'constant'; value: number; isInt: boolean }
+  | { kind: 'input'; name: string; isInt: boolean }
+  /** The address of a column, by its field's name. */
+  | { kind: 'column'; name: string }
+  /** Any other address or count, which the caller supplies by name. */
+  | { kind: 'word'; name: string };
+
+export interface CompiledLoop {
+  /** Exports run(arguments, from, to). */
+  readonly wasm: Uint8Array<ArrayBuffer>;
+  readonly layout: readonly Argument[];
+}
+
+/**
+ * Turns graph nodes into SIMD code, one local for each. Constants are loaded from the argument block:
+ * V8 rebuilds an inline vector constant at each use, and this way a change of parameter changes no code.
+ */
+export class Emitter {
+  readonly builder = new FunctionBuilder([I32, I32, I32]);
+  readonly from: Local = this.builder.params[1];
+  readonly to: Local = this.builder.params[2];
+  readonly #layout: Argument[] = [];
+  readonly #prologue: Code[] = [];
+  readonly #loaded = new Map<string, Code>();
+  #values = new Map<Node, Code>();
+
+  constructor(readonly lanes: Lanes) {}
+
+  word(name: string): Code {
+    return this.#argument({ kind: 'word', name });
+  }
+
+  column(name: string): Code {
+    return this.#argument({ kind: 'column', name });
+  }
+
+  constant(value: number, isInt = false): Code {
+    return this.#argument({ kind: 'constant', value, isInt });
+  }
+
+  vector(): Local {
+    return this.builder.local(V128);
+  }
+
+  integer(): Local {
+    return this.builder.local(I32);
+  }
+
+  value(node: Node): Code {
+    return this.#values.get(node) as Code;
+  }
+
+  /** Code that computes what `roots` need and is not yet computed, up to nodes that vary as often as `upTo`. */
+  compute(roots: readonly Node[], upTo: number, load: (input: Node) => Code): Code {
+    const code: Code[] = [];
+    for (const node of nodesUnder(roots)) {
+      if (node.varies > upTo || this.#values.has(node)) continue;
+      if (node.op === 'const' || node.source === 'step') {
+        this.#values.set(node, this.#uniform(node));
+        continue;
+      }
+      const local = this.vector();
+      (node.varies === PER_DISPATCH ? this.#prologue : code).push(
+        local.set(node.source ? load(node) : this.#operation(node)),
+      );
+      this.#values.set(node, local.get);
+    }
+    return code;
+  }
+
+  /** For code under a branch: what it computes is forgotten afterwards. */
+  aside(work: () => Code): Code {
+    const known = new Map(this.#values);
+    const code = work();
+    this.#values = known;
+    return code;
+  }
+
+  finish(...body: Code[]): CompiledLoop {
+    return {
+      wasm: encodeModule({ run: this.builder.finish(this.#prologue, body, i32.const(-1)) }),
+      layout: this.#layout,
+    };
+  }
+
+  #uniform(node: Node): Code {
+    const isInt = node.type === 'int';
+    if (node.type === 'bool') return this.constant(-node.value, true);
+    return node.source ? this.#argument({ kind: 'input', name: node.name, isInt }) : this.constant(node.value, isInt);
+  }
+
+  #argument(argument: Argument): Code {
+    const key = Object.values(argument)
+      .map((part) => (Object.is(part, -0) ? '-0' : part))
+      .join(' ');
+    let code = this.#loaded.get(key);
+    if (code === undefined) {
+      const offset = 8 * (this.#layout.push(argument) - 1);
+      const block = this.builder.params[0].get;
+      if ('isInt' in argument) {
+        code = (argument.isInt ? v128.splat32 : this.lanes.loadSplat)(block, offset);
+      } else {
+        const local = this.integer();
+        this.#prologue.push(local.set(i32.load(block, offset)));
+        code = local.get;
+      }
+      this.#loaded.set(key, code);
+    }
+    return code;
+  }
+
+  #operation({ op, args }: Node): Code {
+    const { lanes } = this;
+    const [a, b, c] = args.map((arg) => this.value(arg));
+    // Adding 2^fractionBits moves a whole number into the low bits of the fraction.
+    const shifter = 2 ** lanes.fractionBits;
+    switch (op) {
+      case 'min':
+      case 'max': {
+        const quick = op === 'min' ? lanes.quickMin : lanes.quickMax;
+        const isNumber = (node: Node): boolean => isConstant(node) && !Number.isNaN(node.value);
+        return isNumber(args[1]) ? quick(a, b) : isNumber(args[0]) ? quick(b, a) : lanes[op](a, b);
+      }
+      case 'twoTo':
+        return lanes.shiftBitsLeft(
+          lanes.add(a, this.constant(shifter + lanes.exponentBias)),
+          i32.const(lanes.fractionBits),
+        );
+      case 'exponent': {
+        const biased = v128.or(lanes.shiftBitsRight(a, i32.const(lanes.fractionBits)), this.constant(shifter));
+        return lanes.sub(biased, this.constant(shifter + lanes.exponentBias));
+      }
+      case 'finite':
+        return lanes.lt(lanes.abs(a), this.constant(Infinity));
+      case 'and':
+      case 'bitAnd':
+        return v128.and(a, b);
+      case 'or':
+      case 'bitOr':
+        return v128.or(a, b);
+      case 'bitXor':
+        return v128.xor(a, b);
+      case 'not':
+        return v128.not(a);
+      case 'select':
+        if (Object.is(args[2].value, 0)) return v128.and(b, a);
+        return Object.is(args[1].value, 0) ? v128.andNot(c, a) : v128.bitselect(b, c, a);
+      case 'imul':
+        return i32x4.mul(a, b);
+      case 'shl':
+      case 'shr':
+      case 'ushr':
+        return i32x4[op](a, i32.const(args[1].value));
+      default:
+        return lanes[op as 'add'](...args.map((arg) => this.value(arg)));
+    }
+  }
+}

@@ -1,0 +1,125 @@
+// Loops whose lanes run across consecutive slots.
+
+import { type Node, PER_ENTITY } from '../../kernel/graph.ts';
+import { COMBINERS, type Combine } from '../../kernel/kernel.ts';
+import { FAULT_CODES, type ReductionProgram, type RuleProgram, rootsOfRule } from '../../kernel/program.ts';
+import { type CompiledLoop, Emitter } from './emitter.ts';
+import { advance, type Code, give, i32, i32x4, type Local, repeatWhile, v128, when } from './encoding.ts';
+import type { Lanes } from './lanes.ts';
+
+/** Slots in a chunk. A reduction adds up within these fixed blocks, and then over them in order. */
+export const ENTITY_CHUNK = 2048;
+
+/** The loop over a chunk's slots, which skips groups that have no member. */
+class SlotLoop {
+  readonly emitter: Emitter;
+  readonly slot: Local;
+  /** The members among the lanes: as 32-bit masks, and at the lanes' width. */
+  readonly flags: Local;
+  readonly mask: Local;
+
+  constructor(readonly lanes: Lanes) {
+    this.emitter = new Emitter(lanes);
+    this.slot = this.emitter.integer();
+    this.flags = this.emitter.vector();
+    this.mask = this.emitter.vector();
+  }
+
+  address(name: string, isInt: boolean): Code {
+    return i32.at(this.emitter.column(name), this.slot.get, isInt ? 4 : this.lanes.bytes);
+  }
+
+  load(name: string, isInt: boolean): Code {
+    return (isInt ? this.lanes.loadInts : v128.load)(this.address(name, isInt));
+  }
+
+  around(...body: Code[]): Code {
+    const { emitter, slot, flags, lanes } = this;
+    return [
+      slot.set(i32.add(emitter.from.get, emitter.word('start'))),
+      emitter.to.set(i32.add(emitter.to.get, emitter.word('start'))),
+      repeatWhile(
+        i32.lessThan(slot.get, emitter.to.get),
+        flags.set(lanes.loadInts(i32.at(emitter.word('flags'), slot.get, 4))),
+        when(v128.anyTrue(flags.get), this.mask.set(lanes.widenMask(flags.get)), body),
+        advance(slot, lanes.count),
+      ),
+    ];
+  }
+}
+
+/** `sums` names the values in each record of finished sums, for a program that stores them. */
+export function compileRule(program: RuleProgram, lanes: Lanes, sums: readonly string[] = []): CompiledLoop {
+  const loop = new SlotLoop(lanes);
+  const { emitter, slot, flags, mask } = loop;
+  const each = Array.from({ length: lanes.count }, (_, lane) => lane);
+  const records = sums.length > 0 ? each.map(() => emitter.integer()) : [];
+  // A slot that is no member may hold an old rank, so the flag zeroes it.
+  const ranks = emitter.vector();
+  const findRecords = records.map((record, lane) => [
+    lane === 0 ? ranks.set(v128.and(flags.get, lanes.loadInts(i32.at(emitter.word('rank'), slot.get, 4)))) : [],
+    record.set(i32.at(emitter.word('sums'), i32x4.lane(ranks.get, lane), sums.length * lanes.bytes)),
+  ]);
+  const load = ({ source, name, type }: Node): Code =>
+    source === 'sum'
+      ? lanes.gather(
+          records.map(({ get }) => get),
+          sums.indexOf(name) * lanes.bytes,
+        )
+      : loop.load(name, type === 'int');
+  const computed = emitter.compute(rootsOfRule(program), PER_ENTITY, load);
+
+  const codes = emitter.vector();
+  const report = each.map((lane) => {
+    const code = i32x4.lane(codes.get, lane);
+    return when(code, give(i32.at(code, i32.add(slot.get, i32.const(lane)), FAULT_CODES)));
+  });
+  const faults = v128.and(emitter.value(program.fault), mask.get);
+  const stores = [...program.writes].map(([name, node]) => {
+    const isInt = node.type === 'int';
+    const kept = v128.bitselect(emitter.value(node), loop.load(name, isInt), isInt ? flags.get : mask.get);
+    return (isInt ? lanes.storeInts : v128.store)(loop.address(name, isInt), kept);
+  });
+  return emitter.finish(
+    loop.around(findRecords, computed, when(v128.anyTrue(faults), codes.set(lanes.toInt(faults)), report), stores),
+  );
+}
+
+/** Leaves one vector for each output and chunk at `partials`. */
+export function compileReduction(
+  program: ReductionProgram,
+  combine: Readonly<Record<string, Combine>>,
+  lanes: Lanes,
+): CompiledLoop {
+  const loop = new SlotLoop(lanes);
+  const { emitter } = loop;
+  const computed = emitter.compute([...program.outputs.values()], PER_ENTITY, ({ name, type }) =>
+    loop.load(name, type === 'int'),
+  );
+  const outputs = [...program.outputs].map(([name, node]) => {
+    const how = combine[name];
+    const identity = emitter.constant(COMBINERS[how].identity);
+    const total = emitter.vector();
+    const term = v128.bitselect(emitter.value(node), identity, loop.mask.get);
+    if (how === 'sum')
+      return { begin: total.set(identity), update: total.set(lanes.add(total.get, term)), result: total.get };
+    // The quick forms drop a NaN, so it is carried beside them: all bits set is a NaN too.
+    const spoilt = emitter.vector();
+    const quick = how === 'min' ? lanes.quickMin : lanes.quickMax;
+    return {
+      begin: total.set(identity),
+      update: [total.set(quick(total.get, term)), spoilt.set(v128.or(spoilt.get, v128.not(lanes.eq(term, term))))],
+      result: v128.or(total.get, spoilt.get),
+    };
+  });
+  const chunk = i32.shr(emitter.from.get, i32.const(Math.log2(ENTITY_CHUNK)));
+  const partials = i32.at(emitter.word('partials'), chunk, 16 * outputs.length);
+  return emitter.finish(
+    outputs.map(({ begin }) => begin),
+    loop.around(
+      computed,
+      outputs.map(({ update }) => update),
+    ),
+    outputs.map(({ result }, index) => v128.store(partials, result, 16 * index)),
+  );
+}

@@ -1,0 +1,120 @@
+import { checkChoice, checkKeys, checkNumber, InputError } from './errors.ts';
+
+/** `real` has the simulation's precision, `int` is 32-bit, and `entity` refers to another entity. */
+export type FieldType = 'real' | 'int' | 'entity';
+
+export interface FieldOptions {
+  default?: number;
+  type?: FieldType;
+  unit?: string;
+  about?: string;
+  /** A part along z, which stays 0 in a 2D simulation. */
+  depth?: boolean;
+}
+
+export interface Field extends Readonly<Required<FieldOptions>> {
+  readonly name: string;
+}
+
+export interface ComponentOptions<R extends readonly Component[]> {
+  /** Components that an entity gets along with this one. Their fields are reached through it. */
+  requires?: R;
+  /** Working storage that every entity has. It is checkpointed, but neither written out nor cloned. */
+  internal?: boolean;
+}
+
+/** A named set of fields. It holds no data: each simulation owns its own columns. */
+export interface Component<F extends string = string> {
+  readonly name: string;
+  readonly fields: readonly Field[];
+  readonly requires: readonly Component[];
+  readonly internal: boolean;
+  /** Never set: it carries the field names for the type checker. */
+  readonly fieldNames?: F;
+}
+
+/** A query term that matches entities lacking a component. */
+export interface Without {
+  readonly without: Component;
+}
+
+export type Term = Component | Without;
+
+export type FieldsOf<T extends readonly Term[]> = T[number] extends infer C
+  ? C extends Component<infer F>
+    ? F
+    : never
+  : never;
+
+const OWNED_NAMES = ['id', '__proto__'];
+
+export function defineField(name: string, spec: number | FieldOptions): Field {
+  const options = typeof spec === 'object' ? spec : { default: spec };
+  checkKeys(`option of field ${name}`, options, ['default', 'type', 'unit', 'about', 'depth']);
+  const type = checkChoice(`type of field ${name}`, options.type ?? 'real', ['real', 'int', 'entity']);
+  const initial = checkNumber(`The default of field "${name}"`, options.default ?? 0, { integer: type !== 'real' });
+  return { unit: '', about: '', depth: false, ...options, name, type, default: initial };
+}
+
+/**
+ * Defines a component. Each field is a default value, or options.
+ * Field names are the column names of a simulation, so two components used together cannot share one.
+ */
+export function component<F extends string = never, const R extends readonly Component[] = []>(
+  name: string,
+  fields: Record<F, number | FieldOptions> = {} as Record<F, number>,
+  options: ComponentOptions<R> = {},
+): Component<NoInfer<F | FieldsOf<R>>> {
+  if (typeof name !== 'string' || name === '') {
+    throw new InputError("A component needs a name first, as in component('Oxygen', { level: 1 }).");
+  }
+  checkKeys(`option of component ${name}`, options, ['requires', 'internal']);
+  const specs = Object.entries<number | FieldOptions>(fields);
+  for (const [field] of specs) {
+    if (OWNED_NAMES.includes(field)) {
+      throw new InputError(`Component ${name} cannot have a field "${field}": the engine owns that name. Rename it.`);
+    }
+  }
+  return Object.freeze({
+    name,
+    fields: specs.map(([field, spec]) => defineField(field, spec)),
+    requires: options.requires ?? [],
+    internal: options.internal ?? false,
+  });
+}
+
+export function without(excluded: Component): Without {
+  return { without: excluded };
+}
+
+/** The components among `terms`, with all that they require. */
+export function componentsIn(terms: readonly Term[]): Component[] {
+  const found = new Set<Component>();
+  const visit = (term: Term): void => {
+    if (typeof term !== 'object' || term === null || !('without' in term || 'fields' in term)) {
+      throw new InputError(`Expected a component, made by component(); got ${String(term)}.`);
+    }
+    if ('without' in term || found.has(term)) return;
+    term.requires.forEach(visit);
+    found.add(term);
+  };
+  terms.forEach(visit);
+  return [...found];
+}
+
+export const ID_FIELD: Field = defineField('id', { type: 'int', default: -1, about: 'Lasting id' });
+
+/** Every field reached through `terms`, and the lasting id. */
+export function fieldsIn(terms: readonly Term[]): Map<string, Field> {
+  const fields = [ID_FIELD, ...componentsIn(terms).flatMap((found) => found.fields)];
+  return new Map(fields.map((field) => [field.name, field]));
+}
+
+/** The two fields by which a link component names its ends. */
+export function endsOf(link: Component): [string, string] {
+  const ends = link.fields.filter((field) => field.type === 'entity');
+  if (ends.length !== 2) {
+    throw new InputError(`A link needs exactly two fields of type "entity"; ${link.name} has ${ends.length}.`);
+  }
+  return [ends[0].name, ends[1].name];
+}

@@ -1,0 +1,100 @@
+import { SimulationError } from './errors.ts';
+
+const PAGE_BYTES = 65536;
+const FIRST_PAGES = 8;
+const MAX_PAGES = 65536;
+/** A cache line, so that two threads never share one across blocks. */
+const ALIGNMENT = 64;
+
+export type Precision = 'f64' | 'f32';
+export type Numbers = Float64Array | Float32Array | Int32Array;
+
+export interface ArrayType<T> {
+  new (buffer: ArrayBufferLike, byteOffset: number, length: number): T;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+export function realArray(precision: Precision): ArrayType<Float64Array | Float32Array> {
+  return precision === 'f64' ? Float64Array : Float32Array;
+}
+
+function aligned(bytes: number): number {
+  return Math.max(1, Math.ceil(bytes / ALIGNMENT)) * ALIGNMENT;
+}
+
+/**
+ * One simulation's memory, shared by its threads and addressed by WASM.
+ * A typed array's `byteOffset` is its address. Shared memory grows in place, so arrays outlive growth.
+ */
+export class Heap {
+  readonly memory = new WebAssembly.Memory({ initial: FIRST_PAGES, maximum: MAX_PAGES, shared: true });
+  pages = FIRST_PAGES;
+  /** Freed blocks in address order. */
+  readonly #gaps: { start: number; end: number }[] = [];
+  #top = ALIGNMENT;
+
+  /** A zeroed array. */
+  allocate<T extends Numbers | Uint8Array>(type: ArrayType<T>, length: number): T {
+    const bytes = aligned(length * type.BYTES_PER_ELEMENT);
+    const index = this.#gaps.findIndex((gap) => gap.end - gap.start >= bytes);
+    // Fresh pages are zero already, and stay out of resident memory until they are written.
+    if (index < 0) {
+      const start = this.#extend(bytes);
+      return new type(this.memory.buffer, start, length);
+    }
+    const gap = this.#gaps[index];
+    const array = new type(this.memory.buffer, gap.start, length);
+    gap.start += bytes;
+    if (gap.start === gap.end) this.#gaps.splice(index, 1);
+    array.fill(0);
+    return array;
+  }
+
+  free(array: Numbers): void {
+    const gap = { start: array.byteOffset, end: array.byteOffset + aligned(array.byteLength) };
+    let index = this.#gaps.findIndex((other) => other.start > gap.start);
+    if (index < 0) index = this.#gaps.length;
+    if (this.#gaps[index]?.start === gap.end) gap.end = this.#gaps.splice(index, 1)[0].end;
+    if (this.#gaps[index - 1]?.end === gap.start) this.#gaps[index - 1].end = gap.end;
+    else this.#gaps.splice(index, 0, gap);
+  }
+
+  #extend(bytes: number): number {
+    const start = this.#top;
+    const pages = Math.ceil((start + bytes) / PAGE_BYTES);
+    if (pages > MAX_PAGES) {
+      throw new SimulationError(
+        'The simulation needs more than the 4 GiB that WebAssembly can address. ' +
+          'Use fewer entities, a shorter interaction range, or precision f32.',
+      );
+    }
+    if (pages > this.pages) {
+      const wanted = Math.min(MAX_PAGES, Math.max(pages, Math.ceil(this.pages * 1.25)));
+      this.memory.grow(wanted - this.pages);
+      this.pages = wanted;
+    }
+    this.#top += bytes;
+    return start;
+  }
+}
+
+/** Working memory that grows on demand and does not keep its contents when it does. */
+export class Scratch<T extends Numbers> {
+  array: T;
+  readonly #heap: Heap;
+  readonly #type: ArrayType<T>;
+
+  constructor(heap: Heap, type: ArrayType<T>) {
+    this.#heap = heap;
+    this.#type = type;
+    this.array = heap.allocate(type, 0);
+  }
+
+  reserve(length: number): T {
+    if (length > this.array.length) {
+      this.#heap.free(this.array);
+      this.array = this.#heap.allocate(this.#type, Math.ceil(length * 1.5) + 16);
+    }
+    return this.array;
+  }
+}

@@ -1,0 +1,117 @@
+import type { Clock, ClockState } from './clock.ts';
+import type { Field } from './component.ts';
+import type { Entities, EntityState } from './entities.ts';
+import { InputError } from './errors.ts';
+import type { QueuedEvent } from './event-queue.ts';
+import type { Events } from './events.ts';
+import type { Numbers, Precision } from './heap.ts';
+import { copyData } from './plain-data.ts';
+import type { Streams } from './random.ts';
+
+/** All that a simulation's future depends on, other than its systems and its seed. */
+export interface Snapshot {
+  readonly precision: Precision;
+  readonly dimensions: number;
+  readonly clock: ClockState;
+  readonly entities: EntityState;
+  /** Each has one value for each slot, slot 0 included. */
+  readonly columns: readonly { field: Field; owner: string; internal: boolean; initial: number; values: Numbers }[];
+  readonly events: {
+    readonly resolution: number;
+    /** In heap order. */
+    readonly queue: readonly QueuedEvent[];
+    readonly serial: number;
+    readonly handled: number;
+    readonly applied: number;
+    readonly newcomers: Float64Array;
+  };
+  /** Draws made from each shared stream. */
+  readonly draws: Readonly<Record<string, number>>;
+  readonly states: Readonly<Record<string, object>>;
+}
+
+export interface Stateful {
+  readonly dimensions: number;
+  readonly clock: Clock;
+  readonly entities: Entities;
+  readonly events: Events;
+  readonly streams: Streams;
+  readonly states: Map<string, { value: object; initial: object }>;
+}
+
+export function takeSnapshot({ dimensions, clock, entities, events, streams, states }: Stateful): Snapshot {
+  const { storage } = entities;
+  const { resolution, serial, handled, lifecycle } = events;
+  return {
+    precision: storage.precision,
+    dimensions,
+    clock: clock.save(),
+    entities: entities.save(),
+    columns: storage.all.map(({ field, owner, internal, initial, array }) => {
+      return { field, owner, internal, initial, values: array.slice(0, storage.end) };
+    }),
+    events: {
+      resolution,
+      queue: events.queue.events.map(ownPayload),
+      serial,
+      handled,
+      applied: lifecycle.applied,
+      newcomers: Float64Array.from(lifecycle.newcomers),
+    },
+    draws: Object.fromEntries(streams.counts),
+    states: Object.fromEntries([...states].map(([name, { value }]) => [name, copyData(value, `State "${name}"`)])),
+  };
+}
+
+/** A handler may change its payload, so no two holders share one. */
+function ownPayload(event: QueuedEvent): QueuedEvent {
+  return typeof event.payload === 'object' && event.payload !== null
+    ? { ...event, payload: structuredClone(event.payload) }
+    : event;
+}
+
+/** Systems hold on to their state objects, so these are refilled rather than replaced. */
+function refill(target: object, source: object): void {
+  if (Array.isArray(target)) target.length = 0;
+  for (const key of Object.keys(target)) delete target[key as keyof object];
+  Object.assign(target, structuredClone(source));
+}
+
+export function restoreSnapshot(
+  { dimensions, clock, entities, events, streams, states }: Stateful,
+  snapshot: Snapshot,
+): void {
+  const { storage } = entities;
+  if (snapshot.precision !== storage.precision || snapshot.dimensions !== dimensions) {
+    throw new InputError(
+      `The snapshot is ${snapshot.dimensions}D in ${snapshot.precision}, but this simulation is ${dimensions}D in ` +
+        `${storage.precision}. Create it with the snapshot's dimensions and precision.`,
+    );
+  }
+  const saved = new Map(
+    snapshot.columns.map((column) => [storage.define(column.field, column.owner, column.internal), column]),
+  );
+  const slots = snapshot.columns[0].values.length;
+  storage.reserve(slots);
+  for (const column of storage.all) {
+    column.initial = saved.get(column)?.initial ?? column.initial;
+    column.array.fill(0, slots, storage.end).fill(column.initial, 0, slots);
+    column.array.set(saved.get(column)?.values ?? []);
+    column.version++;
+  }
+  storage.end = slots;
+  entities.restore(snapshot.entities, slots);
+  clock.restore(snapshot.clock);
+
+  const { resolution, queue, serial, handled, applied, newcomers } = snapshot.events;
+  Object.assign(events, { resolution, serial, handled });
+  events.queue.events = queue.map(ownPayload);
+  events.lifecycle.forget();
+  Object.assign(events.lifecycle, { applied, newcomers: Array.from(newcomers) });
+  streams.counts = new Map(Object.entries(snapshot.draws));
+  for (const [name, value] of Object.entries(snapshot.states)) {
+    if (!states.has(name)) states.set(name, { value: structuredClone(value), initial: value });
+  }
+  for (const [name, { value, initial }] of states)
+    refill(value, Object.hasOwn(snapshot.states, name) ? snapshot.states[name] : initial);
+}

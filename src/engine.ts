@@ -1,0 +1,60 @@
+// The engine's public face. Built-in methods import this and nothing deeper, as users' systems do.
+
+export type {
+  Columns,
+  HandlerOptions,
+  Observer,
+  Plugin,
+  RunOptions,
+  Simulation,
+  System,
+  SystemInfo,
+  SystemOptions,
+  Uses,
+} from './core/api.ts';
+export {
+  type Component,
+  component,
+  type Field,
+  type FieldOptions,
+  type FieldsOf,
+  type Term,
+  without,
+} from './core/component.ts';
+export type { Entity } from './core/entities.ts';
+export { brief, checkChoice, checkKeys, checkNumber, InputError, SimulationError } from './core/errors.ts';
+export type { Json, SimulationEvent } from './core/event-queue.ts';
+export type { Vector } from './core/hash.ts';
+export type { Precision } from './core/heap.ts';
+export type { Departure, LifeEvent } from './core/lifecycle.ts';
+export type { Random } from './core/random.ts';
+export type { Phase } from './core/schedule.ts';
+export type { Snapshot } from './core/snapshot.ts';
+export { AXES, type Axis, confine, nearestImage, type Space, type SpaceOptions } from './core/space.ts';
+export { createSimulation, type ExecutionOptions, type SimulationOptions } from './create-simulation.ts';
+export { type CellTable, readCellTable } from './io/cell-table.ts';
+export {
+  type Combine,
+  linkSum,
+  neighbourSum,
+  type Pair,
+  type Range,
+  type Reduction,
+  type Rule,
+  type RuleStep,
+  reduction,
+  rule,
+  type Step,
+  type Sum,
+  type View,
+} from './kernel/kernel.ts';
+export { type GivenParams, type InputFile, type Param, type ParamValues, param } from './scenario/params.ts';
+export {
+  type Results,
+  type Scenario,
+  type ScenarioRun,
+  type StartOptions,
+  scenario,
+  startScenario,
+  type Units,
+} from './scenario/scenario.ts';

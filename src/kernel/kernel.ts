@@ -1,0 +1,179 @@
+import { type Component, endsOf, type FieldsOf, fieldsIn, type Term } from '../core/component.ts';
+import { checkChoice, checkKeys, checkNumber, InputError } from '../core/errors.ts';
+
+// biome-ignore lint/suspicious/noExplicitAny: a helper may take any arguments, and only `any` accepts them all
+export type Helper = (...args: any[]) => unknown;
+
+/** Constants of a kernel: numbers, flags, text, helper functions, and arrays or objects of these. */
+export type Params = object;
+
+/** An entity as a kernel sees it: its fields by name. */
+export type View<F extends string> = Record<F, number> & { readonly id: number };
+
+export interface Step {
+  readonly time: number;
+  readonly dt: number;
+}
+
+export interface RuleStep extends Step {
+  /** Uniform in (0, 1), keyed by the seed, the rule's name, the step and the entity's lasting id. */
+  random(): number;
+  /** Standard normal, keyed likewise. */
+  normal(): number;
+  /** Stops the run with this message, naming the time and the entity. */
+  fail(message: string): void;
+}
+
+/** The displacement from `a` to `b`, by the nearest image, and its length, which is never 0. */
+export interface Pair {
+  readonly r: number;
+  readonly dx: number;
+  readonly dy: number;
+  readonly dz: number;
+}
+
+/** A distance, or a multiple of the sum of one field over the pair, such as 1.5 times the sum of the radii. */
+export type Range<F extends string = string> = number | { readonly field: F; readonly times: number };
+
+export type Combine = 'sum' | 'min' | 'max';
+
+export interface KernelOptions<T extends readonly Term[], P extends Params, I extends string> {
+  /** It names the system, the random stream and errors. */
+  name: string;
+  /** The kernel runs on entities that match all of these, and sees their fields. */
+  over: T;
+  params?: P;
+  /** Numbers given anew at each dispatch, which the body finds beside `time` and `dt`. */
+  inputs?: readonly I[];
+}
+
+interface SumOptions {
+  /** Add the sums to the fields, as forces need. Otherwise they replace the fields' values. */
+  accumulate?: boolean;
+}
+
+interface Common<I extends string> {
+  readonly name: string;
+  readonly over: readonly Term[];
+  readonly params: Params;
+  readonly inputs: readonly I[];
+  readonly body: Helper;
+}
+
+export interface Rule<I extends string = string> extends Common<I> {
+  readonly shape: 'rule';
+}
+
+export interface Sum<I extends string = string> extends Common<I> {
+  readonly shape: 'sum';
+  /** Exactly one of `range` and `links` is set. */
+  readonly range?: Range;
+  readonly links?: Component;
+  readonly accumulate: boolean;
+}
+
+export interface Reduction<O extends string = string, I extends string = string> extends Common<I> {
+  readonly shape: 'reduction';
+  readonly combine: Readonly<Record<O, Combine>>;
+}
+
+export type Kernel = Rule | Sum | Reduction;
+export type Inputs<I extends string = string> = Readonly<Record<I, number>>;
+
+type Seen<T extends readonly Term[]> = Readonly<View<FieldsOf<T>>>;
+type SumBody<T extends readonly Term[], P, I extends string, Extra = unknown> = (
+  pair: Pair & Extra,
+  params: P,
+  a: Seen<T>,
+  b: Seen<T>,
+  step: Step & Inputs<I>,
+) => Partial<Record<FieldsOf<T>, number>> | undefined;
+
+/** A frozen copy, since compiled kernels would not follow a later change. */
+export function freezeParams<T>(value: T): T {
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value) || ArrayBuffer.isView(value))
+    return Object.freeze(Array.from(value as unknown[], freezeParams)) as T;
+  return Object.freeze(Object.fromEntries(Object.entries(value).map(([key, part]) => [key, freezeParams(part)]))) as T;
+}
+
+function common<I extends string>(
+  options: KernelOptions<readonly Term[], Params, I>,
+  body: Helper,
+  more: string[],
+): Common<I> {
+  if (typeof options?.name !== 'string' || !Array.isArray(options.over) || typeof body !== 'function') {
+    throw new InputError(
+      "A kernel takes its options and then its function, as in rule({ name: 'grow', over: [Cell] }, (cell) => ...).",
+    );
+  }
+  checkKeys(`option of kernel ${options.name}`, options, ['name', 'over', 'params', 'inputs', ...more]);
+  const { name, over, params = {}, inputs = [] } = options;
+  return { name, over, params: freezeParams(params), inputs, body };
+}
+
+function checkPositioned({ name, over }: Common<string>): void {
+  if (!fieldsIn(over).has('x'))
+    throw new InputError(`Kernel "${name}" measures distances, so "over" must include Position.`);
+}
+
+export function checkRange(range: Range, over: readonly Term[]): Range {
+  if (typeof range !== 'object') return checkNumber('range', range, { above: 0 });
+  const field = checkChoice('field of a range', range.field, [...fieldsIn(over).keys()]);
+  return { field, times: checkNumber('range.times', range.times, { above: 0 }) };
+}
+
+/** A kernel that runs once for each entity and may assign to its fields. */
+export function rule<const T extends readonly Term[], P extends Params, I extends string = never>(
+  options: KernelOptions<T, P, I>,
+  body: (entity: View<FieldsOf<T>>, params: P, step: RuleStep & Inputs<I>) => void,
+): Rule<NoInfer<I>> {
+  return { shape: 'rule', ...common(options, body, []) };
+}
+
+/** For each entity `a`, adds up what the body returns over every other entity `b` nearer than `range`. */
+export function neighbourSum<const T extends readonly Term[], P extends Params, I extends string = never>(
+  options: KernelOptions<T, P, I> & SumOptions & { range: Range<FieldsOf<T>> },
+  body: SumBody<T, P, I>,
+): Sum<NoInfer<I>> {
+  const shared = common(options, body, ['range', 'accumulate']);
+  checkPositioned(shared);
+  return {
+    shape: 'sum',
+    ...shared,
+    range: checkRange(options.range, options.over),
+    accumulate: options.accumulate ?? false,
+  };
+}
+
+/** For each entity `a`, adds up what the body returns over its links, with `b` the other end. */
+export function linkSum<const T extends readonly Term[], P extends Params, L extends string, I extends string = never>(
+  options: KernelOptions<T, P, I> & SumOptions & { links: Component<L> },
+  body: SumBody<T, P, I, { readonly link: Readonly<View<L>> }>,
+): Sum<NoInfer<I>> {
+  const shared = common(options, body, ['links', 'accumulate']);
+  checkPositioned(shared);
+  endsOf(options.links);
+  return { shape: 'sum', ...shared, links: options.links, accumulate: options.accumulate ?? false };
+}
+
+/** Combines what the body returns over all entities: each output by its sum, least or greatest value. */
+export function reduction<
+  const T extends readonly Term[],
+  P extends Params,
+  O extends string,
+  I extends string = never,
+>(
+  options: KernelOptions<T, P, I> & { combine: Record<O, Combine> },
+  body: (entity: Seen<T>, params: P, step: Step & Inputs<I>) => Record<NoInfer<O>, number>,
+): Reduction<NoInfer<O>, NoInfer<I>> {
+  const shared = common(options, body, ['combine']);
+  for (const how of Object.values<Combine>(options.combine)) checkChoice('way to combine', how, ['sum', 'min', 'max']);
+  return { shape: 'reduction', ...shared, combine: { ...options.combine } };
+}
+
+export const COMBINERS: Record<Combine, { identity: number; apply: (a: number, b: number) => number }> = {
+  sum: { identity: 0, apply: (a, b) => a + b },
+  min: { identity: Infinity, apply: Math.min },
+  max: { identity: -Infinity, apply: Math.max },
+};

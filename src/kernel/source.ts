@@ -1,0 +1,44 @@
+import {
+  type Function as FunctionSyntax,
+  type ObjectExpression,
+  type Property,
+  parseExpressionAt,
+  type Node as Syntax,
+} from 'acorn';
+import type { Helper } from './kernel.ts';
+import { Unsupported } from './values.ts';
+
+export interface ParsedFunction {
+  readonly text: string;
+  readonly syntax: FunctionSyntax;
+}
+
+function tryParse(text: string): Syntax | undefined {
+  try {
+    return parseExpressionAt(text, 0, { ecmaVersion: 'latest' });
+  } catch {
+    return undefined;
+  }
+}
+
+export function parseFunction(helper: Helper): ParsedFunction {
+  const source = Function.prototype.toString.call(helper);
+  const expression = tryParse(`(${source})`);
+  if (expression?.type.endsWith('FunctionExpression'))
+    return { text: `(${source})`, syntax: expression as FunctionSyntax };
+  const method = (tryParse(`({${source}})`) as ObjectExpression | undefined)?.properties[0] as Property | undefined;
+  if (method) return { text: `({${source}})`, syntax: method.value as FunctionSyntax };
+  throw new Unsupported(
+    `The source of "${helper.name}" cannot be read. Pass a plain function, not a bound or built-in one.`,
+  );
+}
+
+/** The text of an expression for a message, without the prefixes that test runners put on imports. */
+export function excerpt(text: string, syntax: Syntax): string {
+  const plain = text
+    .slice(syntax.start, syntax.end)
+    .replace(/__vi(te_ssr)?_import_\d+__\./g, '')
+    .replace(/\(0, ?(\w+)\)/g, '$1')
+    .replace(/\s+/g, ' ');
+  return plain.length > 120 ? `${plain.slice(0, 117)}...` : plain;
+}

@@ -1,0 +1,115 @@
+import type { Simulation } from '../core/api.ts';
+import { checkKeys, checkNumber, InputError, SimulationError } from '../core/errors.ts';
+import type { Json } from '../core/event-queue.ts';
+import { copyData } from '../core/plain-data.ts';
+import type { SpaceOptions } from '../core/space.ts';
+import { createSimulation, type ExecutionOptions } from '../create-simulation.ts';
+import {
+  expandParam,
+  type GivenParams,
+  type InputFile,
+  type Param,
+  type ParamSpecs,
+  type ParamValues,
+  resolveParams,
+} from './params.ts';
+
+export type Results = Record<string, Json>;
+
+/** Labels for the model's own units. Nothing is converted. */
+export interface Units {
+  length?: string;
+  time?: string;
+}
+
+type FromParams<T, V> = T | ((params: V) => T);
+
+export interface ScenarioDefinition<S extends ParamSpecs, V = ParamValues<S>> {
+  name: string;
+  about?: string;
+  params: S;
+  space?: FromParams<SpaceOptions, V>;
+  units?: FromParams<Units, V>;
+  /** When the run ends, if that is not simply the parameter `duration`. */
+  duration?: (params: V) => number;
+  /** Adds the systems and the first entities. */
+  setup(sim: Simulation, params: V): unknown;
+  /** By default, the last value of each observer. */
+  results?(sim: Simulation, params: V): Results | Promise<Results>;
+}
+
+/** An experiment: its parameters, how to set it up, and what to report. */
+// biome-ignore lint/suspicious/noExplicitAny: scenarios with any parameters share this type
+export interface Scenario extends Readonly<ScenarioDefinition<Record<string, Param>, any>> {
+  readonly about: string;
+}
+
+export function scenario<S extends ParamSpecs>(definition: ScenarioDefinition<S>): Scenario {
+  const keys = ['name', 'about', 'params', 'space', 'units', 'duration', 'setup', 'results'];
+  checkKeys('part of a scenario', definition, keys);
+  const { name, about = '', params = {}, setup, duration } = definition;
+  if (typeof name !== 'string' || typeof setup !== 'function')
+    throw new InputError('A scenario needs a name and a setup(sim, params) function.');
+  if (typeof duration !== 'function' && !('duration' in params)) {
+    throw new InputError(
+      `Scenario "${name}" needs a parameter that says how long it runs, as in params: { duration: 24 }.`,
+    );
+  }
+  const specs = Object.fromEntries(
+    Object.entries<ParamSpecs[string]>(params).map(([key, spec]) => [key, expandParam(spec)]),
+  );
+  resolveParams(specs, {});
+  return Object.freeze({ ...definition, about, params: specs });
+}
+
+export interface StartOptions extends ExecutionOptions {
+  params?: Readonly<Record<string, unknown>>;
+  /** Fetches the file that a parameter names. */
+  readFile?(name: string): Uint8Array | Promise<Uint8Array>;
+}
+
+/** A scenario that has been set up and has yet to run to `duration`. */
+export interface ScenarioRun {
+  readonly scenario: Scenario;
+  readonly sim: Simulation;
+  /** Every parameter, defaults included. */
+  readonly params: GivenParams;
+  /** The files that were read, by parameter. */
+  readonly files: Readonly<Record<string, InputFile>>;
+  readonly duration: number;
+  readonly units: Units;
+  results(): Promise<Results>;
+}
+
+export async function startScenario(definition: Scenario, options: StartOptions = {}): Promise<ScenarioRun> {
+  const { params: given = {}, readFile, ...execution } = options;
+  const params = resolveParams(definition.params, given);
+  const values: Record<string, unknown> = structuredClone(params);
+  const files: Record<string, InputFile> = {};
+  for (const [key, { read }] of Object.entries(definition.params)) {
+    const name = params[key];
+    if (!read || typeof name !== 'string') continue;
+    if (!readFile) throw new InputError(`Parameter ${key} names a file, so startScenario needs a readFile option.`);
+    files[key] = { name, bytes: await readFile(name) };
+    values[key] = await read(files[key], params);
+  }
+  const resolve = <T>(part: FromParams<T, unknown>): T =>
+    typeof part === 'function' ? (part as (params: unknown) => T)(values) : part;
+  const duration = checkNumber('Parameter duration', definition.duration?.(values) ?? values.duration, { min: 0 });
+  const sim = await createSimulation({ ...execution, space: resolve(definition.space) });
+  try {
+    await definition.setup(sim, values);
+  } catch (error) {
+    sim.dispose();
+    throw error;
+  }
+  async function results(): Promise<Results> {
+    const found = await (definition.results ? definition.results(sim, values) : sim.measure());
+    try {
+      return copyData(found, 'results');
+    } catch (error) {
+      throw new SimulationError(`At t = ${sim.time}: ${(error as Error).message}`);
+    }
+  }
+  return { scenario: definition, sim, params, files, duration, units: resolve(definition.units) ?? {}, results };
+}
