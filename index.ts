@@ -1,5 +1,13 @@
 export { Cell, Contact } from './components/cell.ts';
-export { Drag, Force, Position } from './components/motion.ts';
+export { Drag, Force, Mass, Position, Sphere, Velocity } from './components/motion.ts';
 export * from './src/engine.ts';
+export * from './systems/behaviour/index.ts';
 export * from './systems/cells/index.ts';
-export { type IntegratorName, type OverdampedOptions, overdamped } from './systems/integration/overdamped.ts';
+export * from './systems/contact/index.ts';
+export * from './systems/elastic/index.ts';
+export * from './systems/fields/index.ts';
+export * from './systems/integration/index.ts';
+export * from './systems/liquid/index.ts';
+export * from './systems/matrix/index.ts';
+export * from './systems/membranes/index.ts';
+export * from './systems/solid/index.ts';

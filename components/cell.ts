@@ -1,17 +1,16 @@
 import { component } from '../src/core/component.ts';
-import { Force, Position } from './motion.ts';
+import { Force, Sphere } from './motion.ts';
 
 export const Cell = component(
   'Cell',
   {
-    radius: { default: 0.5, unit: 'length' },
     type: { type: 'int', about: "A number of the model's choosing" },
     parent: { type: 'int', default: -1, about: "The mother's lasting id, or -1" },
     founder: { type: 'int', default: -1, about: 'The lasting id of the first cell of its lineage' },
     generation: { type: 'int', about: 'Divisions since the founder' },
     born: { unit: 'time', about: 'Time of birth' },
   },
-  { requires: [Position, Force] },
+  { requires: [Sphere, Force] },
 );
 
 /** A link between two cells that have touched and not yet torn apart. */

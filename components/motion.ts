@@ -6,6 +6,9 @@ export const Position = component('Position', {
   z: { unit: 'length', depth: true },
 });
 
+/** The size of a cell or particle, at which it is drawn. In 2D it is a disc. */
+export const Sphere = component('Sphere', { radius: { default: 0.5, unit: 'length' } }, { requires: [Position] });
+
 /** Cleared before each evaluation of the force phase, whose systems add to it. */
 export const Force = component(
   'Force',
@@ -18,4 +21,17 @@ export const Drag = component(
   'Drag',
   { drag: { default: 1, unit: 'force time/length' } },
   { requires: [Position, Force] },
+);
+
+export const Velocity = component('Velocity', {
+  vx: { unit: 'length/time' },
+  vy: { unit: 'length/time' },
+  vz: { unit: 'length/time', depth: true },
+});
+
+/** Inertial motion: the entity accelerates at force / mass. Remove it to pin an entity. */
+export const Mass = component(
+  'Mass',
+  { mass: { default: 1, unit: 'mass' } },
+  { requires: [Position, Velocity, Force] },
 );

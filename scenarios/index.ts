@@ -1,10 +1,26 @@
 import type { Scenario } from 'cytoforge';
-import convergence from './convergence.ts';
-import monolayer from './monolayer.ts';
-import relax from './relax.ts';
-import spheroid from './spheroid.ts';
+import bombardment from './bombardment/index.ts';
+import cells from './cells/index.ts';
+import liquid from './liquid/index.ts';
+import matrix from './matrix/index.ts';
+import solid from './solid/index.ts';
+import tissue from './tissue/index.ts';
 
-/** The built-in scenarios, by name. */
+/** The built-in scenarios under their headings. Each is in the file <folder>/<name>.ts. */
+export const scenarioGroups: Readonly<Record<string, readonly Scenario[]>> = Object.freeze({
+  'Cell populations': cells,
+  'Living tissue': tissue,
+  'Liquid and soft tissue': liquid,
+  'Extracellular matrix': matrix,
+  'Drug delivery': bombardment,
+  'Solids from images': solid,
+});
+
+/** The same, by name. */
 export const scenarios: Readonly<Record<string, Scenario>> = Object.freeze(
-  Object.fromEntries([monolayer, spheroid, relax, convergence].map((scenario) => [scenario.name, scenario])),
+  Object.fromEntries(
+    Object.values(scenarioGroups)
+      .flat()
+      .map((scenario) => [scenario.name, scenario]),
+  ),
 );

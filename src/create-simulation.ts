@@ -10,7 +10,7 @@ import type { Precision } from './core/heap.ts';
 import { Engine } from './core/simulation.ts';
 import { resolveSpace, type SpaceOptions } from './core/space.ts';
 
-export const BACKENDS = ['auto', 'wasm', 'js'] as const;
+export const BACKENDS = ['auto', 'wasm', 'gpu', 'js'] as const;
 export const PRECISIONS = ['f64', 'f32'] as const;
 const MAX_THREADS = 256;
 /** The pair loop is bound by memory beyond about this many. */
@@ -63,6 +63,7 @@ export async function createSimulation(options: SimulationOptions = {}): Promise
   if (backend === 'js' && precision === 'f32') {
     throw new InputError('The js backend is the f64 reference and has no f32. Use precision f64, or the wasm backend.');
   }
+  if (backend === 'gpu') throw new InputError('No GPU adapter was found. Use the wasm backend.');
   const seed = options.seed ?? crypto.getRandomValues(new Uint32Array(1))[0];
   const sim = new Engine({
     space: resolveSpace(options.space),

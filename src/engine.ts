@@ -5,6 +5,7 @@ export type {
   HandlerOptions,
   Observer,
   Plugin,
+  Raster,
   RunOptions,
   Simulation,
   System,
@@ -31,10 +32,13 @@ export type { Random } from './core/random.ts';
 export type { Phase } from './core/schedule.ts';
 export type { Snapshot } from './core/snapshot.ts';
 export { AXES, type Axis, confine, nearestImage, type Space, type SpaceOptions } from './core/space.ts';
+export type { Task, TaskFunctions, Workspace } from './core/workspace.ts';
 export { createSimulation, type ExecutionOptions, type SimulationOptions } from './create-simulation.ts';
-export { type CellTable, readCellTable } from './io/cell-table.ts';
+export * from './images/index.ts';
+export * from './io/index.ts';
 export {
   type Combine,
+  type Follow,
   linkSum,
   neighbourSum,
   type Pair,
@@ -48,13 +52,6 @@ export {
   type Sum,
   type View,
 } from './kernel/kernel.ts';
-export { type GivenParams, type InputFile, type Param, type ParamValues, param } from './scenario/params.ts';
-export {
-  type Results,
-  type Scenario,
-  type ScenarioRun,
-  type StartOptions,
-  scenario,
-  startScenario,
-  type Units,
-} from './scenario/scenario.ts';
+export * from './scenario/index.ts';
+export type { PairList } from './spatial/pair-list.ts';
+export * from './study/index.ts';

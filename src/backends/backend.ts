@@ -5,6 +5,9 @@ import type { Streams } from '../core/random.ts';
 import type { Space } from '../core/space.ts';
 import type { Inputs, Range, Reduction, Rule, Sum } from '../kernel/kernel.ts';
 
+import type { PairList } from '../spatial/pair-list.ts';
+import type { Pool } from './cpu/pool.ts';
+
 export type BackendName = 'wasm' | 'js' | 'gpu';
 
 /** What kernels read as `step`, and what keys their random draws. */
@@ -30,7 +33,7 @@ export type Statistics = Record<string, number>;
 
 export interface Backend {
   readonly name: BackendName;
-  readonly threads: number;
+  readonly pool: Pool;
   readonly statistics: Statistics;
   /** Compiles a kernel, or throws what is wrong with it. */
   prepare(kernel: Rule | Sum | Reduction): void;
@@ -40,6 +43,8 @@ export interface Backend {
   search(kernel: Sum): void;
   /** For plain systems. Positions must be current on the host. */
   neighbours(entity: Entity, over: readonly Term[], range: Range): Entity[];
+  /** The same, for all entities at once. */
+  pairs(over: readonly Term[], range: Range): PairList;
   /** Called between ticks; a promise holds the next one back. */
   pace(): Promise<void> | undefined;
   /** All state has been replaced from a snapshot. */

@@ -10,6 +10,7 @@ import type { Random } from './random.ts';
 import type { Phase, Placement } from './schedule.ts';
 import type { Snapshot } from './snapshot.ts';
 import type { Space } from './space.ts';
+import type { Workspace } from './workspace.ts';
 
 /**
  * The components or fields that plain code reads or writes; all of them if left out.
@@ -58,6 +59,20 @@ export interface Observer {
   measure(sim: Simulation): number | Promise<number>;
 }
 
+/** Values on a regular grid, such as a concentration or an image. The studio draws it, and frames hold it. */
+export interface Raster {
+  readonly name: string;
+  readonly unit?: string;
+  /** The position of the first sample, the distance between samples, and their number, each along x, y and z. */
+  readonly origin: readonly [number, number, number];
+  readonly spacing: readonly [number, number, number];
+  readonly size: readonly [number, number, number];
+  /** If the values are the labels 0, 1, 2 ...: their names. */
+  readonly labels?: readonly string[];
+  /** The current samples of one plane along z, with x running fastest. It is called between runs. */
+  plane(index: number): ArrayLike<number>;
+}
+
 export interface RunOptions {
   /** Asked after each tick. Pausing, unlike an end time, never splits a step, so it changes no result. */
   pauseWhen?(): boolean;
@@ -85,6 +100,8 @@ export interface Simulation {
   /** In the order in which they run. */
   readonly systems: readonly SystemInfo[];
   readonly observers: readonly Observer[];
+  readonly rasters: readonly Raster[];
+  readonly workspace: Workspace;
   /** Counts of the backend's work, such as `neighbourBuilds`. */
   readonly statistics: Readonly<Record<string, number>>;
   /** Whether to time each system. */
@@ -102,6 +119,7 @@ export interface Simulation {
   suggestStep(dt: number): void;
   /** Adds a column to the run's time series. */
   observe(name: string, measure: Observer['measure'], options?: { unit?: string }): void;
+  addRaster(raster: Raster): void;
   /** An object of plain data that is saved with the simulation. Keep what must survive a resume here, not in a closure. */
   state<T extends object>(name: string, initial: T): T;
   warn(message: string): void;

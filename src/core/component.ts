@@ -110,11 +110,11 @@ export function fieldsIn(terms: readonly Term[]): Map<string, Field> {
   return new Map(fields.map((field) => [field.name, field]));
 }
 
-/** The two fields by which a link component names its ends. */
-export function endsOf(link: Component): [string, string] {
-  const ends = link.fields.filter((field) => field.type === 'entity');
-  if (ends.length !== 2) {
-    throw new InputError(`A link needs exactly two fields of type "entity"; ${link.name} has ${ends.length}.`);
+/** The fields by which a link component names its ends. */
+export function endsOf(link: Component): string[] {
+  const ends = [...fieldsIn([link]).values()].filter((field) => field.type === 'entity');
+  if (ends.length < 2) {
+    throw new InputError(`A link needs at least two fields of type "entity"; ${link.name} has ${ends.length}.`);
   }
-  return [ends[0].name, ends[1].name];
+  return ends.map(({ name }) => name);
 }

@@ -31,6 +31,8 @@ export class Heap {
   pages = FIRST_PAGES;
   /** Freed blocks in address order. */
   readonly #gaps: { start: number; end: number }[] = [];
+  /** Each growth makes a new object for the same memory. */
+  readonly #buffers = new WeakSet<ArrayBufferLike>();
   #top = ALIGNMENT;
 
   /** A zeroed array. */
@@ -40,23 +42,33 @@ export class Heap {
     // Fresh pages are zero already, and stay out of resident memory until they are written.
     if (index < 0) {
       const start = this.#extend(bytes);
-      return new type(this.memory.buffer, start, length);
+      return this.#view(type, start, length);
     }
     const gap = this.#gaps[index];
-    const array = new type(this.memory.buffer, gap.start, length);
+    const array = this.#view(type, gap.start, length);
     gap.start += bytes;
     if (gap.start === gap.end) this.#gaps.splice(index, 1);
     array.fill(0);
     return array;
   }
 
-  free(array: Numbers): void {
+  holds(array: ArrayBufferView): boolean {
+    return this.#buffers.has(array.buffer);
+  }
+
+  free(array: Numbers | Uint8Array): void {
     const gap = { start: array.byteOffset, end: array.byteOffset + aligned(array.byteLength) };
     let index = this.#gaps.findIndex((other) => other.start > gap.start);
     if (index < 0) index = this.#gaps.length;
     if (this.#gaps[index]?.start === gap.end) gap.end = this.#gaps.splice(index, 1)[0].end;
     if (this.#gaps[index - 1]?.end === gap.start) this.#gaps[index - 1].end = gap.end;
     else this.#gaps.splice(index, 0, gap);
+  }
+
+  #view<T>(type: ArrayType<T>, start: number, length: number): T {
+    const { buffer } = this.memory;
+    this.#buffers.add(buffer);
+    return new type(buffer, start, length);
   }
 
   #extend(bytes: number): number {

@@ -27,6 +27,8 @@ export class Selection {
     private readonly query: () => ArrayLike<number>,
   ) {
     this.#flags = new Scratch<Int32Array>(storage.heap, Int32Array);
+    // Asking once makes bitECS keep the query from now on, so the first step does not pay for it.
+    query();
   }
 
   /** By slot: all bits set for a member, else 0. */

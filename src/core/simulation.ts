@@ -18,6 +18,7 @@ import { hashState } from './state-hash.ts';
 import { Storage } from './storage.ts';
 import { type AnySystem, Systems } from './systems.ts';
 import { Ticker } from './ticker.ts';
+import { makeWorkspace, type Workspace } from './workspace.ts';
 
 export interface EngineSettings {
   readonly space: Space;
@@ -35,6 +36,8 @@ export class Engine implements api.Simulation {
   readonly precision: Precision;
   readonly warnings: string[] = [];
   readonly observers: api.Observer[] = [];
+  readonly rasters: api.Raster[] = [];
+  readonly workspace: Workspace;
   readonly #onWarning: EngineSettings['onWarning'];
   readonly #plugins = new Set<string>();
   readonly #clock = new Clock();
@@ -59,7 +62,7 @@ export class Engine implements api.Simulation {
     const events = new Events(entities, clock, dimensions);
     const streams = new Streams(seed, storage, dimensions);
     [this.#storage, this.#entities, this.#events] = [storage, entities, events];
-    this.#parts = { dimensions, clock, entities, events, streams, states: new Map() };
+    this.#parts = { dimensions, clock, entities, events, streams, states: new Map(), arrays: new Map() };
     this.#backend = makeBackend({
       entities,
       space,
@@ -68,6 +71,7 @@ export class Engine implements api.Simulation {
       skin,
       state: (name, initial) => this.state(name, initial),
     });
+    this.workspace = makeWorkspace(storage.heap, this.#backend, this.#parts.arrays);
     this.#systems = new Systems(this, entities, this.#backend, moment, this.state('last runs of periodic systems', {}));
     this.#ticker = new Ticker(clock, moment, this.#systems, events, storage, this.#backend);
     this.addSystem({
@@ -83,7 +87,7 @@ export class Engine implements api.Simulation {
   }
 
   get threads(): number {
-    return this.#backend.threads;
+    return this.#backend.pool.threads;
   }
 
   get statistics(): Statistics {
@@ -174,6 +178,13 @@ export class Engine implements api.Simulation {
       throw new InputError(`The series has a column "${name}" already. Choose another name.`);
     }
     this.observers.push({ name, unit, measure });
+  }
+
+  addRaster(raster: api.Raster): void {
+    if (this.rasters.some(({ name }) => name === raster.name)) {
+      throw new InputError(`There is a raster "${raster.name}" already. Choose another name.`);
+    }
+    this.rasters.push(raster);
   }
 
   state<T extends object>(name: string, initial: T): T {

@@ -4,9 +4,10 @@ import type { Entities, EntityState } from './entities.ts';
 import { InputError } from './errors.ts';
 import type { QueuedEvent } from './event-queue.ts';
 import type { Events } from './events.ts';
-import type { Numbers, Precision } from './heap.ts';
+import type { ArrayType, Numbers, Precision } from './heap.ts';
 import { copyData } from './plain-data.ts';
 import type { Streams } from './random.ts';
+import type { SharedArray } from './workspace.ts';
 
 /** All that a simulation's future depends on, other than its systems and its seed. */
 export interface Snapshot {
@@ -28,6 +29,8 @@ export interface Snapshot {
   /** Draws made from each shared stream. */
   readonly draws: Readonly<Record<string, number>>;
   readonly states: Readonly<Record<string, object>>;
+  /** Those of `workspace.keep`. */
+  readonly arrays: Readonly<Record<string, SharedArray>>;
 }
 
 export interface Stateful {
@@ -37,9 +40,10 @@ export interface Stateful {
   readonly events: Events;
   readonly streams: Streams;
   readonly states: Map<string, { value: object; initial: object }>;
+  readonly arrays: Map<string, SharedArray>;
 }
 
-export function takeSnapshot({ dimensions, clock, entities, events, streams, states }: Stateful): Snapshot {
+export function takeSnapshot({ dimensions, clock, entities, events, streams, states, arrays }: Stateful): Snapshot {
   const { storage } = entities;
   const { resolution, serial, handled, lifecycle } = events;
   return {
@@ -60,6 +64,7 @@ export function takeSnapshot({ dimensions, clock, entities, events, streams, sta
     },
     draws: Object.fromEntries(streams.counts),
     states: Object.fromEntries([...states].map(([name, { value }]) => [name, copyData(value, `State "${name}"`)])),
+    arrays: Object.fromEntries([...arrays].map(([name, array]) => [name, array.slice()])),
   };
 }
 
@@ -78,7 +83,7 @@ function refill(target: object, source: object): void {
 }
 
 export function restoreSnapshot(
-  { dimensions, clock, entities, events, streams, states }: Stateful,
+  { dimensions, clock, entities, events, streams, states, arrays }: Stateful,
   snapshot: Snapshot,
 ): void {
   const { storage } = entities;
@@ -88,6 +93,15 @@ export function restoreSnapshot(
         `${storage.precision}. Create it with the snapshot's dimensions and precision.`,
     );
   }
+  for (const [name, values] of Object.entries(snapshot.arrays)) {
+    const array =
+      arrays.get(name) ?? storage.heap.allocate(values.constructor as ArrayType<SharedArray>, values.length);
+    if (array.length !== values.length) {
+      throw new InputError(`The snapshot's array "${name}" has another length. Set the model up as it was when saved.`);
+    }
+    arrays.set(name, array);
+  }
+  for (const [name, array] of arrays) array.fill(0).set(snapshot.arrays[name] ?? []);
   const saved = new Map(
     snapshot.columns.map((column) => [storage.define(column.field, column.owner, column.internal), column]),
   );

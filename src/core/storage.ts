@@ -5,6 +5,8 @@ import { type Heap, type Numbers, type Precision, realArray } from './heap.ts';
 /** Slots are kept below 2^24: exact in f32, and the most that bitECS's maps hold. */
 export const MAX_ENTITIES = 16_000_000;
 const FIRST_CAPACITY = 2048;
+/** Columns a power of two apart would compete for the same cache sets. */
+const STAGGER = 80;
 const POISON = { real: Number.NaN, int: -0x80000000, entity: -0x80000000 };
 /** Outgrown arrays up to this size are never reused, so that a kept reference cannot corrupt anything. */
 const QUARANTINE_BYTES = 1 << 20;
@@ -156,6 +158,7 @@ export class Storage {
   }
 
   #allocate(field: Field): Numbers {
-    return this.heap.allocate<Numbers>(field.type === 'real' ? realArray(this.precision) : Int32Array, this.capacity);
+    const type = field.type === 'real' ? realArray(this.precision) : Int32Array;
+    return this.heap.allocate<Numbers>(type, this.capacity + STAGGER);
   }
 }

@@ -74,6 +74,8 @@ export interface Node {
   /** Of an input. */
   readonly source?: Source;
   readonly name: string;
+  /** Of an input that is read at one end of a link: the field that names that end. */
+  readonly via?: string;
 }
 
 export function isConstant(node: Node, value?: number): boolean {
@@ -94,8 +96,8 @@ export class Graph {
     return this.#intern(`${type} ${Object.is(value, -0) ? '-0' : value}`, { op: 'const', type, value });
   }
 
-  input(source: Source, name: string, type: NodeType = 'real'): Node {
-    return this.#intern(`${source}.${name}`, { op: 'input', type, source, name, varies: VARIES[source] });
+  input(source: Source, name: string, type: NodeType = 'real', via?: string): Node {
+    return this.#intern(`${source}.${via}\n${name}`, { op: 'input', type, source, name, via, varies: VARIES[source] });
   }
 
   apply(op: Operation, ...args: Node[]): Node {
@@ -106,6 +108,17 @@ export class Graph {
       return this.constant(Number(evaluate(...args.map(({ value }) => value))), type);
     const varies = Math.max(...args.map((arg) => arg.varies));
     return this.#intern(`${op}(${args.map(({ id }) => id)})`, { op, type, args, varies });
+  }
+
+  /** The same computations with some inputs replaced. */
+  substitute(roots: readonly Node[], replace: (input: Node) => Node): Node[] {
+    const rebuilt = new Map<Node, Node>();
+    const find = (node: Node): Node => rebuilt.get(node) ?? node;
+    for (const node of nodesUnder(roots)) {
+      if (node.op !== 'const')
+        rebuilt.set(node, node.op === 'input' ? replace(node) : this.apply(node.op, ...node.args.map(find)));
+    }
+    return roots.map(find);
   }
 
   /** As JavaScript converts to a number. */

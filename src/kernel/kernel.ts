@@ -35,6 +35,12 @@ export interface Pair {
 /** A distance, or a multiple of the sum of one field over the pair, such as 1.5 times the sum of the radii. */
 export type Range<F extends string = string> = number | { readonly field: F; readonly times: number };
 
+/** For kernels on links. */
+export interface Follow<E extends readonly Component[]> {
+  /** The entity at one end of the link, as in `follow(bond.bondA).x`. */
+  follow(end: number): Readonly<View<FieldsOf<E>>>;
+}
+
 export type Combine = 'sum' | 'min' | 'max';
 
 export interface KernelOptions<T extends readonly Term[], P extends Params, I extends string> {
@@ -47,6 +53,11 @@ export interface KernelOptions<T extends readonly Term[], P extends Params, I ex
   inputs?: readonly I[];
 }
 
+interface EndOptions<E extends readonly Component[]> {
+  /** For a kernel over links: the components that it reads at their ends, through `follow`. */
+  ends?: E;
+}
+
 interface SumOptions {
   /** Add the sums to the fields, as forces need. Otherwise they replace the fields' values. */
   accumulate?: boolean;
@@ -57,6 +68,7 @@ interface Common<I extends string> {
   readonly over: readonly Term[];
   readonly params: Params;
   readonly inputs: readonly I[];
+  readonly ends: readonly Term[];
   readonly body: Helper;
 }
 
@@ -70,6 +82,7 @@ export interface Sum<I extends string = string> extends Common<I> {
   readonly range?: Range;
   readonly links?: Component;
   readonly accumulate: boolean;
+  readonly varying?: readonly string[];
 }
 
 export interface Reduction<O extends string = string, I extends string = string> extends Common<I> {
@@ -81,12 +94,12 @@ export type Kernel = Rule | Sum | Reduction;
 export type Inputs<I extends string = string> = Readonly<Record<I, number>>;
 
 type Seen<T extends readonly Term[]> = Readonly<View<FieldsOf<T>>>;
-type SumBody<T extends readonly Term[], P, I extends string, Extra = unknown> = (
+type SumBody<T extends readonly Term[], P, I extends string, Extra = unknown, More = unknown> = (
   pair: Pair & Extra,
   params: P,
   a: Seen<T>,
   b: Seen<T>,
-  step: Step & Inputs<I>,
+  step: Step & Inputs<I> & More,
 ) => Partial<Record<FieldsOf<T>, number>> | undefined;
 
 /** A frozen copy, since compiled kernels would not follow a later change. */
@@ -98,7 +111,7 @@ export function freezeParams<T>(value: T): T {
 }
 
 function common<I extends string>(
-  options: KernelOptions<readonly Term[], Params, I>,
+  options: KernelOptions<readonly Term[], Params, I> & EndOptions<readonly Component[]>,
   body: Helper,
   more: string[],
 ): Common<I> {
@@ -108,8 +121,8 @@ function common<I extends string>(
     );
   }
   checkKeys(`option of kernel ${options.name}`, options, ['name', 'over', 'params', 'inputs', ...more]);
-  const { name, over, params = {}, inputs = [] } = options;
-  return { name, over, params: freezeParams(params), inputs, body };
+  const { name, over, params = {}, inputs = [], ends = [] } = options;
+  return { name, over, params: freezeParams(params), inputs, ends, body };
 }
 
 function checkPositioned({ name, over }: Common<string>): void {
@@ -124,37 +137,54 @@ export function checkRange(range: Range, over: readonly Term[]): Range {
 }
 
 /** A kernel that runs once for each entity and may assign to its fields. */
-export function rule<const T extends readonly Term[], P extends Params, I extends string = never>(
-  options: KernelOptions<T, P, I>,
-  body: (entity: View<FieldsOf<T>>, params: P, step: RuleStep & Inputs<I>) => void,
+export function rule<
+  const T extends readonly Term[],
+  P extends Params,
+  I extends string = never,
+  const E extends readonly Component[] = [],
+>(
+  options: KernelOptions<T, P, I> & EndOptions<E>,
+  body: (entity: View<FieldsOf<T>>, params: P, step: RuleStep & Inputs<I> & Follow<E>) => void,
 ): Rule<NoInfer<I>> {
-  return { shape: 'rule', ...common(options, body, []) };
+  return { shape: 'rule', ...common(options, body, ['ends']) };
 }
 
 /** For each entity `a`, adds up what the body returns over every other entity `b` nearer than `range`. */
 export function neighbourSum<const T extends readonly Term[], P extends Params, I extends string = never>(
-  options: KernelOptions<T, P, I> & SumOptions & { range: Range<FieldsOf<T>> },
+  options: KernelOptions<T, P, I> &
+    SumOptions & {
+      range: Range<FieldsOf<T>>;
+      /**
+       * For a sum that a solver repeats: the fields that change between its rounds. Whatever depends on other fields
+       * alone may then be kept for each pair. It changes the speed, never the result.
+       */
+      varying?: readonly FieldsOf<T>[];
+    },
   body: SumBody<T, P, I>,
 ): Sum<NoInfer<I>> {
-  const shared = common(options, body, ['range', 'accumulate']);
+  const shared = common(options, body, ['range', 'accumulate', 'varying']);
   checkPositioned(shared);
   return {
     shape: 'sum',
     ...shared,
     range: checkRange(options.range, options.over),
     accumulate: options.accumulate ?? false,
+    varying: options.varying?.map((name) => checkChoice('varying field', name, [...fieldsIn(options.over).keys()])),
   };
 }
 
-/** For each entity `a`, adds up what the body returns over its links, with `b` the other end. */
+/**
+ * For each entity `a`, adds up what the body returns over its links, with `b` the other end. `pair.end` says which end
+ * `a` is, from 0. A link of three or more ends has no `b` and no displacement: reach its ends through `follow`.
+ */
 export function linkSum<const T extends readonly Term[], P extends Params, L extends string, I extends string = never>(
   options: KernelOptions<T, P, I> & SumOptions & { links: Component<L> },
-  body: SumBody<T, P, I, { readonly link: Readonly<View<L>> }>,
+  body: SumBody<T, P, I, { readonly link: Readonly<View<L>>; readonly end: number }, { follow(end: number): Seen<T> }>,
 ): Sum<NoInfer<I>> {
   const shared = common(options, body, ['links', 'accumulate']);
   checkPositioned(shared);
   endsOf(options.links);
-  return { shape: 'sum', ...shared, links: options.links, accumulate: options.accumulate ?? false };
+  return { shape: 'sum', ...shared, ends: options.over, links: options.links, accumulate: options.accumulate ?? false };
 }
 
 /** Combines what the body returns over all entities: each output by its sum, least or greatest value. */
@@ -163,11 +193,12 @@ export function reduction<
   P extends Params,
   O extends string,
   I extends string = never,
+  const E extends readonly Component[] = [],
 >(
-  options: KernelOptions<T, P, I> & { combine: Record<O, Combine> },
-  body: (entity: Seen<T>, params: P, step: Step & Inputs<I>) => Record<NoInfer<O>, number>,
+  options: KernelOptions<T, P, I> & EndOptions<E> & { combine: Record<O, Combine> },
+  body: (entity: Seen<T>, params: P, step: Step & Inputs<I> & Follow<E>) => Record<NoInfer<O>, number>,
 ): Reduction<NoInfer<O>, NoInfer<I>> {
-  const shared = common(options, body, ['combine']);
+  const shared = common(options, body, ['combine', 'ends']);
   for (const how of Object.values<Combine>(options.combine)) checkChoice('way to combine', how, ['sum', 'min', 'max']);
   return { shape: 'reduction', ...shared, combine: { ...options.combine } };
 }

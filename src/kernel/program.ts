@@ -1,11 +1,11 @@
 // Traces each loop shape into what a backend compiles.
 
-import { type Field, fieldsIn, type Term } from '../core/component.ts';
+import { endsOf, type Field, fieldsIn, type Term } from '../core/component.ts';
 import { keyedUniform, mix, normalFrom } from '../core/hash.ts';
 import type { Precision } from '../core/heap.ts';
 import type { Space } from '../core/space.ts';
 import { COINCIDENT, cutoffBetween, geometryOf, type Offset, offsetBetween, partingOffset } from './geometry.ts';
-import { type Graph, inputsUnder, type Node, type Source } from './graph.ts';
+import { type Graph, type Node, nodesUnder, type Source } from './graph.ts';
 import type { Kernel, Reduction, Rule, Sum } from './kernel.ts';
 import { lazyStruct, Variable } from './scope.ts';
 import { Tracer } from './tracer.ts';
@@ -35,7 +35,7 @@ export interface ReductionProgram {
   readonly outputs: ReadonlyMap<string, Node>;
 }
 
-export const OFFSET_PARTS = ['dx', 'dy', 'dz', 'squared'] as const;
+const OFFSET_PARTS = ['dx', 'dy', 'dz', 'squared'] as const;
 
 export interface SumProgram {
   readonly graph: Graph;
@@ -51,17 +51,6 @@ export interface SumProgram {
 
 export function rootsOfRule({ writes, fault }: RuleProgram): Node[] {
   return [...writes.values(), fault];
-}
-
-/** All that the pair loop computes on its usual path. */
-export function rootsOfPair({ offset, isCoincident, isWithin, terms }: SumProgram): Node[] {
-  return [...Object.values(offset), isCoincident, isWithin, ...terms.values()];
-}
-
-/** The fields that a pair loop reads at either end. */
-export function pairFields(program: SumProgram): string[] {
-  const roots = rootsOfPair(program);
-  return [...new Set([...inputsUnder(roots, 'other'), ...inputsUnder(roots, 'self')].map(({ name }) => name))];
 }
 
 export function badValueFault(field: Field): string {
@@ -94,18 +83,33 @@ class ProgramTracer extends Tracer {
     return field.depth && this.target.space.dimensions === 2;
   }
 
-  read(source: Source, field: Field): Node {
+  read(source: Source, field: Field, via?: string): Node {
     if (this.isFlat(field)) return this.graph.constant(0);
-    return this.graph.real(this.graph.input(source, field.name, field.type === 'real' ? 'real' : 'int'));
+    return this.graph.real(this.graph.input(source, field.name, field.type === 'real' ? 'real' : 'int', via));
   }
 
-  view(source: Source, over: readonly Term[] = this.kernel.over): Struct {
+  view(source: Source, over: readonly Term[] = this.kernel.over, via?: string): Struct {
     const fields = fieldsIn(over);
     const what = 'field (its component must be among those that the kernel runs over)';
-    return lazyStruct(what, [...fields.keys()], (name) => this.read(source, fields.get(name) as Field));
+    return lazyStruct(what, [...fields.keys()], (name) => this.read(source, fields.get(name) as Field, via));
   }
 
-  step(more: Record<string, Value> = {}): Struct {
+  /** The entity at the end of a link that `value` was read from. */
+  follow(value: Value): Struct {
+    const { kernel } = this;
+    const [end] = asNode(value).args;
+    const [source, link] =
+      kernel.shape === 'sum'
+        ? (['link', kernel.links ? [kernel.links] : []] as const)
+        : (['self', kernel.over] as const);
+    if (end?.source !== source || end.via || fieldsIn(link).get(end.name)?.type !== 'entity') {
+      throw new Unsupported('follow() takes one end of the link itself, as in follow(bond.bondA).');
+    }
+    return this.view(source, kernel.ends, end.name);
+  }
+
+  step(own: Record<string, Value> = {}): Struct {
+    const more: Record<string, Value> = { ...own, follow: callable(([end]) => this.follow(end)) };
     const names = ['time', 'dt', ...this.kernel.inputs, ...Object.keys(more)];
     return lazyStruct('member of the step', names, (name) => more[name] ?? this.graph.input('step', name));
   }
@@ -138,6 +142,8 @@ class ProgramTracer extends Tracer {
       this.failWhen(graph.apply('not', fits), badValueFault(field));
       writes.set(field.name, isInt ? graph.int(value) : value);
     }
+    const raced = nodesUnder([...writes.values(), this.fault]).find(({ via, name }) => via && writes.has(name));
+    if (raced) throw new Unsupported(`It writes "${raced.name}" and also reads it at an end. Write to another field.`);
     return { graph, writes, fault: this.fault, faults: this.faults };
   }
 
@@ -203,14 +209,32 @@ export function traceSum(kernel: Sum, target: Target): SumProgram {
   const [a, b] = [tracer.view('self'), tracer.view('other')];
   const partsOf = (value: Value): Record<keyof Offset, Node> =>
     Object.fromEntries(OFFSET_PARTS.map((name) => [name, (value as Struct).get(name)])) as Record<keyof Offset, Node>;
-  const pair = lazyStruct('member of the pair', ['r', 'dx', 'dy', 'dz', ...(links ? ['link'] : [])], (name) => {
+  const ends = links ? endsOf(links) : [];
+  const isPair = ends.length <= 2;
+  const members = [...(isPair ? ['r', 'dx', 'dy', 'dz'] : []), ...(links ? ['link', 'end'] : [])];
+  const isAt = (end: string): Node =>
+    graph.apply(
+      'not',
+      graph.bool(graph.apply('bitXor', graph.input('link', 'id', 'int', end), graph.input('self', 'id', 'int'))),
+    );
+  const pair = lazyStruct('member of the pair', members, (name) => {
     if (links && name === 'link') return tracer.view('link', [links]);
+    if (name === 'end') {
+      return ends
+        .slice(0, -1)
+        .reduceRight(
+          (later, end, k) => graph.choose(isAt(end), graph.constant(k), later),
+          graph.constant(ends.length - 1),
+        );
+    }
     if (name === 'r') return graph.apply('sqrt', graph.input('pair', 'squared'));
     return name === 'dz' && target.space.dimensions === 2 ? graph.constant(0) : graph.input('pair', name);
   });
   return tracer.explain(() => {
     const geometry = tracer.lift(geometryOf(target.space), 'geometry');
     const offset = partsOf(tracer.call(offsetBetween, a, b, geometry));
+    // With no pair to measure, `b` is `a`. This is then 1, and NaN for padding.
+    if (!isPair) offset.squared = graph.apply('add', offset.dx, graph.constant(1));
     const parting = partsOf(tracer.call(partingOffset, a.get('id'), b.get('id'), ...tracer.key, geometry));
     const cutoff =
       typeof range === 'number'

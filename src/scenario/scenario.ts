@@ -4,6 +4,7 @@ import type { Json } from '../core/event-queue.ts';
 import { copyData } from '../core/plain-data.ts';
 import type { SpaceOptions } from '../core/space.ts';
 import { createSimulation, type ExecutionOptions } from '../create-simulation.ts';
+import type { Plot } from '../io/plot.ts';
 import {
   expandParam,
   type GivenParams,
@@ -20,6 +21,26 @@ export type Results = Record<string, Json>;
 export interface Units {
   length?: string;
   time?: string;
+  mass?: string;
+  force?: string;
+}
+
+/** How a scenario is first shown, in the studio and in its report. */
+export interface ViewHints {
+  /** The field that colours cells and particles, the one that colours links, and the raster drawn beneath them. */
+  colour?: string;
+  linkColour?: string;
+  raster?: string;
+  /** For a field whose values are the labels 0, 1, 2 ...: their names. */
+  labels?: Readonly<Record<string, readonly string[]>>;
+  /** For 3D. */
+  mode?: 'slice' | 'projection';
+}
+
+/** A further file for the run's folder. It is made piece by piece, so that a large one need not fit in memory. */
+export interface OutputFile {
+  readonly name: string;
+  readonly pieces: Iterable<Uint8Array | string>;
 }
 
 type FromParams<T, V> = T | ((params: V) => T);
@@ -30,12 +51,16 @@ export interface ScenarioDefinition<S extends ParamSpecs, V = ParamValues<S>> {
   params: S;
   space?: FromParams<SpaceOptions, V>;
   units?: FromParams<Units, V>;
+  view?: FromParams<ViewHints, V>;
   /** When the run ends, if that is not simply the parameter `duration`. */
   duration?: (params: V) => number;
   /** Adds the systems and the first entities. */
   setup(sim: Simulation, params: V): unknown;
   /** By default, the last value of each observer. */
   results?(sim: Simulation, params: V): Results | Promise<Results>;
+  /** Charts for the report, beside those of the series. */
+  plots?(results: Results, params: V): readonly Plot[];
+  outputs?(sim: Simulation, params: V): readonly OutputFile[];
 }
 
 /** An experiment: its parameters, how to set it up, and what to report. */
@@ -45,7 +70,19 @@ export interface Scenario extends Readonly<ScenarioDefinition<Record<string, Par
 }
 
 export function scenario<S extends ParamSpecs>(definition: ScenarioDefinition<S>): Scenario {
-  const keys = ['name', 'about', 'params', 'space', 'units', 'duration', 'setup', 'results'];
+  const keys = [
+    'name',
+    'about',
+    'params',
+    'space',
+    'units',
+    'view',
+    'duration',
+    'setup',
+    'results',
+    'plots',
+    'outputs',
+  ];
   checkKeys('part of a scenario', definition, keys);
   const { name, about = '', params = {}, setup, duration } = definition;
   if (typeof name !== 'string' || typeof setup !== 'function')
@@ -78,7 +115,10 @@ export interface ScenarioRun {
   readonly files: Readonly<Record<string, InputFile>>;
   readonly duration: number;
   readonly units: Units;
+  readonly view: ViewHints;
   results(): Promise<Results>;
+  plots(results: Results): readonly Plot[];
+  outputs(): readonly OutputFile[];
 }
 
 export async function startScenario(definition: Scenario, options: StartOptions = {}): Promise<ScenarioRun> {
@@ -111,5 +151,16 @@ export async function startScenario(definition: Scenario, options: StartOptions 
       throw new SimulationError(`At t = ${sim.time}: ${(error as Error).message}`);
     }
   }
-  return { scenario: definition, sim, params, files, duration, units: resolve(definition.units) ?? {}, results };
+  return {
+    scenario: definition,
+    sim,
+    params,
+    files,
+    duration,
+    units: resolve(definition.units) ?? {},
+    view: resolve(definition.view) ?? {},
+    results,
+    plots: (found) => definition.plots?.(found, values) ?? [],
+    outputs: () => definition.outputs?.(sim, values) ?? [],
+  };
 }

@@ -5,7 +5,7 @@ import type { Selection } from '../core/selection.ts';
 import type { Column } from '../core/storage.ts';
 import type { PairList } from './pair-list.ts';
 
-/** Each member's links to other members, in the order of the links' slots. */
+/** Each member's links whose ends are all different members, in the order of the links' slots. */
 export class LinkList {
   #list: PairList | undefined;
   #changes = -1;
@@ -33,22 +33,24 @@ export class LinkList {
   }
 
   #build(): PairList {
-    const { members, flags, end } = this.selection.refresh();
-    const [from, to] = this.#ends.map(({ array }) => array);
+    const { members, flags, end: slots } = this.selection.refresh();
+    const ends = this.#ends.map(({ array }) => array);
     const count = members.length;
     const joining = this.#links
       .refresh()
-      .members.filter((link) => flags[from[link]] && flags[to[link]] && from[link] !== to[link]);
+      .members.filter((link) =>
+        ends.every(
+          (end, k) =>
+            end[link] < slots && flags[end[link]] && ends.findIndex((other) => other[link] === end[link]) === k,
+        ),
+      );
     const order = this.#arrays[0].reserve(count + 1);
-    const rank = this.#arrays[1].reserve(end);
+    const rank = this.#arrays[1].reserve(slots);
     const spans = this.#arrays[2].reserve(2 * count).fill(0);
     order.set(members);
     order[count] = 0;
     for (let k = 0; k < count; k++) rank[members[k]] = k;
-    for (const link of joining) {
-      spans[2 * rank[from[link]] + 1]++;
-      spans[2 * rank[to[link]] + 1]++;
-    }
+    for (const link of joining) for (const end of ends) spans[2 * rank[end[link]] + 1]++;
     const padded = (length: number): number => (length + this.lanes - 1) & -this.lanes;
     let total = 0;
     for (let k = 0; k < count; k++) {
@@ -64,8 +66,7 @@ export class LinkList {
       links[place] = link;
     };
     for (const link of joining) {
-      add(link, from[link], to[link]);
-      add(link, to[link], from[link]);
+      for (let k = 0; k < ends.length; k++) add(link, ends[k][link], ends[ends.length === 2 ? 1 - k : k][link]);
     }
     for (let k = 0; k < count; k++) spans[2 * k + 1] = padded(spans[2 * k + 1]);
     return { count, order, rank, spans, entries, links };

@@ -7,6 +7,8 @@ import type { SearchData } from './search-tasks.ts';
 
 /** 2 GiB of entries. */
 const MAX_ENTRIES = 2 ** 29;
+/** Entries for each point. */
+const MAX_FIRST_GUESS = 64;
 /** Candidates are tested in f32, so the test is widened by more than its rounding. */
 export const ROUNDING_MARGIN = 1 + 2e-5;
 
@@ -25,14 +27,15 @@ function packingTable(heap: Heap): Uint8Array {
   return table;
 }
 
-/** A stable counting sort of the members by bin. */
+/** A stable counting sort of the members by bin. Gives the number of ordered pairs that share a bin. */
 function sortByBin(
   { members, binOf, binStart, rank, order, sortedBin }: SearchData,
   count: number,
   bins: number,
-): void {
+): number {
   binStart.fill(0, 0, bins + 1);
-  for (let k = 0; k < count; k++) binStart[binOf[k]]++;
+  let sharing = 0;
+  for (let k = 0; k < count; k++) sharing += 2 * binStart[binOf[k]]++;
   for (let bin = 1; bin <= bins; bin++) binStart[bin] += binStart[bin - 1];
   for (let k = count - 1; k >= 0; k--) {
     const place = --binStart[binOf[k]];
@@ -40,6 +43,7 @@ function sortByBin(
     order[place] = members[k];
   }
   for (let bin = 0, place = 0; bin < bins; bin++) while (place < binStart[bin + 1]) sortedBin[place++] = bin;
+  return sharing;
 }
 
 /** Builds neighbour lists in spatial order. The same points always give the same lists, on any number of threads. */
@@ -53,8 +57,8 @@ export class NeighbourSearch {
   readonly #levels: Float64Array;
   readonly #counters: Int32Array;
   readonly #packings: Uint8Array;
-  #candidateRoom = 1024;
-  #entriesPerPoint = 16;
+  #candidateRoom = 2000;
+  #entriesPerPoint = 4;
 
   constructor(
     heap: Heap,
@@ -126,16 +130,17 @@ export class NeighbourSearch {
     };
     data.members.set(points.members);
     this.run('assignBins', data, count);
-    sortByBin(data, count, bins);
+    const sharing = sortByBin(data, count, bins);
     data.order[count] = 0;
     this.run('sortPoints', data, count);
-    this.#list(data, count);
+    // The sphere of interaction is about four bins in volume.
+    this.#list(data, count, Math.min(4 * sharing, MAX_FIRST_GUESS * count, MAX_ENTRIES / 4));
     return { count, order: data.order, rank: data.rank, spans: data.spans, entries: data.entries };
   }
 
   /** The room that lists need is not known beforehand, so this tries again with more until they fit. */
-  #list(data: SearchData, count: number): void {
-    let wanted = Math.ceil(count * this.#entriesPerPoint) + 8192 * this.threads;
+  #list(data: SearchData, count: number, guess: number): void {
+    let wanted = Math.ceil(Math.max(guess, count * this.#entriesPerPoint)) + 8192 * this.threads;
     for (;;) {
       if (wanted > MAX_ENTRIES) {
         throw new SimulationError(

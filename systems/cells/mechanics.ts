@@ -33,12 +33,9 @@ interface Constants {
  * F(r) = size * law(r / size), which keeps its stiffness and so its time scale and step bounds.
  */
 function tension(r: number, law: Constants, a: Sized, b: Sized): number {
-  if (law.diameter === 0) return (law.gain * law.formula(r, law.params, a as never, b as never)) / r;
-  const span = (a.radius + b.radius) * (1 / law.diameter);
-  // One division serves for both 1 / r and 1 / span.
-  const inverse = 1 / (r * span);
-  const force = law.gain * law.formula(r * r * inverse, law.params, a as never, b as never);
-  return force * (law.fixedStrength ? span * inverse : span * span * inverse);
+  const scaled = law.diameter === 0 ? r : r * (law.diameter / (a.radius + b.radius));
+  // Multiplying by a reciprocal lets the division run alongside the formula.
+  return law.formula(scaled, law.params, a as never, b as never) * (law.gain / (law.fixedStrength ? r : scaled));
 }
 
 function along({ dx, dy, dz }: Pair, perLength: number): { fx: number; fy: number; fz: number } {

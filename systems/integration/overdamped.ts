@@ -1,3 +1,4 @@
+import { Drag } from '../../components/motion.ts';
 import { checkChoice, checkKeys, checkNumber, type Plugin } from '../../src/engine.ts';
 import { adamsBashforth } from './adams-bashforth.ts';
 import { backwardEuler } from './backward-euler.ts';
@@ -45,6 +46,8 @@ export function overdamped(options: OverdampedOptions = {}): Plugin {
   return {
     name: 'overdamped',
     build(sim) {
+      // Declares the query that every scheme runs over.
+      sim.query(Drag);
       sim.addSystem(clearForces, { phase: 'neighbours' });
       sim.addSystem({ name: 'integrate', phase: 'integration', uses: [], run: scheme(sim, limits) });
       const confine = confinement(sim);

@@ -6,6 +6,7 @@ import { checkRange } from '../../kernel/kernel.ts';
 import { type RuleProgram, traceReduction, traceRule, traceSum } from '../../kernel/program.ts';
 import { LinkList } from '../../spatial/link-list.ts';
 import { NeighbourSearch, type RunPass } from '../../spatial/neighbour-search.ts';
+import type { PairList } from '../../spatial/pair-list.ts';
 import { describeRange } from '../../spatial/reach.ts';
 import {
   assignBins,
@@ -35,13 +36,9 @@ export class CpuBackend implements Backend {
   constructor(
     readonly name: BackendName,
     private readonly host: Host,
-    private readonly pool: Pool,
+    readonly pool: Pool,
     private readonly loops: Loops,
   ) {}
-
-  get threads(): number {
-    return this.pool.threads;
-  }
 
   get statistics(): Statistics {
     const neighbourBuilds = [...this.#lists.values()].reduce((total, list) => total + list.builds, 0);
@@ -80,6 +77,10 @@ export class CpuBackend implements Backend {
     return this.#neighbourList(over, checkRange(range, over), 'asked').around(entity);
   }
 
+  pairs(over: readonly Term[], range: Range): PairList {
+    return this.#neighbourList(over, checkRange(range, over), 'summed').current();
+  }
+
   pace(): undefined {}
 
   reset(): void {
@@ -94,6 +95,7 @@ export class CpuBackend implements Backend {
     const { entities, space } = this.host;
     const target = { space, precision: entities.storage.precision };
     const selection = entities.select(kernel.over);
+    entities.select(kernel.ends);
     if (kernel.shape === 'reduction') {
       const loop = this.loops.reduction(kernel, traceReduction(kernel, target));
       return (inputs) => loop(selection.refresh(), inputs);
@@ -130,7 +132,13 @@ export class CpuBackend implements Backend {
     let list = this.#lists.get(key);
     if (!list) {
       this.#runPass ??= this.#searchPasses();
-      const search = new NeighbourSearch(entities.storage.heap, space, this.loops.lanes, this.threads, this.#runPass);
+      const search = new NeighbourSearch(
+        entities.storage.heap,
+        space,
+        this.loops.lanes,
+        this.pool.threads,
+        this.#runPass,
+      );
       list = new NeighbourList(this.host, key, over, range, search, (kernel, inputs) => this.reduce(kernel, inputs));
       this.#lists.set(key, list);
     }

@@ -1,4 +1,4 @@
-import { type Field, fieldsIn, type Term } from '../../core/component.ts';
+import { endsOf, type Field, fieldsIn, type Term } from '../../core/component.ts';
 import { keyedUniform, mix, normalFrom, type Vector } from '../../core/hash.ts';
 import type { Column } from '../../core/storage.ts';
 import { COINCIDENT, cutoffBetween, geometryOf, offsetBetween, partingOffset } from '../../kernel/geometry.ts';
@@ -76,6 +76,7 @@ export class JsLoops implements Loops {
     const written = names.map((name) => this.host.entities.storage.column(name));
     const [a, b] = [this.#cursor(kernel.over), this.#cursor(kernel.over)];
     const link = this.#cursor(links ? [links] : []);
+    const ends = links ? endsOf(links) : [];
     const geometry = geometryOf(this.host.space);
     const stepAt = this.#step(kernel);
     return ({ members }, inputs, list) => {
@@ -92,7 +93,14 @@ export class JsLoops implements Loops {
           if (!(offset.squared < cutoff * cutoff)) continue;
           if (offset.squared < COINCIDENT ** 2)
             offset = partingOffset(a.id, b.id, step[KEY_INPUTS[0]], step[KEY_INPUTS[1]], geometry);
-          const pair = { r: Math.sqrt(offset.squared), dx: offset.dx, dy: offset.dy, dz: offset.dz, link };
+          const pair = {
+            r: Math.sqrt(offset.squared),
+            dx: offset.dx,
+            dy: offset.dy,
+            dz: offset.dz,
+            link,
+            end: ends.findIndex((end) => link[end] === order[i]),
+          };
           const terms = kernel.body(pair, params, a, b, step) as Record<string, number> | undefined;
           if (terms) for (let n = 0; n < names.length; n++) sums[i * names.length + n] += terms[names[n]];
         }
@@ -133,7 +141,10 @@ export class JsLoops implements Loops {
     const cursor = { [SLOT]: 0 } as Cursor;
     for (const { name, depth } of fieldsIn(over).values()) {
       const column = entities.storage.column(name);
-      const get = depth && space.dimensions === 2 ? () => 0 : () => column.array[cursor[SLOT]];
+      const isFlat = depth && space.dimensions === 2;
+      const get = function (this: Cursor): number {
+        return isFlat ? 0 : column.array[this[SLOT]];
+      };
       Object.defineProperty(cursor, name, { get, set: () => {}, enumerable: true, configurable: true });
     }
     return cursor;
@@ -143,7 +154,9 @@ export class JsLoops implements Loops {
     const readers = ['time', 'dt', ...KEY_INPUTS, ...kernel.inputs].map(
       (name) => [name, inputReader(this.host, kernel, name)] as const,
     );
-    return (inputs) => Object.fromEntries(readers.map(([name, read]) => [name, read(inputs)]));
+    const end = this.#cursor(kernel.ends);
+    const follow = (slot: number): Cursor => Object.assign(Object.create(end), { [SLOT]: slot });
+    return (inputs) => Object.fromEntries([['follow', follow], ...readers.map(([name, read]) => [name, read(inputs)])]);
   }
 }
 

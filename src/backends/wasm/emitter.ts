@@ -2,7 +2,7 @@ import { isConstant, type Node, nodesUnder, PER_DISPATCH } from '../../kernel/gr
 import { type Code, encodeModule, FunctionBuilder, I32, i32, i32x4, type Local, V128, v128 } from './encoding.ts';
 import type { Lanes } from './lanes.ts';
 
-/** One 8-byte cell of a loop's argument block. */
+/** One 16-byte cell of a loop's argument block. A number fills every lane of its cell. */
 export type Argument =
   | { kind: 'constant'; value: number; isInt: boolean }
   | { kind: 'input'; name: string; isInt: boolean }
@@ -28,7 +28,7 @@ export class Emitter {
   readonly #layout: Argument[] = [];
   readonly #prologue: Code[] = [];
   readonly #loaded = new Map<string, Code>();
-  #values = new Map<Node, Code>();
+  readonly #values = new Map<Node, Code>();
 
   constructor(readonly lanes: Lanes) {}
 
@@ -74,14 +74,6 @@ export class Emitter {
     return code;
   }
 
-  /** For code under a branch: what it computes is forgotten afterwards. */
-  aside(work: () => Code): Code {
-    const known = new Map(this.#values);
-    const code = work();
-    this.#values = known;
-    return code;
-  }
-
   finish(...body: Code[]): CompiledLoop {
     return {
       wasm: encodeModule({ run: this.builder.finish(this.#prologue, body, i32.const(-1)) }),
@@ -101,10 +93,10 @@ export class Emitter {
       .join(' ');
     let code = this.#loaded.get(key);
     if (code === undefined) {
-      const offset = 8 * (this.#layout.push(argument) - 1);
+      const offset = 16 * (this.#layout.push(argument) - 1);
       const block = this.builder.params[0].get;
       if ('isInt' in argument) {
-        code = (argument.isInt ? v128.splat32 : this.lanes.loadSplat)(block, offset);
+        code = v128.load(block, offset);
       } else {
         const local = this.integer();
         this.#prologue.push(local.set(i32.load(block, offset)));

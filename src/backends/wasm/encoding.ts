@@ -128,6 +128,8 @@ export function repeatWhile(condition: Code, ...body: Code[]): Code {
   return when(condition, 0x03, VOID, body, condition, 0x0d, 0, END);
 }
 
+export const drop = plain(0x1a);
+
 export function give(value: Code): Code {
   return [value, 0x0f];
 }

@@ -5,7 +5,7 @@ import { COMBINERS, type Combine } from '../../kernel/kernel.ts';
 import { FAULT_CODES, type ReductionProgram, type RuleProgram, rootsOfRule } from '../../kernel/program.ts';
 import { type CompiledLoop, Emitter } from './emitter.ts';
 import { advance, type Code, give, i32, i32x4, type Local, repeatWhile, v128, when } from './encoding.ts';
-import type { Lanes } from './lanes.ts';
+import { gatherInts, type Lanes } from './lanes.ts';
 
 /** Slots in a chunk. A reduction adds up within these fixed blocks, and then over them in order. */
 export const ENTITY_CHUNK = 2048;
@@ -31,6 +31,15 @@ class SlotLoop {
 
   load(name: string, isInt: boolean): Code {
     return (isInt ? this.lanes.loadInts : v128.load)(this.address(name, isInt));
+  }
+
+  read({ name, type, via }: Node): Code {
+    const { lanes, emitter } = this;
+    const isInt = type === 'int';
+    if (via === undefined) return this.load(name, isInt);
+    const atEnd = (_: unknown, lane: number): Code =>
+      i32.at(emitter.column(name), i32.load(this.address(via, true), 4 * lane), isInt ? 4 : lanes.bytes);
+    return (isInt ? gatherInts : lanes.gather)(Array.from({ length: lanes.count }, atEnd));
   }
 
   around(...body: Code[]): Code {
@@ -60,13 +69,13 @@ export function compileRule(program: RuleProgram, lanes: Lanes, sums: readonly s
     lane === 0 ? ranks.set(v128.and(flags.get, lanes.loadInts(i32.at(emitter.word('rank'), slot.get, 4)))) : [],
     record.set(i32.at(emitter.word('sums'), i32x4.lane(ranks.get, lane), sums.length * lanes.bytes)),
   ]);
-  const load = ({ source, name, type }: Node): Code =>
-    source === 'sum'
+  const load = (input: Node): Code =>
+    input.source === 'sum'
       ? lanes.gather(
           records.map(({ get }) => get),
-          sums.indexOf(name) * lanes.bytes,
+          sums.indexOf(input.name) * lanes.bytes,
         )
-      : loop.load(name, type === 'int');
+      : loop.read(input);
   const computed = emitter.compute(rootsOfRule(program), PER_ENTITY, load);
 
   const codes = emitter.vector();
@@ -93,9 +102,7 @@ export function compileReduction(
 ): CompiledLoop {
   const loop = new SlotLoop(lanes);
   const { emitter } = loop;
-  const computed = emitter.compute([...program.outputs.values()], PER_ENTITY, ({ name, type }) =>
-    loop.load(name, type === 'int'),
-  );
+  const computed = emitter.compute([...program.outputs.values()], PER_ENTITY, (input) => loop.read(input));
   const outputs = [...program.outputs].map(([name, node]) => {
     const how = combine[name];
     const identity = emitter.constant(COMBINERS[how].identity);

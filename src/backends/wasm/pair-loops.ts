@@ -1,16 +1,18 @@
 // The pair loop reads a packed copy of the fields that it needs, in spatial order: one record for each rank.
 // Its lanes run across one entity's list, so entities with few and with many neighbours cost what they have.
 
-import type { Field } from '../../core/component.ts';
+import { COINCIDENT } from '../../kernel/geometry.ts';
 import { type Node, PER_ENTITY, PER_PAIR } from '../../kernel/graph.ts';
-import { OFFSET_PARTS, rootsOfPair, type SumProgram } from '../../kernel/program.ts';
+import { type PairBody, pairFields, rootsOfPair } from '../../kernel/pair-body.ts';
 import { type CompiledLoop, Emitter } from './emitter.ts';
-import { advance, type Code, i32, type Local, repeatWhile, v128, when } from './encoding.ts';
+import { advance, type Code, drop, give, i32, type Local, repeatWhile, v128, when } from './encoding.ts';
 import { gatherInts, type Lanes } from './lanes.ts';
 
 /** Whole numbers stay in their columns, where they keep all 32 bits. */
-export function packedFields(fields: readonly Field[]): string[] {
-  return fields.filter(({ type }) => type === 'real').map(({ name }) => name);
+export function packedFields(body: PairBody): string[] {
+  return pairFields(body)
+    .filter(({ type }) => type === 'real')
+    .map(({ name }) => name);
 }
 
 /** A record is a whole number of vectors. */
@@ -39,6 +41,8 @@ export function compilePack(packed: readonly string[], lanes: Lanes): CompiledLo
       when(
         i32.load(i32.at(emitter.word('flags'), slot.get, 4)),
         record.set(i32.at(emitter.word('records'), rank, recordLength(packed, lanes) * lanes.bytes)),
+        // A load fetches the cache line early and alongside others, which a store does not.
+        drop(i32.load(record.get)),
         copies,
       ),
       advance(slot, 1),
@@ -75,80 +79,79 @@ function storeTotal(lanes: Lanes, total: Local, address: Code, offset: number): 
   ];
 }
 
-/** Padding points at a record of NaN, which is within no range. */
-export function compilePairs(program: SumProgram, packed: readonly string[], lanes: Lanes): CompiledLoop {
+/**
+ * Padding points at a record of NaN, which is within no range.
+ * A branch for coincident pairs would halve the speed of the usual loop. So that loop only leaves a NaN sum for
+ * an entity that has one, and gives 0; a loop whose body `parts` them then does those entities again.
+ */
+export function compilePairs(body: PairBody, packed: readonly string[], lanes: Lanes, parts: boolean): CompiledLoop {
   const emitter = new Emitter(lanes);
   const { from: rank, to } = emitter;
-  const [entry, end, own] = [emitter.integer(), emitter.integer(), emitter.integer()];
+  const [entry, end, own, sums, result] = Array.from({ length: 5 }, () => emitter.integer());
   const recordBytes = recordLength(packed, lanes) * lanes.bytes;
   const each = Array.from({ length: lanes.count }, (_, lane) => lane);
   const records = each.map(() => emitter.integer());
   const others = packed.map(() => emitter.vector());
-  const pair = Object.fromEntries(OFFSET_PARTS.map((name) => [name, emitter.vector()]));
-  const totals = [...program.terms.values()].map((term) => ({ term, total: emitter.vector() }));
+  const totals = body.terms.map((term) => ({ term, total: emitter.vector() }));
+  const nearest = emitter.vector();
 
   const slotOf = (ranked: Code): Code => i32.load(i32.at(emitter.word('order'), ranked, 4));
-  const load = ({ source, name, type }: Node): Code => {
+  const load = ({ source, name, type, via }: Node): Code => {
     const isInt = type === 'int';
     const at = (slot: Code): Code => i32.at(emitter.column(name), slot, isInt ? 4 : lanes.bytes);
-    if (source === 'pair') return pair[name].get;
+    const place = packed.indexOf(name);
     if (source === 'self')
-      return isInt ? v128.splat32(at(slotOf(rank.get))) : lanes.loadSplat(own.get, packed.indexOf(name) * lanes.bytes);
-    if (source === 'other') {
       return isInt
-        ? gatherInts(each.map((lane) => at(slotOf(i32.load(entry.get, 4 * lane)))))
-        : others[packed.indexOf(name)].get;
+        ? v128.splat32(at(slotOf(rank.get)))
+        : lanes.loadSplat(i32.at(own.get, i32.const(place), lanes.bytes));
+    if (source === 'other') {
+      return isInt ? gatherInts(each.map((lane) => at(slotOf(i32.load(entry.get, 4 * lane))))) : others[place].get;
     }
     const link = i32.add(emitter.word('links'), i32.sub(entry.get, emitter.word('entries')));
-    return (isInt ? gatherInts : lanes.gather)(each.map((lane) => at(i32.load(link, 4 * lane))));
+    const holder = (slot: Code): Code => (via === undefined ? slot : i32.load(i32.at(emitter.column(via), slot, 4)));
+    return (isInt ? gatherInts : lanes.gather)(each.map((lane) => at(holder(i32.load(link, 4 * lane)))));
   };
 
-  const perEntity = emitter.compute(rootsOfPair(program), PER_ENTITY, load);
+  const perEntity = emitter.compute(rootsOfPair(body), PER_ENTITY, load);
   const fetch: Code[] = records.map((record, lane) =>
     record.set(i32.at(emitter.word('records'), i32.load(entry.get, 4 * lane), recordBytes)),
   );
   for (let first = 0; first < packed.length; first += lanes.count) {
     fetch.push(transpose(emitter, records, first * lanes.bytes, others.slice(first, first + lanes.count)));
   }
-  const measure = [
-    emitter.compute([...Object.values(program.offset), program.isCoincident, program.isWithin], PER_PAIR, load),
-    OFFSET_PARTS.map((name) => pair[name].set(emitter.value(program.offset[name]))),
-  ];
-  const coincident = emitter.value(program.isCoincident);
-  const part = emitter.aside(() => [
-    emitter.compute(Object.values(program.parting), PER_PAIR, load),
-    OFFSET_PARTS.map((name) =>
-      pair[name].set(v128.bitselect(emitter.value(program.parting[name]), pair[name].get, coincident)),
-    ),
-  ]);
   const add = [
-    emitter.compute([...program.terms.values()], PER_PAIR, load),
+    emitter.compute(rootsOfPair(body), PER_PAIR, load),
+    nearest.set(lanes.quickMin(nearest.get, emitter.value(body.squared))),
     totals.map(({ term, total }) =>
-      total.set(lanes.add(total.get, v128.and(emitter.value(term), emitter.value(program.isWithin)))),
+      total.set(lanes.add(total.get, v128.and(emitter.value(term), emitter.value(body.isWithin)))),
     ),
   ];
-
   const span = (offset: number): Code =>
     i32.at(emitter.word('entries'), i32.load(i32.at(emitter.word('spans'), rank.get, 8), offset), 4);
-  const sums = i32.at(emitter.word('sums'), rank.get, totals.length * lanes.bytes);
+  const sumOne = [
+    own.set(i32.at(emitter.word('records'), rank.get, recordBytes)),
+    perEntity,
+    nearest.set(emitter.constant(Infinity)),
+    totals.map(({ total }) => total.set(v128.ints(0, 0, 0, 0))),
+    entry.set(span(0)),
+    end.set(span(4)),
+    repeatWhile(i32.lessThan(entry.get, end.get), fetch, add, advance(entry, 4 * lanes.count)),
+    totals.map(({ total }, index) => storeTotal(lanes, total, sums.get, index * lanes.bytes)),
+  ];
+  const mark = when(
+    v128.anyTrue(lanes.lt(nearest.get, emitter.constant(COINCIDENT ** 2))),
+    lanes.storeFirst(sums.get, emitter.constant(Number.NaN)),
+    result.set(i32.const(0)),
+  );
+  const isMarked = v128.anyTrue(v128.not(lanes.eq(lanes.loadSplat(sums.get), lanes.loadSplat(sums.get))));
   return emitter.finish(
+    result.set(i32.const(-1)),
     repeatWhile(
       i32.lessThan(rank.get, to.get),
-      own.set(i32.at(emitter.word('records'), rank.get, recordBytes)),
-      perEntity,
-      totals.map(({ total }) => total.set(v128.ints(0, 0, 0, 0))),
-      entry.set(span(0)),
-      end.set(span(4)),
-      repeatWhile(
-        i32.lessThan(entry.get, end.get),
-        fetch,
-        measure,
-        when(v128.anyTrue(coincident), part),
-        add,
-        advance(entry, 4 * lanes.count),
-      ),
-      totals.map(({ total }, index) => storeTotal(lanes, total, sums, index * lanes.bytes)),
+      sums.set(i32.at(emitter.word('sums'), rank.get, totals.length * lanes.bytes)),
+      parts ? when(isMarked, sumOne) : [sumOne, mark],
       advance(rank, 1),
     ),
+    give(result.get),
   );
 }

@@ -1,6 +1,6 @@
-import { type Field, fieldsIn } from '../../core/component.ts';
 import { realArray, Scratch } from '../../core/heap.ts';
 import type { Selection } from '../../core/selection.ts';
+import type { Column } from '../../core/storage.ts';
 import {
   COMBINERS,
   type Helper,
@@ -10,23 +10,19 @@ import {
   type Rule,
   type Sum,
 } from '../../kernel/kernel.ts';
-import {
-  FAULT_CODES,
-  pairFields,
-  type ReductionProgram,
-  type RuleProgram,
-  type SumProgram,
-} from '../../kernel/program.ts';
+import { pairBody, pairFields } from '../../kernel/pair-body.ts';
+import { FAULT_CODES, type ReductionProgram, type RuleProgram, type SumProgram } from '../../kernel/program.ts';
 import type { SearchData } from '../../spatial/search-tasks.ts';
 import type { Host } from '../backend.ts';
 import type { Fault, Loops } from '../cpu/loops.ts';
 import type { Job, Pool } from '../cpu/pool.ts';
-import { inputReader } from '../step-inputs.ts';
+import { type InputReader, inputReader } from '../step-inputs.ts';
 import type { CompiledLoop } from './emitter.ts';
 import { compileReduction, compileRule, ENTITY_CHUNK } from './entity-loops.ts';
 import { type Lanes, lanesFor } from './lanes.ts';
 import { compilePack, compilePairs, packedFields, recordLength } from './pair-loops.ts';
 import { compileScanner } from './scanner.ts';
+import { SharedFields } from './shared-fields.ts';
 
 const PAIR_CHUNK = 256;
 
@@ -67,17 +63,23 @@ export class WasmLoops implements Loops {
   }
 
   sum(kernel: Sum, program: SumProgram): ReturnType<Loops['sum']> {
-    const fields = fieldsIn(kernel.over);
-    const packed = packedFields(pairFields(program).map((name) => fields.get(name) as Field));
-    const length = recordLength(packed, this.#lanes);
-    const pack = this.#link(kernel, compilePack(packed, this.#lanes));
-    const pairs = this.#link(kernel, compilePairs(program, packed, this.#lanes));
+    const { storage } = this.host.entities;
+    const general = pairFields(pairBody(program, { shared: [], parts: false }));
+    const candidates = general
+      .filter(({ name }) => !['x', 'y', 'z'].includes(name))
+      .map(({ name }) => storage.column(name));
+    const shared = new SharedFields(candidates);
+    const variants = new Map<string, (inputs: Inputs, slots: number, count: number) => void>();
     const store = this.#link(kernel, compileRule(program.store, this.#lanes, [...program.terms.keys()]));
     const words = this.#words;
     return (selection, inputs, list) => {
-      const records = this.#records.reserve((list.count + 1) * length);
-      for (let k = 0; k < length; k++) records[list.count * length + k] = Number.NaN;
-      words[RECORDS] = records.byteOffset;
+      if (program.terms.size === 0) return undefined;
+      shared.update(selection);
+      let sumPairs = variants.get(shared.key);
+      if (!sumPairs) {
+        sumPairs = this.#pairLoops(kernel, program, shared);
+        variants.set(shared.key, sumPairs);
+      }
       words[SUMS] = this.#sums.reserve(list.count * program.terms.size).byteOffset;
       words[RANK] = list.rank.byteOffset;
       words[ORDER] = list.order.byteOffset;
@@ -85,8 +87,7 @@ export class WasmLoops implements Loops {
       words[ENTRIES] = list.entries.byteOffset;
       words[LINKS] = list.links?.byteOffset ?? 0;
       const slots = this.#aim(selection);
-      pack(inputs, slots, ENTITY_CHUNK);
-      pairs(inputs, list.count, PAIR_CHUNK);
+      sumPairs(inputs, slots, list.count);
       return faultFrom(store(inputs, slots, ENTITY_CHUNK), program.store);
     };
   }
@@ -125,36 +126,66 @@ export class WasmLoops implements Loops {
     return end - start;
   }
 
-  /** Gives a compiled loop its argument block. */
-  #link(kernel: Kernel, { wasm, layout }: CompiledLoop): Launch {
-    const { storage } = this.host.entities;
-    const job = this.pool.job<number>(wasm);
-    const ints = storage.heap.allocate(Int32Array, 2 * layout.length);
-    const perCell = 8 / this.#lanes.bytes;
-    const reals = new (realArray(storage.precision))(ints.buffer, ints.byteOffset, perCell * layout.length);
-    const write = (cell: number, value: number, isInt: boolean): void => {
-      if (isInt) ints[2 * cell] = value;
-      else reals[perCell * cell] = value;
+  #pairLoops(
+    kernel: Sum,
+    program: SumProgram,
+    fields: SharedFields,
+  ): (inputs: Inputs, slots: number, count: number) => void {
+    const lanes = this.#lanes;
+    const { names: shared, readers } = fields;
+    const body = pairBody(program, { shared, parts: false });
+    const packed = packedFields(body);
+    const length = recordLength(packed, lanes);
+    const pack = this.#link(kernel, compilePack(packed, lanes));
+    const usual = this.#link(kernel, compilePairs(body, packed, lanes, false), readers);
+    let parting: Launch | undefined;
+    return (inputs, slots, count) => {
+      const records = this.#records.reserve((count + 1) * length);
+      for (let k = 0; k < length; k++) records[count * length + k] = Number.NaN;
+      this.#words[RECORDS] = records.byteOffset;
+      pack(inputs, slots, ENTITY_CHUNK);
+      if (usual(inputs, count, PAIR_CHUNK) < 0) return;
+      parting ??= this.#link(
+        kernel,
+        compilePairs(pairBody(program, { shared, parts: true }), packed, lanes, true),
+        readers,
+      );
+      parting(inputs, count, PAIR_CHUNK);
     };
-    const cells = layout.map((argument, cell) => ({ ...argument, cell }));
-    for (const argument of cells)
-      if (argument.kind === 'constant') write(argument.cell, argument.value, argument.isInt);
-    const columns = cells
-      .filter((cell) => cell.kind === 'column')
-      .map(({ cell, name }) => ({ cell, column: storage.column(name) }));
-    const words = cells
-      .filter((cell) => cell.kind === 'word')
-      .map(({ cell, name }) => ({ cell, word: WORDS.indexOf(name as 'start') }));
-    const readers = cells
-      .filter((cell) => cell.kind === 'input')
-      .map(({ cell, name, isInt }) => ({ cell, isInt, read: inputReader(this.host, kernel, name) }));
+  }
+
+  /** Gives a compiled loop its argument block. */
+  #link(kernel: Kernel, { wasm, layout }: CompiledLoop, more?: ReadonlyMap<string, InputReader>): Launch {
+    const { storage } = this.host.entities;
+    const { lanes } = this;
+    const job = this.pool.job<number>(wasm);
+    const ints = storage.heap.allocate(Int32Array, 4 * layout.length);
+    const reals = new (realArray(storage.precision))(ints.buffer, ints.byteOffset, lanes * layout.length);
+    const write = (cell: number, value: number, isInt: boolean): void => {
+      if (isInt) for (let lane = 0; lane < 4; lane++) ints[4 * cell + lane] = value;
+      else for (let lane = 0; lane < lanes; lane++) reals[lanes * cell + lane] = value;
+    };
+    const columns: { cell: number; column: Column }[] = [];
+    const words: { cell: number; word: number }[] = [];
+    const readers: { cell: number; isInt: boolean; read: InputReader }[] = [];
+    for (const [cell, argument] of layout.entries()) {
+      if (argument.kind === 'constant') {
+        write(cell, argument.value, argument.isInt);
+        continue;
+      }
+      const { name } = argument;
+      if (argument.kind === 'column') columns.push({ cell, column: storage.column(name) });
+      else if (argument.kind === 'word') words.push({ cell, word: WORDS.indexOf(name as 'start') });
+      else readers.push({ cell, isInt: argument.isInt, read: more?.get(name) ?? inputReader(this.host, kernel, name) });
+    }
     const address = ints.byteOffset | 0;
     let capacity = 0;
     return (inputs, total, chunkSize) => {
-      if (capacity !== storage.capacity)
-        for (const { cell, column } of columns) ints[2 * cell] = column.array.byteOffset;
-      capacity = storage.capacity;
-      for (const { cell, word } of words) ints[2 * cell] = this.#words[word];
+      if (capacity !== storage.capacity) {
+        capacity = storage.capacity;
+        for (const { cell, column } of columns) ints[4 * cell] = column.array.byteOffset;
+      }
+      for (const { cell, word } of words) ints[4 * cell] = this.#words[word];
       for (const { cell, isInt, read } of readers) write(cell, read(inputs), isInt);
       return this.pool.run(job, address, total, chunkSize);
     };

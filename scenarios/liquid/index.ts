@@ -1,0 +1,3 @@
+import type { Scenario } from 'cytoforge';
+
+export default [] as Scenario[];

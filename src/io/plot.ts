@@ -1,0 +1,22 @@
+/** One line or set of points. */
+export interface Curve {
+  readonly name: string;
+  readonly x: readonly number[];
+  readonly y: readonly number[];
+  /** The edges of a band around it, such as a confidence interval. */
+  readonly low?: readonly number[];
+  readonly high?: readonly number[];
+  /** By default `line`. */
+  readonly style?: 'line' | 'dashed' | 'points';
+}
+
+/** A chart, as plain data. */
+export interface Plot {
+  readonly title: string;
+  /** With units, as in "time (h)". */
+  readonly xLabel: string;
+  readonly yLabel: string;
+  readonly logX?: boolean;
+  readonly logY?: boolean;
+  readonly curves: readonly Curve[];
+}

@@ -1,0 +1,46 @@
+import { inputsUnder, type Node } from './graph.ts';
+import type { SumProgram } from './program.ts';
+
+/** What a pair loop computes for one pair, from the fields of its two ends. */
+export interface PairBody {
+  /** The squared distance before any parting. */
+  readonly squared: Node;
+  readonly isWithin: Node;
+  readonly terms: readonly Node[];
+}
+
+export interface Variant {
+  /** Fields that have one value throughout. Each becomes the step input `sharedInput(name)`. */
+  readonly shared: readonly string[];
+  /** Whether coincident pairs are given their seeded direction, which costs several times the usual pair. */
+  readonly parts: boolean;
+}
+
+export function sharedInput(field: string): string {
+  return `shared ${field}`;
+}
+
+/** Every variant does the same arithmetic on the same numbers, so they agree to the bit where they apply. */
+export function pairBody(program: SumProgram, { shared, parts }: Variant): PairBody {
+  const { graph, offset, parting, isCoincident, isWithin, terms } = program;
+  const measured = graph.substitute([...terms.values()], (input) => {
+    if (input.source !== 'pair') return input;
+    const part = input.name as keyof typeof offset;
+    return parts ? graph.choose(isCoincident, parting[part], offset[part]) : offset[part];
+  });
+  const [squared, within, ...rest] = graph.substitute([offset.squared, isWithin, ...measured], (input) => {
+    const isShared = (input.source === 'self' || input.source === 'other') && shared.includes(input.name);
+    return isShared ? graph.input('step', sharedInput(input.name), input.type) : input;
+  });
+  return { squared, isWithin: within, terms: rest };
+}
+
+export function rootsOfPair({ squared, isWithin, terms }: PairBody): Node[] {
+  return [squared, isWithin, ...terms];
+}
+
+/** The fields that a pair loop reads at either end, as inputs. Those of the other end come first. */
+export function pairFields(body: PairBody): Node[] {
+  const inputs = [...inputsUnder(rootsOfPair(body), 'other'), ...inputsUnder(rootsOfPair(body), 'self')];
+  return inputs.filter(({ name }, index) => inputs.findIndex((earlier) => earlier.name === name) === index);
+}

@@ -1,0 +1,12 @@
+export { type GivenParams, type InputFile, type Param, type ParamValues, param } from './params.ts';
+export {
+  type OutputFile,
+  type Results,
+  type Scenario,
+  type ScenarioRun,
+  type StartOptions,
+  scenario,
+  startScenario,
+  type Units,
+  type ViewHints,
+} from './scenario.ts';

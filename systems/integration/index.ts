@@ -1,0 +1,1 @@
+export { type IntegratorName, type OverdampedOptions, overdamped } from './overdamped.ts';

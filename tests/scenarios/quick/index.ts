@@ -1,0 +1,9 @@
+import bombardment from './bombardment.ts';
+import cells from './cells.ts';
+import liquid from './liquid.ts';
+import matrix from './matrix.ts';
+import solid from './solid.ts';
+import tissue from './tissue.ts';
+
+/** For each scenario, the `params` of a run that is short enough for every backend and not yet chaotic. */
+export const QUICK = { ...cells, ...tissue, ...liquid, ...matrix, ...bombardment, ...solid };

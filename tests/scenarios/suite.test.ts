@@ -1,0 +1,55 @@
+// What every scenario must do.
+
+import { Position, startScenario } from 'cytoforge';
+import { scenarios } from 'cytoforge/scenarios';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { farthest, valuesOf } from '../support/simulation.ts';
+import { QUICK } from './quick/index.ts';
+
+async function start(name, options = {}) {
+  const defaults = { seed: 7, backend: 'wasm', threads: 1, onWarning() {}, params: QUICK[name].params };
+  const run = await startScenario(scenarios[name], { ...defaults, ...options });
+  onTestFinished(() => run.sim.dispose());
+  return run;
+}
+
+async function finish({ sim, duration }) {
+  await sim.runUntil(duration);
+  const positions = ['x', 'y', 'z'].flatMap((axis) => valuesOf(sim, Position, axis));
+  return { hash: sim.stateHash(), steps: sim.steps, positions, series: await sim.measure() };
+}
+
+/** The greatest difference in any coordinate, over the greatest coordinate. */
+function disagreement(a, b) {
+  return farthest(a.positions, b.positions) / a.positions.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+}
+
+test('every scenario has a quick case', () => {
+  expect(Object.keys(QUICK).sort()).toEqual(Object.keys(scenarios).sort());
+});
+
+describe.each(Object.keys(QUICK))('%s', (name) => {
+  let known: ReturnType<typeof finish>;
+  const straight = () => {
+    known ??= start(name).then(finish);
+    return known;
+  };
+
+  test('gives the same bits on 1 and 3 threads', async () => {
+    expect((await straight()).steps).toBeGreaterThan(1);
+    expect(await finish(await start(name, { threads: 3 }))).toEqual(await straight());
+  });
+
+  test('agrees between js and wasm', async () => {
+    expect(disagreement(await straight(), await finish(await start(name, { backend: 'js' })))).toBeLessThan(1e-6);
+  });
+
+  test('resumes exactly', async () => {
+    const { steps } = await straight();
+    const first = await start(name);
+    await first.sim.runUntil(first.duration, { pauseWhen: () => first.sim.steps >= steps / 2 });
+    const second = await start(name);
+    second.sim.restore(await first.sim.snapshot());
+    expect(await finish(second)).toEqual(await straight());
+  });
+});

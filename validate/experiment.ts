@@ -1,0 +1,39 @@
+import type { Plot } from 'cytoforge';
+
+/** Our value beside a reference. It passes if `error` is at most `tolerance`. */
+export interface Check {
+  readonly quantity: string;
+  /** Text where the reference is a curve or a band. */
+  readonly reference: number | string;
+  readonly ours: number | string;
+  readonly error: number;
+  readonly tolerance: number;
+  /** Whether error and tolerance are fractions of the reference, to be shown in per cent. */
+  readonly relative?: boolean;
+}
+
+/** One of a paper's experiments, rerun at full size. */
+export interface Experiment {
+  readonly title: string;
+  /** What was run, and where the reference comes from. Markdown. */
+  readonly about: string;
+  readonly checks: readonly Check[];
+  readonly plots?: readonly Plot[];
+  /** What of the paper is not reproduced, and why. Markdown. */
+  readonly notReproduced?: string;
+}
+
+/** A file in cases/ exports one of these by default. */
+export type Validation = () => AsyncIterable<Experiment>;
+
+export function passes({ error, tolerance }: Check): boolean {
+  return error <= tolerance;
+}
+
+export function relativeCheck(quantity: string, ours: number, reference: number, tolerance: number): Check {
+  return { quantity, ours, reference, tolerance, error: Math.abs(ours / reference - 1), relative: true };
+}
+
+export function absoluteCheck(quantity: string, ours: number, reference: number, tolerance: number): Check {
+  return { quantity, ours, reference, tolerance, error: Math.abs(ours - reference) };
+}

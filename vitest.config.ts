@@ -1,0 +1,24 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    alias: {
+      'cytoforge/node': source('node.ts'),
+      'cytoforge/scenarios': source('scenarios/index.ts'),
+      cytoforge: source('index.ts'),
+    },
+  },
+  test: {
+    include: ['tests/**/*.test.ts'],
+    globalSetup: ['tests/support/build.ts'],
+    // The engine has no module-level state, so files can share a process and its warmed-up code.
+    isolate: false,
+    maxWorkers: '100%',
+    // Only a guard against a hang: no test measures time.
+    testTimeout: 240_000,
+    hookTimeout: 240_000,
+  },
+});
