@@ -135,8 +135,11 @@ export function evaluateExpression(run: Interpreter, node: syntax.AnyNode, scope
       return memberPlace(run, node, scope).read();
     case 'UnaryExpression':
       return arithmetic.unary(node.operator, run.evaluate(node.argument, scope));
-    case 'BinaryExpression':
-      return arithmetic.binary(node.operator, run.evaluate(node.left, scope), run.evaluate(node.right, scope));
+    case 'BinaryExpression': {
+      const [left, right] = [run.evaluate(node.left, scope), run.evaluate(node.right, scope)];
+      if (node.operator === '+' && typeof left === 'string' && typeof right === 'string') return left + right;
+      return arithmetic.binary(node.operator, left, right);
+    }
     case 'LogicalExpression':
       return logical(run, node.operator, run.evaluate(node.left, scope), () => run.evaluate(node.right, scope));
     case 'ConditionalExpression': {
