@@ -62,17 +62,12 @@ export function compileRule(program: RuleProgram, lanes: Lanes, sums: readonly s
   const loop = new SlotLoop(lanes);
   const { emitter, slot, flags, mask } = loop;
   const each = Array.from({ length: lanes.count }, (_, lane) => lane);
-  const records = sums.length > 0 ? each.map(() => emitter.integer()) : [];
-  // A slot that is no member may hold an old rank, so the flag zeroes it.
-  const ranks = emitter.vector();
-  const findRecords = records.map((record, lane) => [
-    lane === 0 ? ranks.set(v128.and(flags.get, lanes.loadInts(i32.at(emitter.word('rank'), slot.get, 4)))) : [],
-    record.set(i32.at(emitter.word('sums'), i32x4.lane(ranks.get, lane), sums.length * lanes.bytes)),
-  ]);
   const load = (input: Node): Code =>
     input.source === 'sum'
       ? lanes.gather(
-          records.map(({ get }) => get),
+          each.map((lane) =>
+            i32.at(emitter.word('sums'), i32.add(slot.get, i32.const(lane)), sums.length * lanes.bytes),
+          ),
           sums.indexOf(input.name) * lanes.bytes,
         )
       : loop.read(input);
@@ -90,7 +85,7 @@ export function compileRule(program: RuleProgram, lanes: Lanes, sums: readonly s
     return (isInt ? lanes.storeInts : v128.store)(loop.address(name, isInt), kept);
   });
   return emitter.finish(
-    loop.around(findRecords, computed, when(v128.anyTrue(faults), codes.set(lanes.toInt(faults)), report), stores),
+    loop.around(computed, when(v128.anyTrue(faults), codes.set(lanes.toInt(faults)), report), stores),
   );
 }
 

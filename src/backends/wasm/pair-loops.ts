@@ -5,7 +5,7 @@ import { COINCIDENT } from '../../kernel/geometry.ts';
 import { type Node, PER_ENTITY, PER_PAIR } from '../../kernel/graph.ts';
 import { type PairBody, pairFields, rootsOfPair } from '../../kernel/pair-body.ts';
 import { type CompiledLoop, Emitter } from './emitter.ts';
-import { advance, type Code, drop, give, i32, type Local, repeatWhile, v128, when } from './encoding.ts';
+import { advance, type Code, give, i32, type Local, repeatWhile, v128, when } from './encoding.ts';
 import { gatherInts, type Lanes } from './lanes.ts';
 
 /** Whole numbers stay in their columns, where they keep all 32 bits. */
@@ -20,12 +20,11 @@ export function recordLength(packed: readonly string[], lanes: Lanes): number {
   return Math.ceil(packed.length / lanes.count) * lanes.count;
 }
 
-/** Reads the columns in order and writes each record once, which costs one cache miss an entity at most. */
+/** Fills the records in order of rank, so that no two threads write to one cache line. */
 export function compilePack(packed: readonly string[], lanes: Lanes): CompiledLoop {
   const emitter = new Emitter(lanes);
-  const { from: slot, to } = emitter;
-  const record = emitter.integer();
-  const rank = i32.load(i32.at(emitter.word('rank'), slot.get, 4));
+  const { from: rank, to } = emitter;
+  const [record, slot] = [emitter.integer(), emitter.integer()];
   const copies = packed.map((name, index) =>
     lanes.scalar.store(
       record.get,
@@ -34,18 +33,12 @@ export function compilePack(packed: readonly string[], lanes: Lanes): CompiledLo
     ),
   );
   return emitter.finish(
-    slot.set(i32.add(slot.get, emitter.word('start'))),
-    to.set(i32.add(to.get, emitter.word('start'))),
     repeatWhile(
-      i32.lessThan(slot.get, to.get),
-      when(
-        i32.load(i32.at(emitter.word('flags'), slot.get, 4)),
-        record.set(i32.at(emitter.word('records'), rank, recordLength(packed, lanes) * lanes.bytes)),
-        // A load fetches the cache line early and alongside others, which a store does not.
-        drop(i32.load(record.get)),
-        copies,
-      ),
-      advance(slot, 1),
+      i32.lessThan(rank.get, to.get),
+      slot.set(i32.load(i32.at(emitter.word('order'), rank.get, 4))),
+      record.set(i32.at(emitter.word('records'), rank.get, recordLength(packed, lanes) * lanes.bytes)),
+      copies,
+      advance(rank, 1),
     ),
   );
 }
@@ -148,7 +141,8 @@ export function compilePairs(body: PairBody, packed: readonly string[], lanes: L
     result.set(i32.const(-1)),
     repeatWhile(
       i32.lessThan(rank.get, to.get),
-      sums.set(i32.at(emitter.word('sums'), rank.get, totals.length * lanes.bytes)),
+      // Scattering by slot here hides the cache miss behind the arithmetic.
+      sums.set(i32.at(emitter.word('sums'), slotOf(rank.get), totals.length * lanes.bytes)),
       parts ? when(isMarked, sumOne) : [sumOne, mark],
       advance(rank, 1),
     ),

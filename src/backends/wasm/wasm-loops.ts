@@ -80,7 +80,7 @@ export class WasmLoops implements Loops {
         sumPairs = this.#pairLoops(kernel, program, shared);
         variants.set(shared.key, sumPairs);
       }
-      words[SUMS] = this.#sums.reserve(list.count * program.terms.size).byteOffset;
+      words[SUMS] = this.#sums.reserve(selection.end * program.terms.size).byteOffset;
       words[RANK] = list.rank.byteOffset;
       words[ORDER] = list.order.byteOffset;
       words[SPANS] = list.spans.byteOffset;
@@ -143,7 +143,7 @@ export class WasmLoops implements Loops {
       const records = this.#records.reserve((count + 1) * length);
       for (let k = 0; k < length; k++) records[count * length + k] = Number.NaN;
       this.#words[RECORDS] = records.byteOffset;
-      pack(inputs, slots, ENTITY_CHUNK);
+      pack(inputs, count, ENTITY_CHUNK);
       if (usual(inputs, count, PAIR_CHUNK) < 0) return;
       parting ??= this.#link(
         kernel,
