@@ -1,0 +1,70 @@
+import { breathe } from '../backends/cpu/platform.ts';
+import { SimulationError } from '../core/errors.ts';
+import { type Results, type Scenario, type StartOptions, startScenario } from '../scenario/scenario.ts';
+import { listRuns, type PlannedRun, type RunList, type StudyPlan } from './plan.ts';
+import { freshSeed } from './seeds.ts';
+
+export interface StudyRun extends PlannedRun {
+  readonly results: Results;
+}
+
+/** What all the runs of a study share. */
+export type SharedOptions = Omit<StartOptions, 'params' | 'seed' | 'study'>;
+
+export interface StudyHooks {
+  /** Called before the first run and after each. */
+  onProgress?(done: number, total: number): void;
+  /** Ends the study after the current step. */
+  signal?: AbortSignal;
+  /** Makes the runs elsewhere and gives their results in order. By default they are made here, one after another. */
+  runner?(runs: RunList, options: SharedOptions, hooks: StudyHooks): Promise<Results[]>;
+}
+
+export interface RunStudyOptions extends SharedOptions, Omit<StudyHooks, 'runner'> {
+  /** The study's seed, from which each run's comes. Drawn at random if left out. */
+  seed?: number;
+}
+
+/** Enough to find a run, and to repeat it alone. */
+export function describeRun({ run, params, seed }: PlannedRun, varied: readonly string[]): string {
+  const values = varied.map((key) => `${key}=${JSON.stringify(params[key])}`);
+  return `Run ${run} (${[...values, `seed ${seed}`].join(', ')})`;
+}
+
+async function runHere(base: Scenario, runs: RunList, options: SharedOptions, hooks: StudyHooks): Promise<Results[]> {
+  const found: Results[] = [];
+  for (let index = 0; index < runs.count; index++) {
+    const planned = runs.at(index);
+    const run = await startScenario(base, { ...options, params: planned.params, seed: planned.seed });
+    try {
+      await run.sim.runUntil(run.duration, { pauseWhen: () => hooks.signal?.aborted === true });
+      hooks.signal?.throwIfAborted();
+      found.push(await run.results());
+    } catch (error) {
+      if (!(error instanceof SimulationError)) throw error;
+      throw new SimulationError(`${describeRun(planned, runs.varied)} failed. ${error.message}`, { cause: error });
+    } finally {
+      run.sim.dispose();
+    }
+    hooks.onProgress?.(found.length, runs.count);
+    await breathe();
+  }
+  return found;
+}
+
+export async function runAll(
+  base: Scenario,
+  runs: RunList,
+  options: SharedOptions,
+  hooks: StudyHooks = {},
+): Promise<StudyRun[]> {
+  hooks.onProgress?.(0, runs.count);
+  const found = await (hooks.runner ? hooks.runner(runs, options, hooks) : runHere(base, runs, options, hooks));
+  return found.map((results, index) => ({ ...runs.at(index), results }));
+}
+
+/** Makes a plan's runs in this process or page, one after another. It writes nothing and ends at the first failure. */
+export async function runStudy(base: Scenario, plan: StudyPlan, options: RunStudyOptions = {}): Promise<StudyRun[]> {
+  const { seed = freshSeed(), onProgress, signal, ...shared } = options;
+  return runAll(base, listRuns(base, plan, seed), shared, { onProgress, signal });
+}
