@@ -69,7 +69,7 @@ export class WasmLoops implements Loops {
       .filter(({ name }) => !['x', 'y', 'z'].includes(name))
       .map(({ name }) => storage.column(name));
     const shared = new SharedFields(candidates);
-    const variants = new Map<string, (inputs: Inputs, slots: number, count: number) => void>();
+    const variants = new Map<string, (inputs: Inputs, count: number) => void>();
     const store = this.#link(kernel, compileRule(program.store, this.#lanes, [...program.terms.keys()]));
     const words = this.#words;
     return (selection, inputs, list) => {
@@ -87,7 +87,7 @@ export class WasmLoops implements Loops {
       words[ENTRIES] = list.entries.byteOffset;
       words[LINKS] = list.links?.byteOffset ?? 0;
       const slots = this.#aim(selection);
-      sumPairs(inputs, slots, list.count);
+      sumPairs(inputs, list.count);
       return faultFrom(store(inputs, slots, ENTITY_CHUNK), program.store);
     };
   }
@@ -126,11 +126,7 @@ export class WasmLoops implements Loops {
     return end - start;
   }
 
-  #pairLoops(
-    kernel: Sum,
-    program: SumProgram,
-    fields: SharedFields,
-  ): (inputs: Inputs, slots: number, count: number) => void {
+  #pairLoops(kernel: Sum, program: SumProgram, fields: SharedFields): (inputs: Inputs, count: number) => void {
     const lanes = this.#lanes;
     const { names: shared, readers } = fields;
     const body = pairBody(program, { shared, parts: false });
@@ -139,7 +135,7 @@ export class WasmLoops implements Loops {
     const pack = this.#link(kernel, compilePack(packed, lanes));
     const usual = this.#link(kernel, compilePairs(body, packed, lanes, false), readers);
     let parting: Launch | undefined;
-    return (inputs, slots, count) => {
+    return (inputs, count) => {
       const records = this.#records.reserve((count + 1) * length);
       for (let k = 0; k < length; k++) records[count * length + k] = Number.NaN;
       this.#words[RECORDS] = records.byteOffset;
