@@ -45,9 +45,11 @@ test('built-in methods see the engine as users do', () => {
   expect(offenders(internal, ({ from, to }) => from.startsWith('systems/') && isPrivate(to))).toEqual([]);
 });
 
-test('a scenario imports the public API alone, so that the studio can run its source', () => {
+test('a scenario imports only the public API and the scenarios beside it, so that the studio can run its source', () => {
   const isScenario = (file) => file.startsWith('scenarios/') && !file.endsWith('/index.ts');
-  expect(offenders(imports, ({ from, specifier }) => isScenario(from) && specifier !== 'cytoforge')).toEqual([]);
+  const isAllowed = ({ to, specifier }) =>
+    specifier === 'cytoforge' || (/^\.\/[^/]+$/.test(specifier) && isScenario(to));
+  expect(offenders(imports, (each) => isScenario(each.from) && !isAllowed(each))).toEqual([]);
 });
 
 test('the main entry needs nothing from Node', () => {
