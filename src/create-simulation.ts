@@ -2,6 +2,15 @@ import type { Backend, Host } from './backends/backend.ts';
 import { CpuBackend } from './backends/cpu/cpu-backend.ts';
 import { availableThreads, canUseThreads } from './backends/cpu/platform.ts';
 import { Pool } from './backends/cpu/pool.ts';
+import {
+  borrow,
+  type Connection,
+  connect,
+  findAdapter,
+  LEAST_ENTITIES_FOR_GPU,
+  noAdapter,
+} from './backends/gpu/adapter.ts';
+import { GpuBackend } from './backends/gpu/gpu-backend.ts';
 import { JsLoops } from './backends/js/js-loops.ts';
 import { WasmLoops } from './backends/wasm/wasm-loops.ts';
 import type { Simulation } from './core/api.ts';
@@ -20,8 +29,12 @@ const MAX_DEFAULT_THREADS = 16;
 export interface ExecutionOptions {
   /** Drawn at random if left out; `sim.seed` tells which. */
   seed?: number;
+  /** `auto` takes a hardware GPU for a large problem unless f64 is asked for, and otherwise wasm. */
   backend?: (typeof BACKENDS)[number];
+  /** By default f64 on the CPU. The GPU has f32 alone. */
   precision?: Precision;
+  /** For the gpu backend: a device of your own, which `dispose` leaves open. */
+  device?: GPUDevice;
   /** By default one for each core, up to 16. The result does not depend on it. */
   threads?: number;
   /** By default warnings go to the console. */
@@ -30,6 +43,8 @@ export interface ExecutionOptions {
 
 export interface SimulationOptions extends ExecutionOptions {
   space?: SpaceOptions;
+  /** About how many entities there will be, by which `auto` chooses. */
+  size?: number;
   /** By default the least step that the plugins suggest. */
   dt?: number;
   eventResolution?: number;
@@ -37,7 +52,19 @@ export interface SimulationOptions extends ExecutionOptions {
   skin?: number;
 }
 
-const OPTION_KEYS = ['seed', 'backend', 'precision', 'threads', 'onWarning', 'space', 'dt', 'eventResolution', 'skin'];
+const OPTION_KEYS = [
+  'seed',
+  'backend',
+  'precision',
+  'threads',
+  'onWarning',
+  'space',
+  'dt',
+  'eventResolution',
+  'skin',
+  'device',
+  'size',
+];
 
 function cpuBackend(name: 'wasm' | 'js', threads: number): (host: Host) => Backend {
   return (host) => {
@@ -55,6 +82,21 @@ function chooseThreads(requested: number | undefined, backend: string): number {
   return backend === 'js' ? 1 : requested;
 }
 
+async function chooseGpu(options: SimulationOptions): Promise<Connection | undefined> {
+  const { backend, device } = options;
+  if (backend === 'gpu' && device) return borrow(device);
+  if (backend !== 'gpu' && !suitsGpu(options)) return undefined;
+  const found = await findAdapter();
+  if (typeof found !== 'string') return backend === 'gpu' || !found.isSoftware ? connect(found) : undefined;
+  if (backend === 'gpu') throw noAdapter(found);
+  return undefined;
+}
+
+/** Whether `auto` would take a hardware GPU, if there is one. */
+export function suitsGpu({ backend = 'auto', precision, size = 0 }: SimulationOptions): boolean {
+  return backend === 'auto' && precision !== 'f64' && size >= LEAST_ENTITIES_FOR_GPU;
+}
+
 /** Makes an empty simulation. It owns all its state, so any number can run side by side. */
 export async function createSimulation(options: SimulationOptions = {}): Promise<Simulation> {
   checkKeys('option of createSimulation', options, OPTION_KEYS);
@@ -63,17 +105,27 @@ export async function createSimulation(options: SimulationOptions = {}): Promise
   if (backend === 'js' && precision === 'f32') {
     throw new InputError('The js backend is the f64 reference and has no f32. Use precision f64, or the wasm backend.');
   }
-  if (backend === 'gpu') throw new InputError('No GPU adapter was found. Use the wasm backend.');
+  if (backend === 'gpu' && options.precision === 'f64') {
+    throw new InputError('WebGPU has no f64. Use precision f32 on the gpu backend, or backend wasm for f64.');
+  }
   const seed = options.seed ?? crypto.getRandomValues(new Uint32Array(1))[0];
-  const sim = new Engine({
+  const threads = chooseThreads(options.threads, backend);
+  const settings = {
     space: resolveSpace(options.space),
     seed: checkNumber('seed', seed, { integer: true, min: 0, max: Number.MAX_SAFE_INTEGER }),
-    precision,
     skin: checkNumber('skin', options.skin ?? 0.2, { min: 0, max: 2 }),
-    onWarning: options.onWarning ?? ((message) => console.warn(`Warning: ${message}`)),
-    makeBackend: cpuBackend(backend === 'js' ? 'js' : 'wasm', chooseThreads(options.threads, backend)),
+    onWarning: options.onWarning ?? ((message: string) => console.warn(`Warning: ${message}`)),
+  };
+  if (options.dt !== undefined) checkNumber('dt', options.dt, { above: 0 });
+  const eventResolution = checkNumber('eventResolution', options.eventResolution ?? 0, { min: 0 });
+  const gpu = await chooseGpu(options);
+  const cpu = cpuBackend(backend === 'js' ? 'js' : 'wasm', threads);
+  const sim = new Engine({
+    ...settings,
+    precision: gpu ? 'f32' : precision,
+    makeBackend: gpu ? (host) => new GpuBackend(host, gpu, cpu(host)) : cpu,
   });
   if (options.dt !== undefined) sim.dt = options.dt;
-  sim.eventResolution = options.eventResolution ?? 0;
+  sim.eventResolution = eventResolution;
   return sim;
 }

@@ -34,6 +34,8 @@ export type Statistics = Record<string, number>;
 export interface Backend {
   readonly name: BackendName;
   readonly pool: Pool;
+  /** The GPU's name. */
+  readonly adapter?: string;
   readonly statistics: Statistics;
   /** Compiles a kernel, or throws what is wrong with it. */
   prepare(kernel: Rule | Sum | Reduction): void;
@@ -47,6 +49,8 @@ export interface Backend {
   pairs(over: readonly Term[], range: Range): PairList;
   /** Called between ticks; a promise holds the next one back. */
   pace(): Promise<void> | undefined;
+  /** Waits for all work, and throws any fault that is still to be reported. */
+  settle?(): Promise<void>;
   /** All state has been replaced from a snapshot. */
   reset(): void;
   dispose(): void;

@@ -82,6 +82,8 @@ export interface Simulation {
   readonly space: Space;
   readonly seed: number;
   readonly backend: 'wasm' | 'js' | 'gpu';
+  /** The name of the GPU in use, or null. */
+  readonly adapter: string | null;
   readonly precision: Precision;
   readonly threads: number;
   readonly time: number;

@@ -86,6 +86,10 @@ export class Engine implements api.Simulation {
     return this.#backend.name;
   }
 
+  get adapter(): string | null {
+    return this.#backend.adapter ?? null;
+  }
+
   get threads(): number {
     return this.#backend.pool.threads;
   }

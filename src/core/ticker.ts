@@ -79,7 +79,7 @@ export class Ticker {
       }
       shouldStop();
       storage.releaseOutgrown();
-      await storage.mirror?.pull(storage.all.filter(({ internal }) => !internal));
+      await (storage.mirror?.pull(storage.all.filter(({ internal }) => !internal)) ?? backend.settle?.());
     } catch (error) {
       this.failure = `it failed part-way through the step at t = ${moment.time}. Restore a snapshot or make a new one`;
       throw error;
