@@ -1,1 +1,9 @@
+export {
+  type InertialIntegratorName,
+  type InertialOptions,
+  inertial,
+  kineticEnergy,
+  totalMomentum,
+} from './inertial.ts';
+export { kickLength } from './kick-drift.ts';
 export { type IntegratorName, type OverdampedOptions, overdamped } from './overdamped.ts';
