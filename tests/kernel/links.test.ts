@@ -1,7 +1,7 @@
 import { component, linkSum, Position, reduction, rule } from 'cytoforge';
 import { describe, expect, test } from 'vitest';
 import { simulation, valuesOf } from '../support/simulation.ts';
-import { CPU_TARGETS } from '../support/targets.ts';
+import { TARGETS, testOn } from '../support/targets.ts';
 
 const END = { type: 'entity' };
 const Dot = component('Dot', { total: 0, role: 0, tag: { type: 'int' } }, { requires: [Position] });
@@ -13,7 +13,9 @@ async function dots(target) {
   return [sim, [0, 1, 3, 7, 15].map((x, tag) => sim.spawn([Dot], { x, tag }))];
 }
 
-describe.each(CPU_TARGETS)('links on $backend $precision', (target) => {
+describe.each(TARGETS)('links on $backend $precision', (target) => {
+  const test = testOn(target);
+
   test('a rule and a reduction read the fields at both ends', async () => {
     const [sim, dot] = await dots(target);
     for (const k of [0, 1, 2, 3]) sim.spawn([Rod], { rodA: dot[k], rodB: dot[k + 1] });

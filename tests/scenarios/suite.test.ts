@@ -4,6 +4,7 @@ import { Position, startScenario } from 'cytoforge';
 import { scenarios } from 'cytoforge/scenarios';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { farthest, valuesOf } from '../support/simulation.ts';
+import { GPU, testOnGpu } from '../support/targets.ts';
 import { QUICK } from './quick/index.ts';
 
 async function start(name, options = {}) {
@@ -51,5 +52,18 @@ describe.each(Object.keys(QUICK))('%s', (name) => {
     const second = await start(name);
     second.sim.restore(await first.sim.snapshot());
     expect(await finish(second)).toEqual(await straight());
+  });
+
+  testOnGpu('agrees on the GPU and resumes exactly there, or says why it cannot run there', async () => {
+    const { gpuRefusal } = QUICK[name];
+    if (gpuRefusal) return expect(start(name, GPU).then(finish)).rejects.toThrow(gpuRefusal);
+    const { steps } = await straight();
+    const run = await start(name, GPU);
+    await run.sim.runUntil(run.duration, { pauseWhen: () => run.sim.steps >= 0.8 * steps });
+    const snapshot = await run.sim.snapshot();
+    const outcome = await finish(run);
+    expect(disagreement(await straight(), outcome)).toBeLessThan(1e-3);
+    run.sim.restore(snapshot);
+    expect(await finish(run)).toEqual(outcome);
   });
 });

@@ -128,7 +128,8 @@ export class DeviceMirror implements Mirror {
     }
     shadow.set(words.subarray(0, end));
     const { buffer, first } = this.arena.stretch(strip, end);
-    this.queue.write(buffer, first, shadow.subarray(0, end));
+    // After a restore, the device may hold old values beyond the end.
+    this.queue.write(buffer, first, isNew ? shadow : shadow.subarray(0, end));
     return [];
   }
 

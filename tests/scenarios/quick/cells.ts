@@ -1,6 +1,6 @@
 export default {
-  monolayer: { params: { duration: 40, cycleTime: 6, deathRate: 0.01 } },
-  spheroid: { params: { duration: 22, cycleTime: 2 } },
+  monolayer: { params: { duration: 12, cycleTime: 2, deathRate: 0.03 } },
+  spheroid: { params: { duration: 2.8, cycleTime: 0.25 } },
   relax: { params: {} },
-  convergence: { params: { case: 'monolayer-38' } },
+  convergence: { params: { case: 'pair' } },
 };

@@ -5,5 +5,8 @@ import matrix from './matrix.ts';
 import solid from './solid.ts';
 import tissue from './tissue.ts';
 
-/** For each scenario, the `params` of a run that is short enough for every backend and not yet chaotic. */
+/**
+ * For each scenario, the `params` of a run that is short enough for every backend and not yet chaotic.
+ * One that needs f64 gives `gpuRefusal`, the error with which it turns the GPU down.
+ */
 export const QUICK = { ...cells, ...tissue, ...liquid, ...matrix, ...bombardment, ...solid };
