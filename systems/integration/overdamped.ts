@@ -2,8 +2,9 @@ import { Drag } from '../../components/motion.ts';
 import { checkChoice, checkKeys, checkNumber, type Plugin } from '../../src/engine.ts';
 import { adamsBashforth } from './adams-bashforth.ts';
 import { backwardEuler } from './backward-euler.ts';
-import { clearForces, confinement, type Integrator } from './motion.ts';
+import { confinement, type Integrator } from './motion.ts';
 import { adaptive, EULER, HEUN, MIDPOINT, rungeKutta } from './runge-kutta.ts';
+import { joinMotion } from './sharing.ts';
 
 const SCHEMES = {
   euler: rungeKutta(EULER),
@@ -48,7 +49,7 @@ export function overdamped(options: OverdampedOptions = {}): Plugin {
     build(sim) {
       // Declares the query that every scheme runs over.
       sim.query(Drag);
-      sim.addSystem(clearForces, { phase: 'neighbours' });
+      joinMotion(sim);
       sim.addSystem({ name: 'integrate', phase: 'integration', uses: [], run: scheme(sim, limits) });
       const confine = confinement(sim);
       if (!confine) return;
