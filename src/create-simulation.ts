@@ -1,11 +1,12 @@
 import type { Backend, Host } from './backends/backend.ts';
 import { CpuBackend } from './backends/cpu/cpu-backend.ts';
-import { availableThreads, canUseThreads } from './backends/cpu/platform.ts';
+import { availableThreads, canUseThreads, mayHaveGpu } from './backends/cpu/platform.ts';
 import { Pool } from './backends/cpu/pool.ts';
 import {
   borrow,
   type Connection,
   connect,
+  type FoundAdapter,
   findAdapter,
   LEAST_ENTITIES_FOR_GPU,
   noAdapter,
@@ -82,19 +83,21 @@ function chooseThreads(requested: number | undefined, backend: string): number {
   return backend === 'js' ? 1 : requested;
 }
 
-async function chooseGpu(options: SimulationOptions): Promise<Connection | undefined> {
-  const { backend, device } = options;
-  if (backend === 'gpu' && device) return borrow(device);
-  if (backend !== 'gpu' && !suitsGpu(options)) return undefined;
-  const found = await findAdapter();
-  if (typeof found !== 'string') return backend === 'gpu' || !found.isSoftware ? connect(found) : undefined;
-  if (backend === 'gpu') throw noAdapter(found);
-  return undefined;
+/** The adapter that `auto` takes, if any: a hardware one, for a large problem that need not be in f64. */
+export async function automaticAdapter(
+  { backend = 'auto', precision, size = 0 }: SimulationOptions,
+  find = async () => (mayHaveGpu() ? findAdapter() : 'no device'),
+): Promise<FoundAdapter | undefined> {
+  if (backend !== 'auto' || precision === 'f64' || size < LEAST_ENTITIES_FOR_GPU) return undefined;
+  const found = await find();
+  return typeof found === 'string' || found.isSoftware ? undefined : found;
 }
 
-/** Whether `auto` would take a hardware GPU, if there is one. */
-export function suitsGpu({ backend = 'auto', precision, size = 0 }: SimulationOptions): boolean {
-  return backend === 'auto' && precision !== 'f64' && size >= LEAST_ENTITIES_FOR_GPU;
+async function chooseGpu(options: SimulationOptions): Promise<Connection | undefined> {
+  if (options.backend === 'gpu' && options.device) return borrow(options.device);
+  const found = await (options.backend === 'gpu' ? findAdapter() : automaticAdapter(options));
+  if (typeof found === 'string') throw noAdapter(found);
+  return found && connect(found);
 }
 
 /** Makes an empty simulation. It owns all its state, so any number can run side by side. */

@@ -1,4 +1,5 @@
 import { Command, CommanderError } from 'commander';
+import { addDoctor } from './doctor.ts';
 import { addListing } from './listing.ts';
 import { addRun } from './run.ts';
 
@@ -18,6 +19,7 @@ export async function main(args: readonly string[], version: string): Promise<nu
   const program = new Command('cytoforge').description('Cell and tissue mechanics').version(version).exitOverride();
   addListing(program);
   addRun(program);
+  addDoctor(program);
   try {
     await program.parseAsync(args, { from: 'user' });
     return DONE;

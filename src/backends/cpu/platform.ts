@@ -24,6 +24,14 @@ export function canUseThreads(): boolean {
   );
 }
 
+/** False on a Linux machine with no graphics device, where looking for a driver would only print warnings. */
+export function mayHaveGpu(): boolean {
+  const fs = builtin<typeof import('node:fs')>('node:fs');
+  return (
+    !fs || process.platform !== 'linux' || ['/dev/dri', '/dev/nvidiactl', '/dev/dxg', '/dev/mali0'].some(fs.existsSync)
+  );
+}
+
 /** A page's main thread may not sleep on an atomic. */
 export function canSleep(): boolean {
   return typeof document === 'undefined';
