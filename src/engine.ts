@@ -53,5 +53,11 @@ export {
   type View,
 } from './kernel/kernel.ts';
 export * from './scenario/index.ts';
+export {
+  conjugateGradient,
+  type LinearSystem,
+  type SolveOptions,
+  type SolveOutcome,
+} from './solvers/conjugate-gradient.ts';
 export type { PairList } from './spatial/pair-list.ts';
 export * from './study/index.ts';
