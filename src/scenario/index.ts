@@ -1,5 +1,6 @@
 export { type GivenParams, type InputFile, type Param, type ParamValues, param } from './params.ts';
 export {
+  type FileContents,
   type OutputFile,
   type Results,
   type Scenario,

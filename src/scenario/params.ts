@@ -14,6 +14,8 @@ import { copyData } from '../core/plain-data.ts';
 export interface InputFile {
   readonly name: string;
   readonly bytes: Uint8Array;
+  /** If it is a folder: its files, in natural order of name (2 before 10). `bytes` is then empty. */
+  readonly entries?: readonly InputFile[];
 }
 
 /** Parameter values as given and as recorded: plain data, with a file as its name. */
@@ -29,7 +31,8 @@ export interface Param<V = unknown> extends Described, Bounds {
   readonly type: 'number' | 'choice' | 'flag' | 'text' | 'data' | 'file';
   readonly default: Json;
   readonly choices?: readonly string[];
-  read?(file: InputFile, params: GivenParams): V;
+  readonly folder?: readonly string[];
+  read?(file: InputFile, params: GivenParams): V | Promise<V>;
   /** Never set: it carries the value's type. */
   readonly value?: V;
 }
@@ -46,6 +49,12 @@ export type ParamValues<S extends ParamSpecs> = {
         ? boolean
         : string;
 };
+
+interface FileOptions<V> extends Described {
+  /** Lets the parameter name a folder too, of which the files with these endings are read, as in ['.tif', '.tiff']. */
+  folder?: readonly string[];
+  read(file: InputFile, params: GivenParams): V | Promise<V>;
+}
 
 type OrNull<V, D> = D extends null ? V | null : V;
 
@@ -66,8 +75,8 @@ export const param = Object.freeze({
   /** A JSON array or object, of the same kind as the default. */
   data: <V extends Json>(options: Described & { default: V }): Param<V> => make('data', options),
   /** The name of a file. `setup` receives what `read` makes of it, or null if none was given. */
-  file: <V>(options: Described & { read(file: InputFile, params: GivenParams): V }): Param<V | null> =>
-    make<V | null>('file', { ...options, default: null }, ['read']),
+  file: <V>(options: FileOptions<V>): Param<V | null> =>
+    make<V | null>('file', { ...options, default: null }, ['read', 'folder']),
 });
 
 export function expandParam(spec: ParamSpecs[string]): Param {
@@ -83,7 +92,7 @@ export function describeAccepted(spec: Param): string {
     flag: 'true or false',
     text: 'text',
     data: Array.isArray(spec.default) ? 'a JSON array' : 'a JSON object',
-    file: 'the name of a file',
+    file: spec.folder ? 'the name of a file or folder' : 'the name of a file',
   };
   return words[spec.type];
 }

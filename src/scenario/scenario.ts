@@ -3,8 +3,14 @@ import { checkKeys, checkNumber, InputError, SimulationError } from '../core/err
 import type { Json } from '../core/event-queue.ts';
 import { copyData } from '../core/plain-data.ts';
 import type { SpaceOptions } from '../core/space.ts';
-import { createSimulation, type ExecutionOptions } from '../create-simulation.ts';
+import {
+  automaticAdapter,
+  createSimulation,
+  type ExecutionOptions,
+  type SimulationOptions,
+} from '../create-simulation.ts';
 import type { Plot } from '../io/plot.ts';
+import type { StudyHooks } from '../study/run-study.ts';
 import {
   expandParam,
   type GivenParams,
@@ -54,6 +60,8 @@ export interface ScenarioDefinition<S extends ParamSpecs, V = ParamValues<S>> {
   view?: FromParams<ViewHints, V>;
   /** When the run ends, if that is not simply the parameter `duration`. */
   duration?: (params: V) => number;
+  /** About how many entities it will reach, by which the `auto` backend chooses; by default, those of the set-up. */
+  size?: (params: V) => number;
   /** Adds the systems and the first entities. */
   setup(sim: Simulation, params: V): unknown;
   /** By default, the last value of each observer. */
@@ -67,6 +75,8 @@ export interface ScenarioDefinition<S extends ParamSpecs, V = ParamValues<S>> {
 // biome-ignore lint/suspicious/noExplicitAny: scenarios with any parameters share this type
 export interface Scenario extends Readonly<ScenarioDefinition<Record<string, Param>, any>> {
   readonly about: string;
+  /** A study starts in its own way. */
+  start?(options: StartOptions): Promise<ScenarioRun>;
 }
 
 export function scenario<S extends ParamSpecs>(definition: ScenarioDefinition<S>): Scenario {
@@ -78,6 +88,7 @@ export function scenario<S extends ParamSpecs>(definition: ScenarioDefinition<S>
     'units',
     'view',
     'duration',
+    'size',
     'setup',
     'results',
     'plots',
@@ -99,10 +110,14 @@ export function scenario<S extends ParamSpecs>(definition: ScenarioDefinition<S>
   return Object.freeze({ ...definition, about, params: specs });
 }
 
+export type FileContents = Uint8Array | readonly InputFile[];
+
 export interface StartOptions extends ExecutionOptions {
   params?: Readonly<Record<string, unknown>>;
-  /** Fetches the file that a parameter names. */
-  readFile?(name: string): Uint8Array | Promise<Uint8Array>;
+  /** Fetches the file that a parameter names. If it is a folder: those of its files that have one of the `endings`. */
+  readFile?(name: string, endings?: readonly string[]): FileContents | Promise<FileContents>;
+  /** For a scenario that is a study: how its runs are followed and made. */
+  study?: StudyHooks;
 }
 
 /** A scenario that has been set up and has yet to run to `duration`. */
@@ -121,28 +136,50 @@ export interface ScenarioRun {
   outputs(): readonly OutputFile[];
 }
 
-export async function startScenario(definition: Scenario, options: StartOptions = {}): Promise<ScenarioRun> {
-  const { params: given = {}, readFile, ...execution } = options;
-  const params = resolveParams(definition.params, given);
-  const values: Record<string, unknown> = structuredClone(params);
-  const files: Record<string, InputFile> = {};
-  for (const [key, { read }] of Object.entries(definition.params)) {
-    const name = params[key];
-    if (!read || typeof name !== 'string') continue;
-    if (!readFile) throw new InputError(`Parameter ${key} names a file, so startScenario needs a readFile option.`);
-    files[key] = { name, bytes: await readFile(name) };
-    values[key] = await read(files[key], params);
-  }
-  const resolve = <T>(part: FromParams<T, unknown>): T =>
-    typeof part === 'function' ? (part as (params: unknown) => T)(values) : part;
-  const duration = checkNumber('Parameter duration', definition.duration?.(values) ?? values.duration, { min: 0 });
-  const sim = await createSimulation({ ...execution, space: resolve(definition.space) });
+function inputFile(key: string, name: string, contents: FileContents, { folder }: Param): InputFile {
+  if (contents instanceof Uint8Array) return { name, bytes: contents };
+  if (!folder) throw new InputError(`Parameter ${key} takes one file, but ${name} is a folder. Name a file in it.`);
+  if (contents.length === 0)
+    throw new InputError(`The folder ${name} has no ${folder.join(' or ')} file. Check its name.`);
+  const { compare } = new Intl.Collator('en', { numeric: true });
+  return { name, bytes: new Uint8Array(), entries: contents.toSorted((a, b) => compare(a.name, b.name)) };
+}
+
+async function setUp(definition: Scenario, values: unknown, options: SimulationOptions): Promise<Simulation> {
+  const sim = await createSimulation(options);
+  let size: number;
   try {
     await definition.setup(sim, values);
+    if (options.size !== undefined || (options.backend ?? 'auto') !== 'auto') return sim;
+    size = sim.count();
+    if (!(await automaticAdapter({ ...options, size }))) return sim;
   } catch (error) {
     sim.dispose();
     throw error;
   }
+  // Only the set-up has shown that the problem is large enough for the GPU.
+  sim.dispose();
+  return setUp(definition, values, { ...options, seed: sim.seed, size });
+}
+
+export async function startScenario(definition: Scenario, options: StartOptions = {}): Promise<ScenarioRun> {
+  if (definition.start) return definition.start(options);
+  const { params: given = {}, readFile, study: _, ...execution } = options;
+  const params = resolveParams(definition.params, given);
+  const values: Record<string, unknown> = structuredClone(params);
+  const files: Record<string, InputFile> = {};
+  for (const [key, spec] of Object.entries(definition.params)) {
+    const name = params[key];
+    if (!spec.read || typeof name !== 'string') continue;
+    if (!readFile) throw new InputError(`Parameter ${key} names a file, so startScenario needs a readFile option.`);
+    files[key] = inputFile(key, name, await readFile(name, spec.folder), spec);
+    values[key] = await spec.read(files[key], params);
+  }
+  const resolve = <T>(part: FromParams<T, unknown>): T =>
+    typeof part === 'function' ? (part as (params: unknown) => T)(values) : part;
+  const duration = checkNumber('Parameter duration', definition.duration?.(values) ?? values.duration, { min: 0 });
+  const [space, size] = [resolve(definition.space), definition.size?.(values)];
+  const sim = await setUp(definition, values, { ...execution, space, size });
   async function results(): Promise<Results> {
     const found = await (definition.results ? definition.results(sim, values) : sim.measure());
     try {
