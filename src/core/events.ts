@@ -3,7 +3,7 @@ import type { HandlerOptions } from './api.ts';
 import { type Clock, TimeGrid } from './clock.ts';
 import type { Entities, Entity, Kind } from './entities.ts';
 import { brief, checkKeys, checkNumber, InputError, SimulationError, unknownName } from './errors.ts';
-import { EventQueue, type Json, type QueuedEvent, type SimulationEvent } from './event-queue.ts';
+import { type EventFilter, EventQueue, type Json, type QueuedEvent, type SimulationEvent } from './event-queue.ts';
 import { type Departure, Lifecycle, type LifeEvent } from './lifecycle.ts';
 import { copyData } from './plain-data.ts';
 
@@ -17,6 +17,10 @@ interface Handler<E> {
 
 interface LifeHandler<E> extends Handler<E> {
   readonly kind: Kind;
+}
+
+function publicCopy({ kind, time, entity, payload }: QueuedEvent): SimulationEvent {
+  return { kind, time, entity, payload: copyData(payload, 'A payload') };
 }
 
 /** The events phase: it applies births and deaths, and handles events in order of time. */
@@ -71,13 +75,9 @@ export class Events {
     this.#destroyHandlers.push({ ...this.#handler(call, options), kind });
   }
 
-  schedule(kind: string, time: number, entity: Entity | undefined, payload: Json = null): void {
-    if (!(Number.isFinite(time) && time >= this.now * (1 - 1e-12))) {
-      throw new InputError(
-        `Event "${kind}" needs a finite time that is not before t = ${brief(this.now)}; got ${time}. ` +
-          "Times are absolute: add the delay to the current event's time, or to sim.time.",
-      );
-    }
+  /** `isStepping` lets a system date an event within the step just taken, as when it finds a threshold crossed. */
+  schedule(kind: string, time: number, entity: Entity | undefined, payload: Json = null, isStepping = false): void {
+    this.#checkTime(kind, time, isStepping);
     if (entity !== undefined) this.lifecycle.checkExists(entity);
     if (
       time <= this.now &&
@@ -92,6 +92,26 @@ export class Events {
     const id = entity === undefined ? -1 : this.entities.storage.ids.array[entity];
     const saved = payload === null ? null : copyData(payload, `The payload of event "${kind}"`);
     this.queue.push({ kind, time, entity: entity ?? 0, payload: saved, id, serial: this.serial++ });
+  }
+
+  pending(kind: string, filter: EventFilter): SimulationEvent[] {
+    return this.#matching(kind, filter).map(publicCopy);
+  }
+
+  cancel(kind: string, filter: EventFilter): number {
+    const found = this.#matching(kind, filter);
+    for (const event of found) this.queue.cancel(event);
+    return found.length;
+  }
+
+  reschedule(kind: string, time: number, filter: EventFilter): number {
+    this.#checkTime(kind, time, false);
+    const found = this.#matching(kind, filter);
+    for (const event of found) {
+      this.queue.cancel(event);
+      this.schedule(kind, time, filter.entity, event.payload);
+    }
+    return found.length;
   }
 
   /** When the clock must next stop for an event. */
@@ -131,6 +151,27 @@ export class Events {
       this.handled++;
       for (const handler of handlers) this.#call(handler, event);
     }
+  }
+
+  #checkTime(kind: string, time: number, isStepping: boolean): void {
+    const { clock } = this;
+    const step = isStepping && clock.steps > 0 ? clock.length + clock.grid.slack(clock.time) : 0;
+    const earliest = this.#cause ?? Math.max(clock.time - step, 0);
+    if (Number.isFinite(time) && time >= earliest * (1 - 1e-12)) return;
+    throw new InputError(
+      `Event "${kind}" needs a finite time that is not before t = ${brief(this.now)}; got ${time}. ` +
+        "Times are absolute: add the delay to the current event's time, or to sim.time.",
+    );
+  }
+
+  #matching(kind: string, filter: EventFilter): QueuedEvent[] {
+    if (typeof filter !== 'object') throw new InputError("Name an event's entity, as in sim.cancel(kind, { entity }).");
+    checkKeys('part of an event filter', filter, ['entity', 'where']);
+    const { entity, where } = filter;
+    if (!this.#unchecked.has(kind)) this.#handlersOf(kind);
+    if (entity !== undefined) this.lifecycle.checkExists(entity);
+    const found = this.queue.matching(kind, entity === undefined ? -1 : this.entities.storage.ids.array[entity]);
+    return where ? found.filter((event) => where(publicCopy(event))) : found;
   }
 
   #commit(): Promise<void> | undefined {
