@@ -2,8 +2,8 @@
 
 export type NodeType = 'real' | 'bool' | 'int';
 
-/** Where an input comes from. `sum` is a finished neighbour or link sum. */
-export type Source = 'step' | 'self' | 'sum' | 'other' | 'link' | 'pair';
+/** Where an input comes from. `sum` is a finished neighbour or link sum, and `kept` a value stored for a pair. */
+export type Source = 'step' | 'self' | 'sum' | 'other' | 'link' | 'pair' | 'kept';
 
 /** How often a value changes, which tells a backend how far it can be hoisted. */
 export const PER_DISPATCH = 0;
@@ -17,6 +17,7 @@ const VARIES: Record<Source, number> = {
   other: PER_PAIR,
   link: PER_PAIR,
   pair: PER_PAIR,
+  kept: PER_PAIR,
 };
 
 type Definition = readonly [NodeType, (...args: number[]) => number | boolean];
@@ -110,13 +111,13 @@ export class Graph {
     return this.#intern(`${op}(${args.map(({ id }) => id)})`, { op, type, args, varies });
   }
 
-  /** The same computations with some inputs replaced. */
-  substitute(roots: readonly Node[], replace: (input: Node) => Node): Node[] {
+  /** The same computations with some nodes replaced. */
+  substitute(roots: readonly Node[], replace: (node: Node) => Node | undefined): Node[] {
     const rebuilt = new Map<Node, Node>();
-    const find = (node: Node): Node => rebuilt.get(node) ?? node;
+    const find = (node: Node): Node => rebuilt.get(node) as Node;
     for (const node of nodesUnder(roots)) {
-      if (node.op !== 'const')
-        rebuilt.set(node, node.op === 'input' ? replace(node) : this.apply(node.op, ...node.args.map(find)));
+      const { op, args } = node;
+      rebuilt.set(node, replace(node) ?? (op === 'const' || op === 'input' ? node : this.apply(op, ...args.map(find))));
     }
     return roots.map(find);
   }

@@ -156,7 +156,7 @@ export function neighbourSum<const T extends readonly Term[], P extends Params, 
       range: Range<FieldsOf<T>>;
       /**
        * For a sum that a solver repeats: the fields that change between its rounds. Whatever depends on other fields
-       * alone may then be kept for each pair. It changes the speed, never the result.
+       * alone may then be kept for each pair. Other fields may still change, at the cost of keeping anew.
        */
       varying?: readonly FieldsOf<T>[];
     },

@@ -1,4 +1,4 @@
-import { inputsUnder, type Node } from './graph.ts';
+import { inputsUnder, type Node, nodesUnder, PER_PAIR } from './graph.ts';
 import type { SumProgram } from './program.ts';
 
 /** What a pair loop computes for one pair, from the fields of its two ends. */
@@ -24,13 +24,13 @@ export function sharedInput(field: string): string {
 export function pairBody(program: SumProgram, { shared, parts }: Variant): PairBody {
   const { graph, offset, parting, isCoincident, isWithin, terms } = program;
   const measured = graph.substitute([...terms.values()], (input) => {
-    if (input.source !== 'pair') return input;
+    if (input.source !== 'pair') return undefined;
     const part = input.name as keyof typeof offset;
     return parts ? graph.choose(isCoincident, parting[part], offset[part]) : offset[part];
   });
   const [squared, within, ...rest] = graph.substitute([offset.squared, isWithin, ...measured], (input) => {
     const isShared = (input.source === 'self' || input.source === 'other') && shared.includes(input.name);
-    return isShared ? graph.input('step', sharedInput(input.name), input.type) : input;
+    return isShared ? graph.input('step', sharedInput(input.name), input.type) : undefined;
   });
   return { squared, isWithin: within, terms: rest };
 }
@@ -43,4 +43,33 @@ export function rootsOfPair({ squared, isWithin, terms }: PairBody): Node[] {
 export function pairFields(body: PairBody): Node[] {
   const inputs = [...inputsUnder(rootsOfPair(body), 'other'), ...inputsUnder(rootsOfPair(body), 'self')];
   return inputs.filter(({ name }, index) => inputs.findIndex((earlier) => earlier.name === name) === index);
+}
+
+/** A sum in two parts: what can be kept for each pair while only some fields vary, and the terms made from that. */
+export interface SplitSum {
+  /** The same sum, with the values to keep as its terms. */
+  readonly kept: SumProgram;
+  /** They read value k as the `kept` input named k. */
+  readonly terms: readonly Node[];
+}
+
+/** Undefined if the pairs themselves vary, or if nothing can be kept. */
+export function splitSum(program: SumProgram, varying: readonly string[]): SplitSum | undefined {
+  const { graph, isWithin } = program;
+  const roots = [...program.terms.values()];
+  const changing = new Set<Node>();
+  for (const node of nodesUnder([isWithin, ...roots])) {
+    const isChangingInput =
+      node.source === 'step' || (node.source && node.source !== 'pair' && varying.includes(node.name));
+    if (isChangingInput || node.args.some((arg) => changing.has(arg))) changing.add(node);
+  }
+  const used = new Set([...roots, ...[...changing].flatMap(({ args }) => args)]);
+  const kept = [...used].filter((node) => node.varies === PER_PAIR && !changing.has(node));
+  if (changing.has(isWithin) || kept.length === 0 || kept.some(({ type }) => type === 'int')) return undefined;
+  const stored = (node: Node): Node | undefined =>
+    kept.includes(node) ? graph.input('kept', String(kept.indexOf(node)), node.type) : undefined;
+  return {
+    kept: { ...program, terms: new Map(kept.map((node, k) => [String(k), node])) },
+    terms: graph.substitute(roots, stored),
+  };
 }

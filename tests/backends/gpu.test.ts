@@ -31,6 +31,13 @@ async function deviceWith(lowered) {
   );
 }
 
+/** The counts before the end of the run, when state is read back for the caller. */
+async function statisticsAtLastTick(sim, steps) {
+  const seen = [];
+  await sim.run(steps * sim.dt, { pauseWhen: () => void seen.push(sim.statistics) });
+  return seen.at(-1);
+}
+
 testOnGpu('a growing colony gives the same bits twice, and the lineage of the CPU', async () => {
   const runs = [];
   for (const target of [GPU, GPU, {}]) {
@@ -48,8 +55,7 @@ testOnGpu('without events, no state moves between outputs, and a submission hold
   const sim = await population(sheet(5), {}, GPU);
   await sim.step();
   const before = sim.statistics;
-  let during = before;
-  await sim.run(100 * sim.dt, { pauseWhen: () => void (during = sim.statistics) });
+  const during = await statisticsAtLastTick(sim, 100);
   expect(during.dispatches - before.dispatches).toBeGreaterThan(1000);
   expect(during.stateBytesDown).toBe(before.stateBytesDown);
   expect(during.stateBytesUp).toBe(before.stateBytesUp);
@@ -61,8 +67,7 @@ testOnGpu('a division moves its own rows, and a plain system its own column', as
   const sim = await population(sheet(20), EULER, GPU);
   async function bytesOfTwoSteps() {
     const before = sim.statistics;
-    let during = before;
-    await sim.run(2 * sim.dt, { pauseWhen: () => void (during = sim.statistics) });
+    const during = await statisticsAtLastTick(sim, 2);
     return { up: during.stateBytesUp - before.stateBytesUp, down: during.stateBytesDown - before.stateBytesDown };
   }
   await sim.step();
@@ -71,7 +76,7 @@ testOnGpu('a division moves its own rows, and a plain system its own column', as
   expect(sim.count(Cell)).toBe(1262);
   expect(Math.min(division.up, division.down)).toBeGreaterThan(0);
   expect(division.up + division.down).toBeLessThan(600);
-  sim.addSystem({ name: 'hold', uses: ['y'], run: () => void (sim.columns(Cell).y[5] = 100) });
+  sim.addSystem({ name: 'hold', uses: ['y'], run: () => sim.columns(Cell).y.set([100], 5) });
   const { up, down } = await bytesOfTwoSteps();
   expect(down).toBeLessThanOrEqual(2 * 4 * 1264);
   expect(up).toBeLessThanOrEqual(16);
@@ -112,7 +117,7 @@ testOnGpu('using a field that was not declared, or an old array, is an error and
   await expect(reading.step()).rejects.toThrow(/"x" are on the GPU. Name the field/);
   const writing = await population(sheet(1), EULER, GPU);
   const { x } = writing.columns(Cell);
-  writing.addSystem({ name: 'poke', uses: [], run: () => void (x[1] = 50) });
+  writing.addSystem({ name: 'poke', uses: [], run: () => x.set([50], 1) });
   await expect(writing.step()).rejects.toThrow(/write would be lost/);
 });
 

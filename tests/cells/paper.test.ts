@@ -53,15 +53,15 @@ describe.each(F64_TARGETS)('on $backend', (target) => {
     'an Euler step under $force overshoots past one bound and gains past the other',
     async ({ force }) => {
       const { monotonicity, stability } = stepBounds(laws[force]);
-      async function after(dt) {
+      async function gapAfter(dt) {
         const sim = await population(DAUGHTERS, { force, integrator: 'euler', dt }, target);
         await sim.step();
         return separation(sim);
       }
-      expect(await after(0.999 * monotonicity)).toBeLessThan(1);
-      expect(await after(1.001 * monotonicity)).toBeGreaterThan(1);
-      expect(await after(0.999 * stability)).toBeLessThan(1.7);
-      expect(await after(1.001 * stability)).toBeGreaterThan(1.7);
+      expect(await gapAfter(0.999 * monotonicity)).toBeLessThan(1);
+      expect(await gapAfter(1.001 * monotonicity)).toBeGreaterThan(1);
+      expect(await gapAfter(0.999 * stability)).toBeLessThan(1.7);
+      expect(await gapAfter(1.001 * stability)).toBeGreaterThan(1.7);
     },
   );
 

@@ -62,6 +62,8 @@ const laneLoader =
 export const i32 = {
   const: (value: number): Code => [0x41, signed(value | 0)],
   load: loader(plain(0x28)),
+  store: storer(plain(0x36)),
+  and: plain(0x71),
   eqz: plain(0x45),
   lessThan: plain(0x49),
   popcount: plain(0x69),
@@ -86,6 +88,8 @@ export const v128 = {
   loadLane32: laneLoader(86),
   loadLane64: laneLoader(87),
   store: storer(simd(11)),
+  storeLane32: laneLoader(90),
+  storeLane64: laneLoader(91),
   storeLow32: (address: Code, value: Code, offset = 0): Code => laneLoader(90)(address, value, 0, offset),
   storeLow64: (address: Code, value: Code, offset = 0): Code => laneLoader(91)(address, value, 0, offset),
   ints: (...lanes: number[]): Code => [simd(12)(), [...new Uint8Array(Int32Array.from(lanes).buffer)]],
@@ -127,8 +131,6 @@ export function when(condition: Code, ...body: Code[]): Code {
 export function repeatWhile(condition: Code, ...body: Code[]): Code {
   return when(condition, 0x03, VOID, body, condition, 0x0d, 0, END);
 }
-
-export const drop = plain(0x1a);
 
 export function give(value: Code): Code {
   return [value, 0x0f];

@@ -27,6 +27,8 @@ const OPCODES = {
   toInt: [248, 252],
   fromInt: [250, 254],
   fromUint: [251, 255],
+  /** Bit k is set if lane k is. */
+  bitmask: [164, 196],
 } as const;
 
 type Load = (address: Code, offset?: number) => Code;
@@ -41,6 +43,7 @@ export type Lanes = Record<keyof typeof OPCODES, (...operands: Code[]) => Code> 
   readonly scalar: { load: Load; store: Store; fromInt(value: Code): Code };
   readonly loadSplat: Load;
   readonly storeFirst: Store;
+  storeLane(address: Code, value: Code, lane: number): Code;
   /** One 32-bit integer for each lane. */
   readonly loadInts: Load;
   readonly storeInts: Store;
@@ -71,6 +74,7 @@ export function lanesFor(precision: Precision): Lanes {
       scalar: f32,
       loadSplat: v128.splat32,
       storeFirst: v128.storeLow32,
+      storeLane: v128.storeLane32,
       loadInts: v128.load,
       storeInts: v128.store,
       widenMask: (mask) => mask,
@@ -86,6 +90,7 @@ export function lanesFor(precision: Precision): Lanes {
     scalar: f64,
     loadSplat: v128.splat64,
     storeFirst: v128.storeLow64,
+    storeLane: v128.storeLane64,
     loadInts: v128.loadLow64,
     storeInts: v128.storeLow64,
     widenMask: simd(199),

@@ -2,11 +2,14 @@
 // Its lanes run across one entity's list, so entities with few and with many neighbours cost what they have.
 
 import { COINCIDENT } from '../../kernel/geometry.ts';
-import { type Node, PER_ENTITY, PER_PAIR } from '../../kernel/graph.ts';
-import { type PairBody, pairFields, rootsOfPair } from '../../kernel/pair-body.ts';
+import { type Node, nodesUnder, PER_ENTITY, PER_PAIR } from '../../kernel/graph.ts';
+import { type PairBody, pairFields } from '../../kernel/pair-body.ts';
 import { type CompiledLoop, Emitter } from './emitter.ts';
 import { advance, type Code, give, i32, type Local, repeatWhile, v128, when } from './encoding.ts';
 import { gatherInts, type Lanes } from './lanes.ts';
+
+/** In multiplications, of which a division or a root is worth about ten. */
+const COSTLY = 60;
 
 /** Whole numbers stay in their columns, where they keep all 32 bits. */
 export function packedFields(body: PairBody): string[] {
@@ -72,80 +75,157 @@ function storeTotal(lanes: Lanes, total: Local, address: Code, offset: number): 
   ];
 }
 
+/** The loops over a chunk's ranks and over each one's entries. Padding points at a record of NaN, which is in no range. */
+export class PairLoop {
+  readonly emitter: Emitter;
+  readonly rank: Local;
+  /** The address of the entries in hand. */
+  readonly entry: Local;
+  /** What the function gives. */
+  readonly result: Local;
+  readonly #others: Local[];
+  readonly #own: Local;
+  readonly #recordBytes: number;
+
+  constructor(
+    private readonly lanes: Lanes,
+    private readonly packed: readonly string[],
+  ) {
+    const emitter = new Emitter(lanes);
+    [this.emitter, this.rank] = [emitter, emitter.from];
+    [this.entry, this.result, this.#own] = [emitter.integer(), emitter.integer(), emitter.integer()];
+    this.#others = packed.map(() => emitter.vector());
+    this.#recordBytes = recordLength(packed, lanes) * lanes.bytes;
+  }
+
+  /** The address of the current entity's sums. Scattering by slot here hides the cache miss behind the arithmetic. */
+  sumsOf(count: number): Code {
+    return i32.at(this.emitter.word('sums'), this.#slotOf(this.rank.get), count * this.lanes.bytes);
+  }
+
+  /** The start or end of the current entity's entries, as an index. */
+  span(end: 0 | 1): Code {
+    return i32.load(i32.at(this.emitter.word('spans'), this.rank.get, 8), 4 * end);
+  }
+
+  /** The address of a kept value, at the index of its entry. */
+  kept(value: number, index: Code): Code {
+    const { emitter, lanes } = this;
+    return i32.at(i32.at(emitter.word('kept'), emitter.word('keptBytes'), value), index, lanes.bytes);
+  }
+
+  compute(roots: readonly Node[], upTo: number): Code {
+    return this.emitter.compute(roots, upTo, (input) => this.#load(input));
+  }
+
+  eachEntry(...body: Code[]): Code {
+    const { emitter, lanes, entry } = this;
+    const end = emitter.integer();
+    const records = Array.from({ length: lanes.count }, () => emitter.integer());
+    const fetch: Code[] = records.map((record, lane) =>
+      record.set(i32.at(emitter.word('records'), i32.load(entry.get, 4 * lane), this.#recordBytes)),
+    );
+    for (let first = 0; first < this.packed.length; first += lanes.count) {
+      fetch.push(transpose(emitter, records, first * lanes.bytes, this.#others.slice(first, first + lanes.count)));
+    }
+    return [
+      entry.set(i32.at(emitter.word('entries'), this.span(0), 4)),
+      end.set(i32.at(emitter.word('entries'), this.span(1), 4)),
+      repeatWhile(i32.lessThan(entry.get, end.get), fetch, body, advance(entry, 4 * lanes.count)),
+    ];
+  }
+
+  /** Adds up the terms that are within `mask` over the entries, and stores the totals at `sums`. */
+  total(terms: readonly Node[], sums: Code, around: (add: (mask: Code) => Code) => Code): Code {
+    const { emitter, lanes } = this;
+    const totals = terms.map((term) => ({ term, total: emitter.vector() }));
+    const add = (mask: Code): Code => [
+      this.compute(terms, PER_PAIR),
+      totals.map(({ term, total }) => total.set(lanes.add(total.get, v128.and(emitter.value(term), mask)))),
+    ];
+    return [
+      this.compute(terms, PER_ENTITY),
+      totals.map(({ total }) => total.set(v128.ints(0, 0, 0, 0))),
+      around(add),
+      totals.map(({ total }, index) => storeTotal(lanes, total, sums, index * lanes.bytes)),
+    ];
+  }
+
+  finish(...body: Code[]): CompiledLoop {
+    const { emitter, rank, result } = this;
+    return emitter.finish(
+      result.set(i32.const(-1)),
+      repeatWhile(
+        i32.lessThan(rank.get, emitter.to.get),
+        this.#own.set(i32.at(emitter.word('records'), rank.get, this.#recordBytes)),
+        body,
+        advance(rank, 1),
+      ),
+      give(result.get),
+    );
+  }
+
+  #slotOf(rank: Code): Code {
+    return i32.load(i32.at(this.emitter.word('order'), rank, 4));
+  }
+
+  #load({ source, name, type, via }: Node): Code {
+    const { emitter, lanes, entry } = this;
+    const isInt = type === 'int';
+    const each = Array.from({ length: lanes.count }, (_, lane) => 4 * lane);
+    const at = (slot: Code): Code => i32.at(emitter.column(name), slot, isInt ? 4 : lanes.bytes);
+    const place = this.packed.indexOf(name);
+    const entryBytes = i32.sub(entry.get, emitter.word('entries'));
+    if (source === 'kept') return v128.load(this.kept(Number(name), i32.shr(entryBytes, i32.const(2))));
+    if (source === 'self') {
+      if (place >= 0) return lanes.loadSplat(this.#own.get, place * lanes.bytes);
+      return (isInt ? v128.splat32 : lanes.loadSplat)(at(this.#slotOf(this.rank.get)));
+    }
+    if (source === 'other') {
+      return isInt
+        ? gatherInts(each.map((lane) => at(this.#slotOf(i32.load(entry.get, lane)))))
+        : this.#others[place].get;
+    }
+    const link = i32.add(emitter.word('links'), entryBytes);
+    const holder = (slot: Code): Code => (via === undefined ? slot : i32.load(i32.at(emitter.column(via), slot, 4)));
+    return (isInt ? gatherInts : lanes.gather)(each.map((lane) => at(holder(i32.load(link, lane)))));
+  }
+}
+
+/** Whether the terms cost enough to be worth a branch that skips them when no lane is within range. */
+function isCostly({ terms, isWithin }: PairBody): boolean {
+  const measuring = new Set(nodesUnder([isWithin]));
+  const nodes = nodesUnder(terms).filter((node) => node.varies === PER_PAIR && !measuring.has(node));
+  return nodes.reduce((cost, { op }) => cost + (op === 'div' || op === 'sqrt' ? 10 : 1), 0) > COSTLY;
+}
+
 /**
- * Padding points at a record of NaN, which is within no range.
  * A branch for coincident pairs would halve the speed of the usual loop. So that loop only leaves a NaN sum for
  * an entity that has one, and gives 0; a loop whose body `parts` them then does those entities again.
  */
 export function compilePairs(body: PairBody, packed: readonly string[], lanes: Lanes, parts: boolean): CompiledLoop {
-  const emitter = new Emitter(lanes);
-  const { from: rank, to } = emitter;
-  const [entry, end, own, sums, result] = Array.from({ length: 5 }, () => emitter.integer());
-  const recordBytes = recordLength(packed, lanes) * lanes.bytes;
-  const each = Array.from({ length: lanes.count }, (_, lane) => lane);
-  const records = each.map(() => emitter.integer());
-  const others = packed.map(() => emitter.vector());
-  const totals = body.terms.map((term) => ({ term, total: emitter.vector() }));
-  const nearest = emitter.vector();
-
-  const slotOf = (ranked: Code): Code => i32.load(i32.at(emitter.word('order'), ranked, 4));
-  const load = ({ source, name, type, via }: Node): Code => {
-    const isInt = type === 'int';
-    const at = (slot: Code): Code => i32.at(emitter.column(name), slot, isInt ? 4 : lanes.bytes);
-    const place = packed.indexOf(name);
-    if (source === 'self')
-      return isInt
-        ? v128.splat32(at(slotOf(rank.get)))
-        : lanes.loadSplat(i32.at(own.get, i32.const(place), lanes.bytes));
-    if (source === 'other') {
-      return isInt ? gatherInts(each.map((lane) => at(slotOf(i32.load(entry.get, 4 * lane))))) : others[place].get;
-    }
-    const link = i32.add(emitter.word('links'), i32.sub(entry.get, emitter.word('entries')));
-    const holder = (slot: Code): Code => (via === undefined ? slot : i32.load(i32.at(emitter.column(via), slot, 4)));
-    return (isInt ? gatherInts : lanes.gather)(each.map((lane) => at(holder(i32.load(link, 4 * lane)))));
-  };
-
-  const perEntity = emitter.compute(rootsOfPair(body), PER_ENTITY, load);
-  const fetch: Code[] = records.map((record, lane) =>
-    record.set(i32.at(emitter.word('records'), i32.load(entry.get, 4 * lane), recordBytes)),
-  );
-  for (let first = 0; first < packed.length; first += lanes.count) {
-    fetch.push(transpose(emitter, records, first * lanes.bytes, others.slice(first, first + lanes.count)));
-  }
-  const add = [
-    emitter.compute(rootsOfPair(body), PER_PAIR, load),
-    nearest.set(lanes.quickMin(nearest.get, emitter.value(body.squared))),
-    totals.map(({ term, total }) =>
-      total.set(lanes.add(total.get, v128.and(emitter.value(term), emitter.value(body.isWithin)))),
-    ),
-  ];
-  const span = (offset: number): Code =>
-    i32.at(emitter.word('entries'), i32.load(i32.at(emitter.word('spans'), rank.get, 8), offset), 4);
+  const loop = new PairLoop(lanes, packed);
+  const { emitter } = loop;
+  const [sums, nearest] = [emitter.integer(), emitter.vector()];
+  const measures = [body.squared, body.isWithin];
   const sumOne = [
-    own.set(i32.at(emitter.word('records'), rank.get, recordBytes)),
-    perEntity,
     nearest.set(emitter.constant(Infinity)),
-    totals.map(({ total }) => total.set(v128.ints(0, 0, 0, 0))),
-    entry.set(span(0)),
-    end.set(span(4)),
-    repeatWhile(i32.lessThan(entry.get, end.get), fetch, add, advance(entry, 4 * lanes.count)),
-    totals.map(({ total }, index) => storeTotal(lanes, total, sums.get, index * lanes.bytes)),
+    loop.compute(measures, PER_ENTITY),
+    loop.total(body.terms, sums.get, (add) => {
+      const measure = loop.compute(measures, PER_PAIR);
+      const within = emitter.value(body.isWithin);
+      return loop.eachEntry(
+        measure,
+        nearest.set(lanes.quickMin(nearest.get, emitter.value(body.squared))),
+        isCostly(body) ? when(v128.anyTrue(within), add(within)) : add(within),
+      );
+    }),
   ];
   const mark = when(
     v128.anyTrue(lanes.lt(nearest.get, emitter.constant(COINCIDENT ** 2))),
     lanes.storeFirst(sums.get, emitter.constant(Number.NaN)),
-    result.set(i32.const(0)),
+    loop.result.set(i32.const(0)),
   );
   const isMarked = v128.anyTrue(v128.not(lanes.eq(lanes.loadSplat(sums.get), lanes.loadSplat(sums.get))));
-  return emitter.finish(
-    result.set(i32.const(-1)),
-    repeatWhile(
-      i32.lessThan(rank.get, to.get),
-      // Scattering by slot here hides the cache miss behind the arithmetic.
-      sums.set(i32.at(emitter.word('sums'), slotOf(rank.get), totals.length * lanes.bytes)),
-      parts ? when(isMarked, sumOne) : [sumOne, mark],
-      advance(rank, 1),
-    ),
-    give(result.get),
-  );
+  return loop.finish(sums.set(loop.sumsOf(body.terms.length)), parts ? when(isMarked, sumOne) : [sumOne, mark]);
 }

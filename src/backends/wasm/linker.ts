@@ -1,0 +1,87 @@
+import { realArray } from '../../core/heap.ts';
+import type { Selection } from '../../core/selection.ts';
+import type { Column } from '../../core/storage.ts';
+import type { Inputs, Kernel } from '../../kernel/kernel.ts';
+import type { Host } from '../backend.ts';
+import type { Pool } from '../cpu/pool.ts';
+import { type InputReader, inputReader } from '../step-inputs.ts';
+import type { CompiledLoop } from './emitter.ts';
+import { type Lanes, lanesFor } from './lanes.ts';
+
+/** The addresses and counts that loops ask for by name, and their places in `Linker.words`. */
+export const WORD = {
+  start: 0,
+  flags: 1,
+  partials: 2,
+  count: 3,
+  order: 4,
+  spans: 5,
+  entries: 6,
+  links: 7,
+  records: 8,
+  sums: 9,
+  kept: 10,
+  keptBytes: 11,
+  keptEntries: 12,
+  keptSpans: 13,
+} as const;
+
+export type Launch = (inputs: Inputs, total: number, chunkSize: number) => number;
+
+/** Turns compiled loops into functions that run on the pool. */
+export class Linker {
+  readonly lanes: Lanes;
+  /** Set these before a launch. */
+  readonly words = new Int32Array(Object.keys(WORD).length);
+
+  constructor(
+    readonly host: Host,
+    private readonly pool: Pool,
+  ) {
+    this.lanes = lanesFor(host.entities.storage.precision);
+  }
+
+  /** Points the next launches at a selection, and gives the number of slots that they cover. */
+  aim({ start, end, flags }: Selection): number {
+    this.words[WORD.start] = start;
+    this.words[WORD.flags] = flags.byteOffset;
+    return end - start;
+  }
+
+  /** Gives a compiled loop its argument block. */
+  link(kernel: Kernel, { wasm, layout }: CompiledLoop, more?: ReadonlyMap<string, InputReader>): Launch {
+    const { storage } = this.host.entities;
+    const lanes = this.lanes.count;
+    const job = this.pool.job<number>(wasm);
+    const ints = storage.heap.allocate(Int32Array, 4 * layout.length);
+    const reals = new (realArray(storage.precision))(ints.buffer, ints.byteOffset, lanes * layout.length);
+    const write = (cell: number, value: number, isInt: boolean): void => {
+      if (isInt) for (let lane = 0; lane < 4; lane++) ints[4 * cell + lane] = value;
+      else for (let lane = 0; lane < lanes; lane++) reals[lanes * cell + lane] = value;
+    };
+    const columns: { cell: number; column: Column }[] = [];
+    const words: { cell: number; word: number }[] = [];
+    const readers: { cell: number; isInt: boolean; read: InputReader }[] = [];
+    for (const [cell, argument] of layout.entries()) {
+      if (argument.kind === 'constant') {
+        write(cell, argument.value, argument.isInt);
+        continue;
+      }
+      const { name } = argument;
+      if (argument.kind === 'column') columns.push({ cell, column: storage.column(name) });
+      else if (argument.kind === 'word') words.push({ cell, word: WORD[name as 'start'] });
+      else readers.push({ cell, isInt: argument.isInt, read: more?.get(name) ?? inputReader(this.host, kernel, name) });
+    }
+    const address = ints.byteOffset | 0;
+    let capacity = 0;
+    return (inputs, total, chunkSize) => {
+      if (capacity !== storage.capacity) {
+        capacity = storage.capacity;
+        for (const { cell, column } of columns) ints[4 * cell] = column.array.byteOffset;
+      }
+      for (const { cell, word } of words) ints[4 * cell] = this.words[word];
+      for (const { cell, isInt, read } of readers) write(cell, read(inputs), isInt);
+      return this.pool.run(job, address, total, chunkSize);
+    };
+  }
+}
