@@ -99,3 +99,14 @@ export function listRuns(base: Scenario, plan: StudyPlan, seed: number): RunList
     },
   };
 }
+
+/** The parameters of each case. */
+export function* casesOf({ count, replicates, at }: RunList): Iterable<GivenParams> {
+  for (let run = 0; run < count; run += replicates) yield at(run).params;
+}
+
+/** A run with only those of its parameters that the plan varies. */
+export function variedIn({ at, varied }: RunList, run: number): Pick<PlannedRun, 'run' | 'seed' | 'params'> {
+  const { seed, params } = at(run);
+  return { run, seed, params: Object.fromEntries(varied.map((key) => [key, params[key]])) };
+}
