@@ -3,7 +3,7 @@
 import type { Inputs, Range, Reduction, Rule, Step, Sum } from '../kernel/kernel.ts';
 import type { Component, FieldsOf, Term } from './component.ts';
 import type { Entity } from './entities.ts';
-import type { Json, SimulationEvent } from './event-queue.ts';
+import type { EventFilter, Json, SimulationEvent } from './event-queue.ts';
 import type { Numbers, Precision } from './heap.ts';
 import type { Departure, LifeEvent, Values } from './lifecycle.ts';
 import type { Random } from './random.ts';
@@ -115,10 +115,12 @@ export interface Simulation {
   replaceSystem(name: string, system: System | Rule<never> | Sum<never>): void;
   /** Changes, in this simulation, the values that later entities start with. */
   setDefaults<F extends string>(component: Component<F>, values: Values<NoInfer<F>>): void;
+  /** The value of a field that a new entity starts with. */
+  defaultOf(field: string): number;
   /** Every entity that has or gets `holder` also gets `required`. */
   require(holder: Component, required: Component): void;
-  /** Offers a step. The least one is used unless `dt` is set. */
-  suggestStep(dt: number): void;
+  /** Offers a step. The least one is used unless `dt` is set. A function is asked when the entities are in place. */
+  suggestStep(dt: number | (() => number)): void;
   /** Adds a column to the run's time series. */
   observe(name: string, measure: Observer['measure'], options?: { unit?: string }): void;
   addRaster(raster: Raster): void;
@@ -148,8 +150,14 @@ export interface Simulation {
   /** A named stream, or that stream for one entity. Each call carries on where the last left off. */
   random(stream: string, entity?: Entity): Random;
 
-  /** The payload must be JSON data, so that the event can be saved. */
+  /** The payload must be JSON data, so that it can be saved. A system may give a time within the step just taken. */
   schedule(kind: string, time: number, details?: { entity?: Entity; payload?: Json }): void;
+  /** Copies of the events that have yet to be handled, earliest first. */
+  pending<P = Json>(kind: string, filter?: EventFilter<P>): SimulationEvent<P>[];
+  /** Drops pending events, and gives their number. */
+  cancel<P = Json>(kind: string, filter?: EventFilter<P>): number;
+  /** Moves pending events to another time, and gives their number. */
+  reschedule<P = Json>(kind: string, time: number, filter?: EventFilter<P>): number;
   on<P = Json>(kind: string, handler: (event: SimulationEvent<P>) => void, options?: HandlerOptions): void;
   /** Called in the events phase for each entity spawned with this component, those of the set-up included. */
   onSpawn(component: Component, handler: (event: LifeEvent) => void, options?: HandlerOptions): void;

@@ -52,6 +52,8 @@ export class Clock {
   target = 0;
   #grid: TimeGrid | undefined;
   #isChosen = false;
+  /** Suggestions that depend on the entities. They are asked once, when the step is first needed. */
+  #advisers: (() => number)[] = [];
   /** The last grid point reached. */
   #gridIndex = 0;
   #onGrid = true;
@@ -59,6 +61,10 @@ export class Clock {
   #reachesGrid = false;
 
   get grid(): TimeGrid {
+    if (this.#advisers.length > 0) {
+      if (!this.#isChosen && this.steps === 0) for (const advise of this.#advisers) this.suggest(advise());
+      this.#advisers = [];
+    }
     if (this.#grid) return this.#grid;
     throw new InputError('The simulation has no time step. Give dt to createSimulation(), or set sim.dt.');
   }
@@ -72,7 +78,11 @@ export class Clock {
   }
 
   /** The least suggestion is used when no step was chosen. */
-  suggest(dt: number): void {
+  suggest(dt: number | (() => number)): void {
+    if (typeof dt === 'function') {
+      this.#advisers.push(dt);
+      return;
+    }
     checkNumber('A suggested step', dt, { above: 0 });
     if (!this.#isChosen && this.steps === 0 && dt < (this.#grid?.spacing ?? Infinity)) this.#grid = new TimeGrid(dt);
   }

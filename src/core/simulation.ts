@@ -6,7 +6,7 @@ import { Clock } from './clock.ts';
 import { type Component, componentsIn, type FieldsOf, fieldsIn, type Term } from './component.ts';
 import { Entities, type Entity } from './entities.ts';
 import { checkKeys, checkNumber, InputError } from './errors.ts';
-import type { Json, SimulationEvent } from './event-queue.ts';
+import type { EventFilter, Json, SimulationEvent } from './event-queue.ts';
 import { Events } from './events.ts';
 import { Heap, type Precision } from './heap.ts';
 import type { Departure, LifeEvent, Values } from './lifecycle.ts';
@@ -168,12 +168,16 @@ export class Engine implements api.Simulation {
     this.#events.lifecycle.setDefaults(this.#entities.register(component), values);
   }
 
+  defaultOf(field: string): number {
+    return this.#storage.column(field).initial;
+  }
+
   require(holder: Component, required: Component): void {
     this.#entities.require(this.#entities.register(holder), this.#entities.register(required));
     for (const entity of this.query(holder)) this.add(entity, required);
   }
 
-  suggestStep(dt: number): void {
+  suggestStep(dt: number | (() => number)): void {
     this.#clock.suggest(dt);
   }
 
@@ -282,7 +286,19 @@ export class Engine implements api.Simulation {
     if (typeof details !== 'object')
       throw new InputError("Name an event's entity, as in sim.schedule(kind, time, { entity }).");
     checkKeys('detail of an event', details, ['entity', 'payload']);
-    this.#events.schedule(kind, time, details.entity, details.payload);
+    this.#events.schedule(kind, time, details.entity, details.payload, this.#ticker.isRunning);
+  }
+
+  pending<P>(kind: string, filter: EventFilter<P> = {}): SimulationEvent<P>[] {
+    return this.#events.pending(kind, filter as EventFilter) as SimulationEvent<P>[];
+  }
+
+  cancel<P>(kind: string, filter: EventFilter<P> = {}): number {
+    return this.#events.cancel(kind, filter as EventFilter);
+  }
+
+  reschedule<P>(kind: string, time: number, filter: EventFilter<P> = {}): number {
+    return this.#events.reschedule(kind, time, filter as EventFilter);
   }
 
   on<P>(kind: string, handler: (event: SimulationEvent<P>) => void, options: api.HandlerOptions = {}): void {
