@@ -1,3 +1,3 @@
-import type { Scenario } from 'cytoforge';
+import bombardment from './bombardment.ts';
 
-export default [] as Scenario[];
+export default [bombardment];

@@ -1,6 +1,15 @@
 import { Drag } from '../../components/motion.ts';
 import { component, reduction, rule, type Simulation } from '../../src/engine.ts';
-import { collapse, type Integrator, largest, rememberStart, returnToStart, StepStart, vectorFields } from './motion.ts';
+import {
+  collapse,
+  type Integrator,
+  largest,
+  ROUNDING,
+  rememberStart,
+  returnToStart,
+  StepStart,
+  vectorFields,
+} from './motion.ts';
 
 /** The displacement so far, and the residual of the last iterate. */
 const Iterate = component('Iterate', { ...vectorFields('shift'), ...vectorFields('residual') }, { internal: true });
@@ -9,7 +18,6 @@ const MAX_ITERATIONS = 300;
 const MAX_HALVINGS = 20;
 /** No iteration moves an entity by more than this fraction of the typical length, so none jumps past a neighbour. */
 const MAX_CORRECTION = 0.1;
-const ROUNDING = { f64: 2 ** -52, f32: 2 ** -23 };
 
 /** A kernel helper: R = shift - dt F / drag, which is 0 at the solution. */
 function residualOf(entity: Record<string, number>, dt: number): number[] {

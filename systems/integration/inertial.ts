@@ -11,12 +11,14 @@ import {
 } from '../../src/engine.ts';
 import { boundsOf, leapfrog, semiImplicitEuler } from './kick-drift.ts';
 import { joinMotion } from './sharing.ts';
+import { type TrapezoidalOptions, trapezoidal } from './trapezoidal.ts';
 
-const SCHEMES = { 'semi-implicit-euler': semiImplicitEuler, leapfrog };
+const SCHEMES = { 'semi-implicit-euler': semiImplicitEuler, leapfrog, trapezoidal };
+const TRAPEZOIDAL_KEYS = ['phi', 'tolerance', 'maxIterations', 'adaptive'] as const;
 
 export type InertialIntegratorName = keyof typeof SCHEMES;
 
-export interface InertialOptions {
+export interface InertialOptions extends TrapezoidalOptions {
   /** By default `semi-implicit-euler`. */
   integrator?: InertialIntegratorName;
   /** An acceleration, such as [0, -9.8]. */
@@ -42,16 +44,19 @@ export function checkVector(name: string, value: readonly number[], sim?: Simula
  * The integration phase runs `kick`, which changes velocities, and then `drift`; impulses go between them.
  */
 export function inertial(options: InertialOptions = {}): Plugin {
-  checkKeys('option of inertial', options, ['integrator', 'gravity', 'maxMove']);
+  checkKeys('option of inertial', options, ['integrator', 'gravity', 'maxMove', ...TRAPEZOIDAL_KEYS]);
+  const { integrator = 'semi-implicit-euler' } = options;
+  const stray = TRAPEZOIDAL_KEYS.find((key) => options[key] !== undefined && integrator !== 'trapezoidal');
+  if (stray) throw new InputError(`Only the trapezoidal integrator has ${stray}. Choose it, or remove ${stray}.`);
   const names = Object.keys(SCHEMES) as InertialIntegratorName[];
-  const scheme = SCHEMES[checkChoice('inertial integrator', options.integrator ?? 'semi-implicit-euler', names)];
+  const scheme = SCHEMES[checkChoice('inertial integrator', integrator, names)];
   const maxMove = options.maxMove === undefined ? 0 : checkNumber('maxMove', options.maxMove, { above: 0 });
   return {
     name: 'inertial',
     build(sim) {
       const gravity = checkVector('gravity', options.gravity ?? [0, 0], sim);
       joinMotion(sim);
-      scheme(sim, boundsOf(sim, maxMove));
+      scheme(sim, boundsOf(sim, maxMove), options);
       if (gravity.every((part) => part === 0)) return;
       const weight = rule({ name: 'gravity', over: [Mass], params: { gravity } }, (particle, p) => {
         particle.fx += particle.mass * p.gravity[0];

@@ -25,6 +25,9 @@ export interface Limits {
 
 export type Integrator = (sim: Simulation, limits: Limits) => System['run'];
 
+/** The relative spacing of numbers in each precision. */
+export const ROUNDING = { f64: 2 ** -52, f32: 2 ** -23 };
+
 /** Three internal fields, such as startX, startY and startZ. */
 export function vectorFields<P extends string>(prefix: P): Record<`${P}${'X' | 'Y' | 'Z'}`, { depth: boolean }> {
   return Object.fromEntries(['X', 'Y', 'Z'].map((axis) => [prefix + axis, { depth: axis === 'Z' }])) as never;

@@ -1,0 +1,92 @@
+import { Charge } from '../../components/collider.ts';
+import {
+  checkKeys,
+  checkNumber,
+  InputError,
+  neighbourSum,
+  type Plugin,
+  rule,
+  type Simulation,
+} from '../../src/engine.ts';
+import { checkVector } from '../integration/inertial.ts';
+import { kickLength } from '../integration/kick-drift.ts';
+
+export interface ChargeOptions {
+  /** Force over charge. */
+  electricField?: readonly number[];
+  /** Force over charge and speed. In 2D it lies along z. */
+  magneticField?: readonly number[];
+  /** Coulomb's force between charges nearer than `range`. By default they do not feel one another. */
+  coulomb?: { permittivity: number; range: number };
+}
+
+function addCoulomb(sim: Simulation, coulomb: NonNullable<ChargeOptions['coulomb']>): void {
+  checkKeys('option of coulomb', coulomb, ['permittivity', 'range']);
+  const params = { strength: 1 / (4 * Math.PI * checkNumber('permittivity', coulomb.permittivity, { above: 0 })) };
+  const range = checkNumber('The range of coulomb', coulomb.range, { above: 0 });
+  const pairs = neighbourSum(
+    { name: 'coulomb', over: [Charge], range, params, accumulate: true },
+    ({ r, dx, dy, dz }, p, a, b) => {
+      // In this order f32 holds every factor, even in SI units.
+      const pull = (-(p.strength / r) * (a.charge / r) * b.charge) / r;
+      return { fx: pull * dx, fy: pull * dy, fz: pull * dz };
+    },
+  );
+  sim.addSystem(pairs, { phase: 'force' });
+}
+
+/** As a force, q v x B would make every orbit spiral out. So the velocity is turned exactly, half each side of the kick. */
+function addGyration(sim: Simulation, field: readonly number[]): void {
+  const strength = Math.hypot(...field);
+  const params = { strength, axis: field.map((part) => part / strength) };
+  const turn = rule({ name: 'gyration', over: [Charge], params, inputs: ['span'] }, (particle, p, { span }) => {
+    const angle = -(particle.charge / particle.mass) * p.strength * span;
+    const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+    const [[kx, ky, kz], { vx, vy, vz }] = [p.axis, particle];
+    const along = (kx * vx + ky * vy + kz * vz) * (1 - cos);
+    particle.vx = vx * cos + (ky * vz - kz * vy) * sin + kx * along;
+    particle.vy = vy * cos + (kz * vx - kx * vz) * sin + ky * along;
+    particle.vz = vz * cos + (kx * vy - ky * vx) * sin + kz * along;
+  });
+  // An adaptive kick may shorten the step after the first half has been turned.
+  let firstSpan = 0;
+  sim.addSystem({
+    name: 'gyration-before-kick',
+    before: 'kick',
+    uses: [],
+    run(_, { dt }) {
+      firstSpan = kickLength(sim, dt) / 2;
+      sim.dispatch(turn, { span: firstSpan });
+    },
+  });
+  sim.addSystem({
+    name: 'gyration-after-kick',
+    after: 'kick',
+    before: 'drift',
+    uses: [],
+    run: (_, { dt }) => sim.dispatch(turn, { span: kickLength(sim, dt) - firstSpan }),
+  });
+}
+
+/** Uniform electric and magnetic fields, and Coulomb's force, on every entity with Charge. */
+export function charges(options: ChargeOptions = {}): Plugin {
+  checkKeys('option of charges', options, ['electricField', 'magneticField', 'coulomb']);
+  return {
+    name: 'charges',
+    build(sim) {
+      const field = checkVector('electricField', options.electricField ?? [0, 0], sim);
+      const magnetic = checkVector('magneticField', options.magneticField ?? [0, 0]);
+      if (sim.space.dimensions === 2 && (magnetic[0] !== 0 || magnetic[1] !== 0)) {
+        throw new InputError('In 2D, magneticField must be [0, 0, B], or it would turn charges out of the plane.');
+      }
+      const electric = rule({ name: 'electric-field', over: [Charge], params: { field } }, (particle, p) => {
+        particle.fx += particle.charge * p.field[0];
+        particle.fy += particle.charge * p.field[1];
+        particle.fz += particle.charge * p.field[2];
+      });
+      if (field.some(Boolean)) sim.addSystem(electric, { phase: 'force' });
+      if (magnetic.some(Boolean)) addGyration(sim, magnetic);
+      if (options.coulomb) addCoulomb(sim, options.coulomb);
+    },
+  };
+}

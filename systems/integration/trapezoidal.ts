@@ -1,0 +1,171 @@
+import { Mass } from '../../components/motion.ts';
+import {
+  brief,
+  checkNumber,
+  component,
+  InputError,
+  reduction,
+  rule,
+  type Simulation,
+  SimulationError,
+} from '../../src/engine.ts';
+import { type Bounds, drift } from './kick-drift.ts';
+import { ROUNDING, StepStart, vectorFields } from './motion.ts';
+
+export interface TrapezoidalOptions {
+  /** The weight of the end of the step: 0 is forward Euler, 0.5 (the default) the trapezoidal rule, 1 backward Euler. */
+  phi?: number;
+  /** Iteration stops when it changes positions and velocities by this share of their change over the step. By default 1e-6. */
+  tolerance?: number;
+  /** By default 50. */
+  maxIterations?: number;
+  /** Halve a step that does not converge, and lengthen it again, up to dt, once it converges with ease. */
+  adaptive?: boolean;
+}
+
+/** The velocity and force at the start of the step, and how much the last iteration changed the velocity. */
+const Trial = component(
+  'Trial',
+  { ...vectorFields('startVelocity'), ...vectorFields('startForce'), trialChange: 0 },
+  { internal: true },
+);
+
+/** Sliding friction can stall the iteration at any step, so halving must end somewhere. */
+const MAX_HALVINGS = 6;
+/** An iteration that changes this many times more than the first two did has diverged. */
+const DIVERGED = 1e3;
+
+type Fields = Record<string, number>;
+type Outcome = 'converged' | 'stalled' | 'diverged';
+
+/** A kernel helper: the displacement over the step, Eq. 30 of Campello and Zohdi. */
+function displacement(particle: Fields, phi: number, dt: number): number[] {
+  return [
+    dt * (phi * particle.vx + (1 - phi) * particle.startVelocityX),
+    dt * (phi * particle.vy + (1 - phi) * particle.startVelocityY),
+    dt * (phi * particle.vz + (1 - phi) * particle.startVelocityZ),
+  ];
+}
+
+function norm([x, y, z]: number[]): number {
+  return Math.sqrt(x * x + y * y + z * z);
+}
+
+const shared = { name: 'kick', over: [Mass, StepStart, Trial] } as const;
+
+const begin = rule(shared, (particle) => {
+  [particle.stepStartX, particle.stepStartY, particle.stepStartZ] = [particle.x, particle.y, particle.z];
+  [particle.startVelocityX, particle.startVelocityY, particle.startVelocityZ] = [particle.vx, particle.vy, particle.vz];
+  [particle.startForceX, particle.startForceY, particle.startForceZ] = [particle.fx, particle.fy, particle.fz];
+});
+
+const moveBack = rule(shared, (particle) => {
+  [particle.x, particle.y, particle.z] = [particle.stepStartX, particle.stepStartY, particle.stepStartZ];
+});
+
+function checkOptions(options: TrapezoidalOptions): Required<TrapezoidalOptions> {
+  const { phi = 0.5, tolerance = 1e-6, maxIterations = 50, adaptive = false } = options;
+  if (typeof adaptive !== 'boolean') throw new InputError('adaptive must be true or false.');
+  return {
+    phi: checkNumber('phi', phi, { min: 0, max: 1 }),
+    tolerance: checkNumber('tolerance', tolerance, { above: 0, max: 0.1 }),
+    maxIterations: checkNumber('maxIterations', maxIterations, { integer: true, min: 2, max: 10_000 }),
+    adaptive,
+  };
+}
+
+/** The generalised trapezoidal rule, Eqs. 26 and 30, solved by the fixed-point iteration of Eqs. 32 and 33. */
+export function trapezoidal(sim: Simulation, bounds: Bounds, options: TrapezoidalOptions): void {
+  const { phi, tolerance, maxIterations, adaptive } = checkOptions(options);
+  const params = { phi, displacement, norm, drift, bounds };
+  const work = sim.state('trapezoidal rule', { iterations: 0, unconverged: 0, halvings: 0 });
+  // `weight` is that of the present force. The first iteration has only the starting one.
+  const iterate = rule({ ...shared, params, inputs: ['weight'] }, (particle, p, { dt, weight }) => {
+    const scale = dt / particle.mass;
+    const vx = particle.startVelocityX + scale * (weight * particle.fx + (1 - weight) * particle.startForceX);
+    const vy = particle.startVelocityY + scale * (weight * particle.fy + (1 - weight) * particle.startForceY);
+    const vz = particle.startVelocityZ + scale * (weight * particle.fz + (1 - weight) * particle.startForceZ);
+    particle.trialChange = p.norm([vx - particle.vx, vy - particle.vy, vz - particle.vz]);
+    [particle.vx, particle.vy, particle.vz] = [vx, vy, vz];
+    const [dx, dy, dz] = p.displacement(particle, p.phi, dt);
+    [particle.x, particle.y, particle.z] = [
+      particle.stepStartX + dx,
+      particle.stepStartY + dy,
+      particle.stepStartZ + dz,
+    ];
+  });
+  const inspect = reduction(
+    { ...shared, params, combine: { change: 'sum', kicked: 'sum', moved: 'sum', speed: 'sum' } },
+    (particle, p, { dt }) => {
+      const { vx, vy, vz } = particle;
+      return {
+        change: particle.trialChange,
+        kicked: p.norm([vx - particle.startVelocityX, vy - particle.startVelocityY, vz - particle.startVelocityZ]),
+        moved: p.norm(p.displacement(particle, p.phi, dt)),
+        speed: p.norm([vx, vy, vz]),
+      };
+    },
+  );
+
+  async function solve(dt: number): Promise<Outcome> {
+    sim.dispatch(iterate, { weight: 0 });
+    work.iterations++;
+    if (phi === 0) return 'converged';
+    let first = 0;
+    for (let iteration = 2; iteration <= maxIterations; iteration++) {
+      await sim.evaluateForces(dt);
+      sim.dispatch(iterate, { weight: phi });
+      work.iterations++;
+      const { change, kicked, moved, speed } = await sim.reduce(inspect);
+      // Each iteration changes positions by phi dt times what it changes velocities.
+      const allowed = tolerance * Math.min(kicked, moved / (phi * dt));
+      if (change <= Math.max(allowed, ROUNDING[sim.precision] * speed)) return 'converged';
+      first ||= Math.max(change, kicked);
+      if (change > DIVERGED * first) return 'diverged';
+    }
+    return 'stalled';
+  }
+
+  async function solveAdaptively(room: number): Promise<Outcome> {
+    for (let dt = room; ; work.halvings++) {
+      dt = Math.min(dt, sim.dt / 2 ** work.halvings);
+      sim.shortenStep(dt);
+      const before = work.iterations;
+      const outcome = await solve(dt);
+      if (outcome === 'converged' && work.iterations - before <= Math.max(maxIterations / 3, 2)) {
+        work.halvings = Math.max(work.halvings - 1, 0);
+      }
+      if (outcome === 'converged' || work.halvings === MAX_HALVINGS) return outcome;
+    }
+  }
+
+  sim.query(...shared.over);
+  sim.addSystem({
+    name: 'kick',
+    phase: 'integration',
+    uses: [],
+    async run(_, { time, dt }) {
+      sim.dispatch(begin);
+      const outcome = await (adaptive ? solveAdaptively(dt) : solve(dt));
+      sim.dispatch(moveBack);
+      if (outcome === 'converged') return;
+      if (outcome === 'diverged') {
+        const remedy = adaptive ? 'a smaller dt' : 'a smaller dt, or the adaptive step';
+        throw new SimulationError(
+          `At t = ${brief(time, 8)}, the trapezoidal rule's iteration diverged. Use ${remedy}.`,
+        );
+      }
+      work.unconverged++;
+      sim.warn(
+        `Some steps of the trapezoidal rule were taken unconverged, after ${maxIterations} iterations; unconvergedSteps ` +
+          'counts them. Sliding friction causes this at any dt. Without it, use a smaller dt or more iterations.',
+      );
+    },
+  });
+  const move = rule({ ...shared, name: 'drift', params }, (particle, p, step) =>
+    p.drift(particle, p.displacement(particle, p.phi, step.dt), p.bounds, step),
+  );
+  sim.addSystem(move, { after: 'kick' });
+  sim.observe('iterationsPerStep', () => work.iterations / Math.max(sim.steps, 1));
+  sim.observe('unconvergedSteps', () => work.unconverged);
+}
