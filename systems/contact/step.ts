@@ -1,7 +1,7 @@
 import { Bond } from '../../components/bond.ts';
 import { Collider } from '../../components/collider.ts';
 import { Mass } from '../../components/motion.ts';
-import { brief, type Simulation } from '../../src/engine.ts';
+import { brief, InputError, type Simulation } from '../../src/engine.ts';
 import { bondStepLimit } from '../elastic/measures.ts';
 import { hertzDuration } from './hertz.ts';
 
@@ -43,6 +43,11 @@ export function adviseOnStep(sim: Simulation, isHertz: boolean, impactSpeed: num
       Math.min(collisionTime(sim, isHertz, impactSpeed) / STEPS_PER_COLLISION, SHARE_OF_BOND_LIMIT * bondLimit()),
       2,
     );
+  sim.suggestStep(() => {
+    const dt = advised();
+    if (Number.isFinite(dt)) return dt;
+    throw new InputError('Nothing moves yet, so contacts cannot choose a step. Give it an impactSpeed, or set dt.');
+  });
   sim.addSystem({
     name: 'check-contact-step',
     phase: 'neighbours',
