@@ -1,12 +1,7 @@
 import type { Simulation } from '../core/api.ts';
 import type { Component } from '../core/component.ts';
 import { SimulationError } from '../core/errors.ts';
-
-/** Quotes a field if CSV needs it, and keeps a spreadsheet from taking text for a formula. */
-export function csvText(text: string): string {
-  const inert = /^[=+\-@\t\r]/.test(text) ? `'${text}` : text;
-  return /[",\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
-}
+import { csvText } from './csv.ts';
 
 /** The lines of final.csv: a row for each entity with a position, by lasting id. A field that it lacks is empty. */
 export function* finalTable(sim: Simulation): Generator<string> {
