@@ -1,0 +1,79 @@
+import { FieldNode } from '../../components/field-node.ts';
+import { Position } from '../../components/motion.ts';
+import { type Component, checkKeys, checkNumber, component, type FieldOptions, InputError } from '../../src/engine.ts';
+import { checkBoundary, FACES, type FaceName, type FieldBoundary, type Profile } from './boundary.ts';
+
+export interface SubstanceOptions {
+  /** The diffusion coefficient, in length^2/time. */
+  diffusion: number;
+  /** The rate of first-order decay. */
+  decay?: number;
+  /** The concentration at the start; by default 0. */
+  initial?: Profile;
+  /** At every face that is not periodic; by default `closed`. */
+  boundary?: FieldBoundary;
+  /** Exceptions to `boundary`. */
+  faces?: Partial<Record<FaceName, FieldBoundary>>;
+  /** Its own time step; by default that of the simulation. */
+  every?: number;
+  /** The residual that a solve may leave, as a fraction of the one that it starts with. */
+  tolerance?: number;
+  /** A label for concentrations. */
+  unit?: string;
+}
+
+type Placed<F extends string> = Component<F | 'x' | 'y' | 'z'>;
+
+/** The definition of a diffusing substance, with its components. For `oxygen`, their fields are as below. */
+export interface Substance<N extends string = string> {
+  readonly name: N;
+  readonly options: Readonly<SubstanceOptions>;
+  /** On nodes: the concentration `oxygenLevel`, with `oxygenSource` (concentration/time) and `oxygenSink` (1/time). */
+  readonly Node: Component<`${N}${'Level' | 'Source' | 'Sink'}` | 'nodeX' | 'nodeY' | 'nodeZ'>;
+  /** `oxygen`: the concentration at the entity's position. */
+  readonly Sensor: Placed<N>;
+  /** `oxygenDx`, `oxygenDy`, `oxygenDz`: its gradient there. */
+  readonly Gradient: Placed<N | `${N}D${'x' | 'y' | 'z'}`>;
+  /** The entity releases `oxygenSecretion` (amount/time) and takes `oxygenUptake` (volume/time) x `oxygen`. */
+  readonly Exchange: Placed<N | `${N}${'Secretion' | 'Uptake'}`>;
+}
+
+const KEYS = ['diffusion', 'decay', 'initial', 'boundary', 'faces', 'every', 'tolerance', 'unit'];
+
+function checkOptions(name: string, options: SubstanceOptions): void {
+  checkKeys(`option of ${name}`, options ?? {}, KEYS);
+  checkNumber(`The diffusion of ${name}`, options?.diffusion, { min: 0 });
+  const { decay = 0, initial = 0, boundary = 'closed', faces = {}, every = 1, tolerance = 0.1 } = options;
+  checkNumber(`The decay of ${name}`, decay, { min: 0 });
+  checkNumber(`"every" of ${name}`, every, { above: 0 });
+  checkNumber(`The tolerance of ${name}`, tolerance, { min: 1e-14, max: 0.1 });
+  if (typeof initial !== 'function') checkNumber(`The initial value of ${name}`, initial, { min: 0 });
+  checkBoundary(`boundary of ${name}`, boundary);
+  checkKeys(`face of ${name}`, faces, FACES);
+  for (const [face, own] of Object.entries(faces)) checkBoundary(`boundary of ${name} at ${face}`, own);
+}
+
+/** Defines a substance, to be given to `fields`. */
+export function substance<const N extends string>(name: N, options: SubstanceOptions): Substance<N> {
+  if (typeof name !== 'string' || !/^[A-Za-z]\w*$/.test(name)) {
+    throw new InputError("A substance needs a one-word name first, as in substance('oxygen', { diffusion: 100 }).");
+  }
+  checkOptions(name, options);
+  const { unit = '' } = options;
+  const part = (role: string, base: Component, fields: Record<string, FieldOptions>): Component<never> => {
+    const named = Object.entries(fields).map(([suffix, field]) => [name + suffix, field]);
+    return component(`${name}.${role}`, Object.fromEntries(named), { requires: [base] }) as Component<never>;
+  };
+  const Sensor = part('Sensor', Position, { '': { unit, about: `The concentration of ${name} here` } });
+  return Object.freeze({
+    name,
+    options: { ...options },
+    Node: part('Node', FieldNode, { Level: { unit }, Source: {}, Sink: { unit: '1/time' } }),
+    Sensor,
+    Gradient: part('Gradient', Sensor, { Dx: {}, Dy: {}, Dz: { depth: true } }),
+    Exchange: part('Exchange', Sensor, {
+      Secretion: { about: 'Amount released in unit time' },
+      Uptake: { about: 'Volume cleared in unit time' },
+    }),
+  });
+}
