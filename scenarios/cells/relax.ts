@@ -6,18 +6,16 @@ import {
   mechanics,
   mechanicsParams,
   param,
-  readCellTable,
   scenario,
+  spawnTable,
+  tableParams,
 } from 'cytoforge';
 
 export default scenario({
   name: 'relax',
-  about: 'Cells from a table push each other apart until they are at rest.',
+  about: 'Cells from a table, or else a squeezed sheet of 127, push each other apart until they are at rest.',
   params: {
-    cells: param.file({
-      read: readCellTable,
-      about: 'A table with x,y or x,y,z; by default a squeezed sheet of 127 cells',
-    }),
+    ...tableParams,
     duration: param.number({
       default: null,
       min: 0,
@@ -27,17 +25,13 @@ export default scenario({
     ...mechanicsParams,
   },
   units: lawUnits,
+  view: ({ cells }) => (cells?.typeNames.length ? { colour: 'type', labels: { type: cells.typeNames } } : {}),
   space: ({ cells }) => ({ dimensions: cells?.dimensions ?? 2 }),
   duration: ({ duration, force }) => duration ?? (force === 'physicell' ? 60 : 1),
 
   setup(sim, params) {
     sim.use(mechanics(params));
-    const table = params.cells;
-    if (!table) {
-      for (const point of honeycomb(6, 0.7 * (lawFrom(params).diameter ?? 1))) sim.spawn([Cell], point);
-      return;
-    }
-    const { x, y, z } = table.columns;
-    for (let row = 0; row < table.rows; row++) sim.spawn([Cell], { x: x[row], y: y[row], z: z[row] });
+    if (params.cells) spawnTable(sim, params.cells, [Cell]);
+    else for (const point of honeycomb(6, 0.7 * (lawFrom(params).diameter ?? 1))) sim.spawn([Cell], point);
   },
 });

@@ -1,4 +1,10 @@
-export { type CellTable, readCellTable } from './cell-table.ts';
+export { type CellTable, type CellTableOptions, readCellTable, type TableFormat } from './cell-table.ts';
 export { type Checkpoint, decodeCheckpoint, encodeCheckpoint, resumeScenario, takeCheckpoint } from './checkpoint.ts';
+export { type DataFile, readDataFile, readParamFile } from './data-file.ts';
+export { captureFrame, type Frame, type FrameFields } from './frame.ts';
 export type { Curve, Plot } from './plot.ts';
 export { plotToSvg } from './plot-svg.ts';
+export { openRecording, type Recording, type RunDescription, type SeriesColumn } from './recording.ts';
+export { type SpawnTableOptions, spawnTable, tableParams } from './spawn-table.ts';
+export { type NumberTable, readTable } from './table.ts';
+export { type DecodedText, decodeText } from './text.ts';

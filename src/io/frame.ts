@@ -1,0 +1,127 @@
+import type { Simulation } from '../core/api.ts';
+import { type Component, fieldsIn } from '../core/component.ts';
+import type { TypedArray } from './bytes.ts';
+
+/** Values by name: `id`, each field (NaN for an entity that lacks it), and 0 or 1 for each component without fields. */
+export type FrameFields = Readonly<Record<string, TypedArray>>;
+
+/** A simulation at one moment, as geometry. Points and each sort of link are in order of lasting id. */
+export interface Frame {
+  readonly time: number;
+  /** x, y and z of each entity that has a position. */
+  readonly positions: Float32Array | Float64Array;
+  readonly pointFields: FrameFields;
+  /** The links with 2, 3 and 4 ends, as that many indices of points each. */
+  readonly lines: Int32Array;
+  readonly triangles: Int32Array;
+  readonly tetrahedra: Int32Array;
+  /** Those of lines first, then of triangles, then of tetrahedra. */
+  readonly linkFields: FrameFields;
+}
+
+export function positionOf(sim: Simulation): Component | undefined {
+  return sim.components.find(({ fields }) => fields.some(({ name }) => name === 'x'));
+}
+
+/** A copy of slots, in order of lasting id. */
+export function sortedById(slots: Int32Array, id: ArrayLike<number>): Int32Array {
+  const copy = slots.slice();
+  return slots.every((slot, k) => k === 0 || id[slots[k - 1]] < id[slot]) ? copy : copy.sort((a, b) => id[a] - id[b]);
+}
+
+export function membership(slots: Int32Array, length: number): Uint8Array {
+  const holds = new Uint8Array(length);
+  for (let k = 0; k < slots.length; k++) holds[slots[k]] = 1;
+  return holds;
+}
+
+function gather<T extends TypedArray>(into: T, slots: Int32Array, value: (slot: number) => number): T {
+  for (let k = 0; k < slots.length; k++) into[k] = value(slots[k]);
+  return into;
+}
+
+function fieldsOf(sim: Simulation, slots: Int32Array, id: ArrayLike<number>, except?: Component): FrameFields {
+  const { length } = slots;
+  const Real = sim.precision === 'f32' ? Float32Array : Float64Array;
+  const found = new Map<string, TypedArray>([['id', gather(new Int32Array(length), slots, (slot) => id[slot])]]);
+  for (const component of sim.components) {
+    if (component === except || sim.count(component) === 0) continue;
+    const holds = membership(sim.query(component), id.length);
+    if (!slots.some((slot) => holds[slot])) continue;
+    const isWhole = slots.every((slot) => holds[slot]);
+    if (component.fields.length === 0)
+      found.set(
+        component.name,
+        gather(new Uint8Array(length), slots, (slot) => holds[slot]),
+      );
+    for (const { name, type } of component.fields) {
+      const column = sim.columns(component)[name];
+      const values = new (type === 'real' ? Real : isWhole ? Int32Array : Float64Array)(length);
+      for (let k = 0; k < length; k++) {
+        const slot = slots[k];
+        values[k] = !holds[slot] ? Number.NaN : type === 'entity' ? id[column[slot]] : column[slot];
+      }
+      found.set(name, values);
+    }
+  }
+  return Object.fromEntries(found);
+}
+
+/** The links with this many ends, all of which are points. */
+function linksOf(sim: Simulation, ends: number, pointOf: Int32Array, id: ArrayLike<number>): [Int32Array, Int32Array] {
+  const corners = new Map<Component, ArrayLike<number>[]>();
+  for (const component of sim.components) {
+    const fields = [...fieldsIn([component]).values()].filter(({ type }) => type === 'entity');
+    if (fields.length !== ends || !component.fields.some(({ type }) => type === 'entity')) continue;
+    corners.set(
+      component,
+      fields.map(({ name }) => sim.columns(component)[name]),
+    );
+  }
+  const columnsOf: ArrayLike<number>[][] = corners.size > 0 ? new Array(id.length) : [];
+  const found: number[] = [];
+  for (const [component, columns] of corners) {
+    for (const slot of sim.query(component)) {
+      if (columnsOf[slot] || columns.some((column) => pointOf[column[slot]] < 0)) continue;
+      columnsOf[slot] = columns;
+      found.push(slot);
+    }
+  }
+  const slots = sortedById(Int32Array.from(found), id);
+  const indices = new Int32Array(ends * slots.length);
+  slots.forEach((slot, k) => {
+    for (let end = 0; end < ends; end++) indices[ends * k + end] = pointOf[columnsOf[slot][end][slot]];
+  });
+  return [slots, indices];
+}
+
+/** Call it between runs. */
+export function captureFrame(sim: Simulation): Frame {
+  const position = positionOf(sim);
+  const { id, x, y, z } = sim.columns(...(position ? [position] : []));
+  const points = position ? sortedById(sim.query(position), id) : new Int32Array();
+  const positions = new (sim.precision === 'f32' ? Float32Array : Float64Array)(3 * points.length);
+  const pointOf = new Int32Array(id.length).fill(-1);
+  points.forEach((slot, k) => {
+    pointOf[slot] = k;
+    positions[3 * k] = x[slot];
+    positions[3 * k + 1] = y?.[slot] ?? 0;
+    positions[3 * k + 2] = z?.[slot] ?? 0;
+  });
+  const links = [2, 3, 4].map((ends) => linksOf(sim, ends, pointOf, id));
+  const [lines, triangles, tetrahedra] = links.map(([, indices]) => indices);
+  const linkSlots = new Int32Array(links.reduce((sum, [slots]) => sum + slots.length, 0));
+  links.reduce((offset, [slots]) => {
+    linkSlots.set(slots, offset);
+    return offset + slots.length;
+  }, 0);
+  return {
+    time: sim.time,
+    positions,
+    pointFields: fieldsOf(sim, points, id, position),
+    lines,
+    triangles,
+    tetrahedra,
+    linkFields: linkSlots.length > 0 ? fieldsOf(sim, linkSlots, id) : {},
+  };
+}
