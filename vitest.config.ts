@@ -13,6 +13,7 @@ export default defineConfig({
   },
   test: {
     include: ['tests/**/*.test.ts'],
+    reporters: ['default', './tests/support/totals.ts'],
     globalSetup: ['tests/support/build.ts', 'tests/support/gpu-driver.ts'],
     // The engine has no module-level state, so files can share a process and its warmed-up code.
     isolate: false,

@@ -1,14 +1,22 @@
 // npm run validate [-- case ...]
 
 import { chosenCases } from '../bench/cases.ts';
-import { passes, type Validation } from './experiment.ts';
+import { type Experiment, passes, type Validation } from './experiment.ts';
+import { checkRow, writeCasePage, writeIndex } from './page.ts';
 
 const folder = new URL('cases/', import.meta.url);
 for (const name of chosenCases(folder)) {
   const validation: Validation = (await import(new URL(`${name}.ts`, folder).href)).default;
-  for await (const { title, checks } of validation()) {
-    console.log(title);
-    for (const check of checks) console.log(passes(check) ? '  passed' : '  FAILED', JSON.stringify(check));
-    if (!checks.every(passes)) process.exitCode = 1;
+  const experiments: Experiment[] = [];
+  for await (const experiment of validation()) {
+    experiments.push(experiment);
+    console.log(experiment.title);
+    for (const check of experiment.checks) {
+      const [quantity, reference, ours, error, verdict] = checkRow(check);
+      console.log(`  ${quantity}: ${ours} against ${reference}; error ${error}, ${verdict}`);
+    }
+    if (!experiment.checks.every(passes)) process.exitCode = 1;
   }
+  writeCasePage(name, experiments);
+  writeIndex();
 }

@@ -39,6 +39,13 @@ export interface ViewHints {
   raster?: string;
   /** For a field whose values are the labels 0, 1, 2 ...: their names. */
   labels?: Readonly<Record<string, readonly string[]>>;
+  /** For a field or raster: the ends of its colour bar, which otherwise follow its values, and its colour map. */
+  ranges?: Readonly<Record<string, readonly [min: number, max: number]>>;
+  maps?: Readonly<Record<string, 'viridis' | 'magma' | 'cividis' | 'blue-red' | 'grey'>>;
+  /** The names of components whose entities start hidden, such as boundary particles that would cover the rest. */
+  hide?: readonly string[];
+  /** Two opposite corners of what the camera frames, which is otherwise everything. */
+  region?: readonly [min: readonly number[], max: readonly number[]];
   /** For 3D. */
   mode?: 'slice' | 'projection';
 }

@@ -1,0 +1,87 @@
+// Draws docs/validation.md and a page for each case. A case that is not rerun keeps its page.
+
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { brief, plotToSvg } from 'cytoforge';
+import { type Check, type Experiment, passes } from './experiment.ts';
+
+const DOCS = new URL('../docs/', import.meta.url);
+const PAGES = new URL('validation/', DOCS);
+const NOT_REPRODUCED = '**Not reproduced.**';
+
+const TITLES: Record<string, string> = {
+  cells: 'Centre-based cells',
+  liquid: 'Liquid and soft tissue',
+  matrix: 'The extracellular matrix',
+  bombardment: 'Jets against a bilayer',
+  solid: 'Solids from images',
+  tissue: 'Behaviour and fields',
+  studies: 'Fitting',
+};
+
+function table(header: readonly string[], rows: readonly (readonly string[])[]): string {
+  const line = (cells: readonly string[]): string =>
+    `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
+  return [header, header.map(() => '---'), ...rows].map(line).join('\n');
+}
+
+function shown(value: number | string, digits: number): string {
+  if (typeof value === 'string' || (Number.isInteger(value) && Math.abs(value) < 1e9)) return String(value);
+  const rounded = brief(value, digits);
+  return Math.abs(rounded) < 1e-3 ? rounded.toExponential() : String(rounded);
+}
+
+export function checkRow(check: Check): string[] {
+  const { quantity, reference, ours, error, tolerance, relative } = check;
+  const size = (value: number): string => (relative ? `${shown(100 * value, 2)} %` : shown(value, 2));
+  const verdict = passes(check) ? 'within' : '**outside**';
+  return [quantity, shown(reference, 7), shown(ours, 7), size(error), `${verdict} ${size(tolerance)}`];
+}
+
+export function writeCasePage(name: string, experiments: readonly Experiment[]): void {
+  mkdirSync(PAGES, { recursive: true });
+  for (const file of readdirSync(PAGES))
+    if (new RegExp(`^${name}-\\d+\\.svg$`).test(file)) rmSync(new URL(file, PAGES));
+  let pictures = 0;
+  const sections = experiments.flatMap(({ title, about, checks, plots = [], notReproduced }) => [
+    `## ${title}`,
+    about,
+    checks.length > 0 && table(['Quantity', 'Reference', 'Ours', 'Error', 'Tolerance'], checks.map(checkRow)),
+    ...plots.map((plot) => {
+      const file = `${name}-${++pictures}.svg`;
+      writeFileSync(new URL(file, PAGES), plotToSvg(plot));
+      return `![${plot.title.replace(/[[\]]/g, '')}](${file})`;
+    }),
+    notReproduced && `${NOT_REPRODUCED} ${notReproduced}`,
+  ]);
+  const head = [`# Validation: ${TITLES[name] ?? name}`, `Written by \`npm run validate -- ${name}\`.`];
+  writeFileSync(new URL(`${name}.md`, PAGES), `${[...head, ...sections].filter(Boolean).join('\n\n')}\n`);
+}
+
+export function writeIndex(): void {
+  const order = Object.keys(TITLES);
+  const names = readdirSync(PAGES).flatMap((file) => (file.endsWith('.md') ? [file.slice(0, -3)] : []));
+  const rows = names
+    .sort((a, b) => order.indexOf(a) - order.indexOf(b))
+    .flatMap((name) =>
+      readFileSync(new URL(`${name}.md`, PAGES), 'utf8')
+        .split(/^## /m)
+        .slice(1)
+        .map((section, k) => {
+          const [within, outside] = [/\| within /g, /\| \*\*outside/g].map((mark) => section.match(mark)?.length ?? 0);
+          return [
+            k === 0 ? `[${TITLES[name] ?? name}](validation/${name}.md)` : '',
+            section.slice(0, section.indexOf('\n')),
+            `${within} of ${within + outside}`,
+            section.includes(NOT_REPRODUCED) ? 'see its page' : '',
+          ];
+        }),
+    );
+  const page = [
+    '# Validation',
+    "`npm run validate` reruns the papers' experiments at full size and writes these pages; " +
+      '`npm run validate -- cells` reruns one method. Each experiment gives the reference, our value, the error, ' +
+      'a plot, and what of the paper is not reproduced.',
+    table(['Method', 'Experiment', 'Within tolerance', 'Not reproduced'], rows),
+  ];
+  writeFileSync(new URL('validation.md', DOCS), `${page.join('\n\n')}\n`);
+}
