@@ -104,7 +104,7 @@ export default scenario({
       },
       pressureForce: p.pressureForce,
     });
-    sim.use(delivery(cell, { every: 0.05 }));
+    sim.use(delivery(cell, { every: 0.05, end: p.duration }));
     sim.observe('kineticEnergy', kineticEnergy, { unit: 'aJ' });
 
     if (p.grainCharge === 0 && p.lipidCharge === 0) return;

@@ -9,7 +9,7 @@ import {
   type Simulation,
 } from '../../src/engine.ts';
 import { checkVector } from '../integration/inertial.ts';
-import { kickLength } from '../integration/kick-drift.ts';
+import { isLeapfrog, kickLength, Lead } from '../integration/kick-drift.ts';
 
 export interface ChargeOptions {
   /** Force over charge. */
@@ -35,18 +35,30 @@ function addCoulomb(sim: Simulation, coulomb: NonNullable<ChargeOptions['coulomb
   sim.addSystem(pairs, { phase: 'force' });
 }
 
+/** A kernel helper: a vector turned about a unit axis, by Rodrigues' formula. */
+function turned([x, y, z]: number[], [kx, ky, kz]: readonly number[], angle: number): number[] {
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  const along = (kx * x + ky * y + kz * z) * (1 - cos);
+  return [
+    x * cos + (ky * z - kz * y) * sin + kx * along,
+    y * cos + (kz * x - kx * z) * sin + ky * along,
+    z * cos + (kx * y - ky * x) * sin + kz * along,
+  ];
+}
+
 /** As a force, q v x B would make every orbit spiral out. So the velocity is turned exactly, half each side of the kick. */
 function addGyration(sim: Simulation, field: readonly number[]): void {
   const strength = Math.hypot(...field);
-  const params = { strength, axis: field.map((part) => part / strength) };
-  const turn = rule({ name: 'gyration', over: [Charge], params, inputs: ['span'] }, (particle, p, { span }) => {
-    const angle = -(particle.charge / particle.mass) * p.strength * span;
-    const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-    const [[kx, ky, kz], { vx, vy, vz }] = [p.axis, particle];
-    const along = (kx * vx + ky * vy + kz * vz) * (1 - cos);
-    particle.vx = vx * cos + (ky * vz - kz * vy) * sin + kx * along;
-    particle.vy = vy * cos + (kz * vx - kx * vz) * sin + ky * along;
-    particle.vz = vz * cos + (kx * vy - ky * vx) * sin + kz * along;
+  const params = { strength, axis: field.map((part) => part / strength), turned };
+  const shared = { name: 'gyration', params, inputs: ['span'] } as const;
+  const turn = rule({ ...shared, over: [Charge] }, (ion, p, { span }) => {
+    [ion.vx, ion.vy, ion.vz] = p.turned([ion.vx, ion.vy, ion.vz], p.axis, -(ion.charge / ion.mass) * p.strength * span);
+  });
+  // Leapfrog reports velocities from their change over the kick, which must take in the first half of the turn.
+  const turnBack = rule({ ...shared, over: [Charge, Lead] }, (ion, p, { span }) => {
+    const before = [ion.velocityLeadX, ion.velocityLeadY, ion.velocityLeadZ];
+    const angle = (ion.charge / ion.mass) * p.strength * span;
+    [ion.velocityLeadX, ion.velocityLeadY, ion.velocityLeadZ] = p.turned(before, p.axis, angle);
   });
   // An adaptive kick may shorten the step after the first half has been turned.
   let firstSpan = 0;
@@ -64,7 +76,10 @@ function addGyration(sim: Simulation, field: readonly number[]): void {
     after: 'kick',
     before: 'drift',
     uses: [],
-    run: (_, { dt }) => sim.dispatch(turn, { span: kickLength(sim, dt) - firstSpan }),
+    run(_, { dt }) {
+      sim.dispatch(turn, { span: kickLength(sim, dt) - firstSpan });
+      if (isLeapfrog(sim)) sim.dispatch(turnBack, { span: firstSpan });
+    },
   });
 }
 

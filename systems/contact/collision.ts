@@ -6,6 +6,8 @@ import { component, type Pair, type Range, type View } from '../../src/engine.ts
 /** 1 / mass, or 0 for an obstacle, and (1 - poisson^2) / modulus. Both add up over a pair. */
 export const Yielding = component('Yielding', { inverseMass: 0, contactCompliance: 0 }, { internal: true });
 
+export type ContactModel = 'hertz' | 'impulse';
+
 export const COLLIDERS = [Collider, Yielding] as const;
 export const OVERLAPPING: Range<'radius'> = { field: 'radius', times: 1 };
 
@@ -50,7 +52,7 @@ function depthIn({ inward, offset }: Plane, ball: Ball): number {
 
 /** The sum of a push against the normal and a drag along the slip. */
 function reaction({ normal, slip, slipSpeed }: Touch, push: number, drag: number, leastSlip: number): number[] {
-  const perSlip = slipSpeed > leastSlip ? drag / slipSpeed : 0;
+  const perSlip = drag * (slipSpeed > leastSlip ? 1 / slipSpeed : 0);
   return [
     perSlip * slip[0] - push * normal[0],
     perSlip * slip[1] - push * normal[1],

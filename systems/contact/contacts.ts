@@ -13,7 +13,7 @@ import {
   without,
 } from '../../src/engine.ts';
 import { checkVector } from '../integration/inertial.ts';
-import { type Ball, COLLIDERS, type Plane } from './collision.ts';
+import { type Ball, COLLIDERS, type ContactModel, type Plane } from './collision.ts';
 import { addHertzContact } from './hertz.ts';
 import { addImpulseContact } from './impulse.ts';
 import { adviseOnStep, complianceOf } from './step.ts';
@@ -36,7 +36,7 @@ export interface ContactWall extends ContactSurface {
 
 export interface ContactOptions extends ContactSurface {
   /** By default `hertz`. */
-  model?: 'hertz' | 'impulse';
+  model?: ContactModel;
   /** Beside the walls of the space. */
   walls?: readonly ContactWall[];
   /** For choosing the step: the speed of the fastest collision, if it will exceed every starting speed. */
@@ -118,7 +118,7 @@ export function contacts(options: ContactOptions = {}): Plugin {
       }));
       for (const kernel of PREPARATIONS) sim.addSystem(kernel, { phase: 'neighbours' });
       (model === 'hertz' ? addHertzContact : addImpulseContact)(sim, { ...surface, leastSlip, walls });
-      adviseOnStep(sim, model === 'hertz', impactSpeed);
+      adviseOnStep(sim, model, impactSpeed);
     },
   };
 }

@@ -22,6 +22,8 @@ const [OUTSIDE, TRAPPED, CYTOPLASM] = GRAIN_FATES.keys();
 export interface DeliveryOptions {
   /** How often each grain's `fate` is brought up to date and the cell's width is sampled. */
   every: number;
+  /** The end of the run, when fates are brought up to date too. */
+  end?: number;
 }
 
 /** The fate of each grain, in the order of their query. */
@@ -45,8 +47,9 @@ function pole(sim: Simulation, lipids: readonly Entity[], sense: number): Entity
 
 /** Follows what becomes of the grains and of one bilayer, as columns of the series. */
 export function delivery(bilayer: Bilayer, options: DeliveryOptions): Plugin {
-  checkKeys('option of delivery', options ?? {}, ['every']);
+  checkKeys('option of delivery', options ?? {}, ['every', 'end']);
   const every = checkNumber('"every" of delivery', options?.every, { above: 0 });
+  const end = checkNumber('"end" of delivery', options.end ?? 0, { min: 0 });
   return {
     name: 'delivery',
     build(sim) {
@@ -65,18 +68,20 @@ export function delivery(bilayer: Bilayer, options: DeliveryOptions): Plugin {
       const width = (): number => sim.get(far, 'x') - sim.get(near, 'x');
       const least = sim.state('least width of the cell', { width: width() });
       sim.query(Grain);
-      sim.addSystem({
-        name: 'grain-fates',
-        phase: 'observation',
-        every,
-        uses: ['x', 'y', 'z', 'fate'],
-        run() {
-          const { fate } = sim.columns(Grain);
-          const fates = fatesOf(sim, bilayer);
-          for (const [k, grain] of sim.query(Grain).entries()) fate[grain] = fates[k];
-          least.width = Math.min(least.width, width());
-        },
-      });
+      const markFates = (): void => {
+        const { fate } = sim.columns(Grain);
+        const fates = fatesOf(sim, bilayer);
+        sim.query(Grain).forEach((grain, k) => {
+          fate[grain] = fates[k];
+        });
+      };
+      const sample = (): void => {
+        markFates();
+        least.width = Math.min(least.width, width());
+      };
+      const watching = { phase: 'observation', uses: ['x', 'y', 'z', 'fate'] } as const;
+      sim.addSystem({ ...watching, name: 'grain-fates', every, run: sample });
+      if (end > 0) sim.addSystem({ ...watching, name: 'final-grain-fates', every: end, run: markFates });
       const count = (...kinds: number[]): number => fatesOf(sim, bilayer).filter((fate) => kinds.includes(fate)).length;
       sim.observe('delivered', () => count(TRAPPED, CYTOPLASM));
       sim.observe('trapped', () => count(TRAPPED));

@@ -8,7 +8,7 @@ import { COLLIDERS, COLLISION_HELPERS, type ContactLaw, OVERLAPPING, type Touch 
  */
 function hertzForce(touch: Touch, radius: number, compliance: number, inverseMass: number, damping: number): number {
   const tangentStiffness = Math.sqrt(radius * touch.overlap) * (2 / compliance);
-  const dashpot = inverseMass > 0 ? 2 * damping * Math.sqrt(tangentStiffness / inverseMass) : 0;
+  const dashpot = inverseMass > 0 ? 2 * damping * Math.sqrt(tangentStiffness * (1 / inverseMass)) : 0;
   return (2 / 3) * tangentStiffness * touch.overlap + dashpot * touch.approach;
 }
 

@@ -8,21 +8,24 @@ const Impacts = component('Impacts', { impactCount: 0, ...vectorFields('impulse'
 /** A collision lasts this share of a step. */
 const DURATION = 0.01;
 
-type Surface = Pick<ContactLaw, 'restitution' | 'friction'>;
-
 /** A kernel helper: the acceleration that the other forces give a sphere along a normal. */
-function accelerationAlong(normal: readonly number[], ball: Ball & View<'fx' | 'fy' | 'fz'>): number {
+function accelerationAlong({ normal }: Touch, ball: Ball & View<'fx' | 'fy' | 'fz'>): number {
   return (ball.fx * normal[0] + ball.fy * normal[1] + ball.fz * normal[2]) * ball.inverseMass;
 }
 
 /**
- * A kernel helper: the normal and the frictional impulse, Eqs. 13-16 of Campello and Zohdi. `gain` is the closing speed
- * that other forces add during the collision. Friction can stop a slip but not turn it round.
+ * A kernel helper: the closing speed that a contact takes away, where other forces add `gain` over a whole step.
+ * `rebound` is Eqs. 13-16 of Campello and Zohdi. Alone, it would let a sphere that rests on another sink into it.
  */
-function impulsesOf(touch: Touch, gain: number, inverseMass: number, surface: Surface): number[] {
-  if (!(touch.approach > 0 && inverseMass > 0)) return [0, 0];
-  const push = ((1 + surface.restitution) * touch.approach + gain) / inverseMass;
-  return [push, Math.min(surface.friction * Math.abs(push), touch.slipSpeed / inverseMass)];
+function speedLost({ approach }: Touch, gain: number, restitution: number, duration: number): number {
+  const rebound = approach > 0 ? (1 + restitution) * approach + duration * gain : 0;
+  return Math.max(rebound, approach + gain, 0);
+}
+
+/** A kernel helper: the normal and the frictional impulse. Friction can stop a slip but not turn it round. */
+function impulsesOf(touch: Touch, lost: number, inverseMass: number, friction: number): number[] {
+  const mass = inverseMass > 0 ? 1 / inverseMass : 0;
+  return [mass * lost, mass * Math.min(friction * lost, touch.slipSpeed)];
 }
 
 /**
@@ -30,44 +33,49 @@ function impulsesOf(touch: Touch, gain: number, inverseMass: number, surface: Su
  * That leaves a lone collision as the paper has it, and keeps a crowd from gaining energy.
  */
 export function addImpulseContact(sim: Simulation, law: ContactLaw): void {
-  const params = { ...law, ...COLLISION_HELPERS, accelerationAlong, impulsesOf, duration: DURATION };
+  const params = { ...law, ...COLLISION_HELPERS, accelerationAlong, speedLost, impulsesOf, duration: DURATION };
   const shared = { over: [...COLLIDERS, Impacts], params } as const;
-  const kernels = [
-    neighbourSum({ ...shared, name: 'count-impacts', range: OVERLAPPING }, (pair, p, a, b) => ({
-      impactCount: p.touchOfPair(pair, a, b, p.touchAlong).approach > 0 ? 1 : 0,
-    })),
-    rule({ ...shared, name: 'count-wall-impacts' }, (ball, p) => {
-      for (let k = 0; k < p.walls.length; k++) {
-        const touch = p.touchAlong(p.walls[k].inward, p.depthIn(p.walls[k], ball), [-ball.vx, -ball.vy, -ball.vz]);
-        if (touch.overlap > 0 && touch.approach > 0) ball.impactCount += 1;
-      }
-    }),
-    neighbourSum({ ...shared, name: 'contact-pairs', range: OVERLAPPING }, (pair, p, a, b, { dt }) => {
-      const touch = p.touchOfPair(pair, a, b, p.touchAlong);
-      const gain = p.duration * dt * (p.accelerationAlong(touch.normal, a) - p.accelerationAlong(touch.normal, b));
-      const [push, drag] = p.impulsesOf(touch, gain, a.impactCount * a.inverseMass + b.impactCount * b.inverseMass, p);
-      const [impulseX, impulseY, impulseZ] = p.reaction(touch, push, drag, p.leastSlip);
-      return { impulseX, impulseY, impulseZ };
-    }),
-    rule({ ...shared, name: 'contact-walls' }, (ball, p, { dt }) => {
+  // Each kernel runs twice: to count the collisions of each sphere, and then to solve them.
+  const pairs = (name: string, isCounting: boolean) =>
+    neighbourSum(
+      { ...shared, name, range: OVERLAPPING, params: { ...params, isCounting } },
+      (pair, p, a, b, { dt }) => {
+        const touch = p.touchOfPair(pair, a, b, p.touchAlong);
+        const gain = dt * (p.accelerationAlong(touch, a) - p.accelerationAlong(touch, b));
+        const lost = p.speedLost(touch, gain, p.restitution, p.duration);
+        if (p.isCounting) return { impactCount: lost > 0 ? 1 : 0 };
+        const inverseMass = a.impactCount * a.inverseMass + b.impactCount * b.inverseMass;
+        const [push, drag] = p.impulsesOf(touch, lost, inverseMass, p.friction);
+        const [impulseX, impulseY, impulseZ] = p.reaction(touch, push, drag, p.leastSlip);
+        return { impulseX, impulseY, impulseZ };
+      },
+    );
+  const walls = (name: string, isCounting: boolean) =>
+    rule({ ...shared, name, params: { ...params, isCounting } }, (ball, p, { dt }) => {
       for (let k = 0; k < p.walls.length; k++) {
         const wall = p.walls[k];
-        const touch = p.touchAlong(wall.inward, p.depthIn(wall, ball), [-ball.vx, -ball.vy, -ball.vz]);
-        if (touch.overlap > 0) {
-          const gain = p.duration * dt * p.accelerationAlong(touch.normal, ball);
-          const [push, drag] = p.impulsesOf(touch, gain, ball.impactCount * ball.inverseMass, wall);
-          const [x, y, z] = p.reaction(touch, push, drag, p.leastSlip);
-          ball.impulseX += x;
-          ball.impulseY += y;
-          ball.impulseZ += z;
+        const overlap = p.depthIn(wall, ball);
+        if (overlap > 0) {
+          const touch = p.touchAlong(wall.inward, overlap, [-ball.vx, -ball.vy, -ball.vz]);
+          const lost = p.speedLost(touch, dt * p.accelerationAlong(touch, ball), wall.restitution, p.duration);
+          if (p.isCounting) ball.impactCount += lost > 0 ? 1 : 0;
+          else {
+            const [push, drag] = p.impulsesOf(touch, lost, ball.impactCount * ball.inverseMass, wall.friction);
+            const [x, y, z] = p.reaction(touch, push, drag, p.leastSlip);
+            ball.impulseX += x;
+            ball.impulseY += y;
+            ball.impulseZ += z;
+          }
         }
       }
-    }),
-    rule({ ...shared, name: 'apply-impulses' }, (ball) => {
-      ball.vx += ball.impulseX * ball.inverseMass;
-      ball.vy += ball.impulseY * ball.inverseMass;
-      ball.vz += ball.impulseZ * ball.inverseMass;
-    }),
-  ];
-  for (const kernel of kernels) sim.addSystem(kernel, { phase: 'correction' });
+    });
+  const apply = rule({ ...shared, name: 'apply-impulses' }, (ball) => {
+    ball.vx += ball.impulseX * ball.inverseMass;
+    ball.vy += ball.impulseY * ball.inverseMass;
+    ball.vz += ball.impulseZ * ball.inverseMass;
+  });
+  const counting = [pairs('count-impacts', true), walls('count-wall-impacts', true)];
+  for (const kernel of [...counting, pairs('contact-pairs', false), walls('contact-walls', false), apply]) {
+    sim.addSystem(kernel, { phase: 'correction' });
+  }
 }

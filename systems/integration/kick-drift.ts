@@ -22,7 +22,7 @@ export interface Bounds {
 }
 
 /** Between steps, how far the velocity is ahead of its half step. From the kick to the drift, the velocity before. */
-const Lead = component('Lead', vectorFields('velocityLead'), { internal: true });
+export const Lead = component('Lead', vectorFields('velocityLead'), { internal: true });
 
 /** A kernel helper. */
 export function kick(particle: Particle, length: number): void {
@@ -62,6 +62,10 @@ export function boundsOf({ space }: Simulation, maxMove: number): Bounds {
 
 function staggering(sim: Simulation): { isOn: boolean; lastStep: number; rewoundAt: number } {
   return sim.state('leapfrog', { isOn: false, lastStep: 0, rewoundAt: -1 });
+}
+
+export function isLeapfrog(sim: Simulation): boolean {
+  return staggering(sim).isOn;
 }
 
 /** The time over which the coming kick will apply the forces, if the step is `dt` long. */

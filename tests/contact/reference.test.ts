@@ -1,0 +1,25 @@
+import { describe, expect, test } from 'vitest';
+import * as mechanisms from '../../validate/bombardment/mechanisms.ts';
+import { ringChecks, sceneChecks } from '../../validate/bombardment/scenes.ts';
+import { passes } from '../../validate/experiment.ts';
+import { CPU_TARGETS, F64_TARGETS } from '../support/targets.ts';
+
+async function expectAllPass(pending) {
+  const checks = await pending;
+  expect(checks.length).toBeGreaterThan(0);
+  expect(checks.filter((check) => !passes(check))).toEqual([]);
+}
+
+describe.each(F64_TARGETS)('on $backend', (target) => {
+  test.each(['collisionChecks', 'bondChecks', 'trapezoidChecks', 'dragChecks', 'impulseChecks'])('%s pass', (name) =>
+    expectAllPass(mechanisms[name](target)),
+  );
+});
+
+test('a released ring inflates as its symmetric reduction does', () =>
+  expectAllPass(ringChecks({ backend: 'wasm' }, 'small', 2)));
+
+test.each(CPU_TARGETS)(
+  'a grain breaks into a small bilayer as in the converged scene, on $backend $precision',
+  (target) => expectAllPass(sceneChecks(target, target.backend === 'js' ? 2e-4 : 1e-5)),
+);
