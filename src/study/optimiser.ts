@@ -147,6 +147,22 @@ function minimumPoint(
   return best.point;
 }
 
+/**
+ * The variance of each coordinate of a least-squares answer, for residuals of unit variance: the diagonal of
+ * (J'J)^-1, with J from a stencil of this width. It is infinite along an axis that the outputs do not determine.
+ */
+export async function variancesAt(best: Trial, width: number, evaluate: Problem['evaluate']): Promise<number[]> {
+  const points = stencilAround(best.point, width);
+  const stencil = (await evaluate(points)).map((outputs, k) => judge('least-squares', points[k], outputs));
+  const model = modelFrom(best, stencil);
+  const normal = model.map((a) => model.map((b) => dot(a.slopes, b.slopes)));
+  const ridge = 1e-14 * Math.max(...normal.flat());
+  return model.map((_, axis) => {
+    const variance = solve(normal.map((row, k) => [...row.with(k, row[k] + ridge), Number(k === axis)]))[axis];
+    return variance > 0 && variance * ridge < 1e-3 ? variance : Infinity;
+  });
+}
+
 export async function optimise(problem: Problem): Promise<{ best: Trial; settled: boolean }> {
   const { kind, dimensions, seed, tolerance, maxPoints } = problem;
   const random = studyStream(seed, 'optimiser');

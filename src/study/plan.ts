@@ -1,7 +1,8 @@
 import { checkKeys, checkNumber, InputError, showValue } from '../core/errors.ts';
 import type { Json } from '../core/event-queue.ts';
-import { type GivenParams, resolveParams } from '../scenario/params.ts';
+import type { GivenParams } from '../scenario/params.ts';
 import type { Scenario } from '../scenario/scenario.ts';
+import { paramsWith } from './nested.ts';
 import { type LatinHypercube, latinHypercube, MAX_RUNS } from './sampling.ts';
 import { runSeed } from './seeds.ts';
 
@@ -31,11 +32,16 @@ export interface PlannedRun {
 
 /** A checked plan. Runs are worked out on demand, so a large study takes no more memory than a small one. */
 export interface RunList {
+  readonly base: Scenario;
   readonly count: number;
   readonly replicates: number;
   /** The parameters that the plan varies. */
   readonly varied: readonly string[];
+  /** The values that all runs share. */
+  readonly set: GivenParams;
   at(run: number): PlannedRun;
+  /** A run with only the values that the plan gives it beyond `set`. */
+  jobAt(run: number): Pick<PlannedRun, 'run' | 'seed' | 'params'>;
 }
 
 type Factor = readonly GivenParams[];
@@ -87,15 +93,23 @@ export function listRuns(base: Scenario, plan: StudyPlan, seed: number): RunList
   }
   const factors = [cases, cube ? latinHypercube(cube, base.params, seed) : [{}], ...factorsOf(vary)];
   const count = countOf(factors, replicates);
-  for (const factor of factors) for (const values of factor) resolveParams(base.params, { ...set, ...values });
+  for (const factor of factors) for (const values of factor) paramsWith(base.params, set, values);
+  const jobAt: RunList['jobAt'] = (run) => {
+    const place = Math.floor(run / replicates);
+    const params = combinationAt(factors, place);
+    return { run, seed: runSeed(seed, commonSeeds ? 0 : place, run % replicates), params };
+  };
   return {
+    base,
     count,
     replicates,
     varied: [...inCases, ...ranged],
+    set,
+    jobAt,
     at(run) {
-      const [place, replicate] = [Math.floor(run / replicates), run % replicates];
-      const params = resolveParams(base.params, { ...set, ...combinationAt(factors, place) });
-      return { run, case: place, replicate, seed: runSeed(seed, commonSeeds ? 0 : place, replicate), params };
+      const job = jobAt(run);
+      const params = paramsWith(base.params, set, job.params);
+      return { ...job, case: Math.floor(run / replicates), replicate: run % replicates, params };
     },
   };
 }
@@ -103,10 +117,4 @@ export function listRuns(base: Scenario, plan: StudyPlan, seed: number): RunList
 /** The parameters of each case. */
 export function* casesOf({ count, replicates, at }: RunList): Iterable<GivenParams> {
   for (let run = 0; run < count; run += replicates) yield at(run).params;
-}
-
-/** A run with only those of its parameters that the plan varies. */
-export function variedIn({ at, varied }: RunList, run: number): Pick<PlannedRun, 'run' | 'seed' | 'params'> {
-  const { seed, params } = at(run);
-  return { run, seed, params: Object.fromEntries(varied.map((key) => [key, params[key]])) };
 }

@@ -1,6 +1,7 @@
 import { breathe } from '../backends/cpu/platform.ts';
 import { SimulationError } from '../core/errors.ts';
 import { type Results, type Scenario, type StartOptions, startScenario } from '../scenario/scenario.ts';
+import { valueAt } from './nested.ts';
 import { listRuns, type PlannedRun, type RunList, type StudyPlan } from './plan.ts';
 import { freshSeed } from './seeds.ts';
 
@@ -20,22 +21,25 @@ export interface StudyHooks {
   runner?(runs: RunList, options: SharedOptions, hooks: StudyHooks): Promise<Results[]>;
 }
 
-export interface RunStudyOptions extends SharedOptions, Omit<StudyHooks, 'runner'> {
+export interface RunStudyOptions extends SharedOptions, StudyHooks {
   /** The study's seed, from which each run's comes. Drawn at random if left out. */
   seed?: number;
 }
 
 /** Enough to find a run, and to repeat it alone. */
-export function describeRun({ run, params, seed }: PlannedRun, varied: readonly string[]): string {
-  const values = varied.map((key) => `${key}=${JSON.stringify(params[key])}`);
+export function describeRun(
+  { run, params, seed }: Pick<PlannedRun, 'run' | 'params' | 'seed'>,
+  varied: readonly string[] = Object.keys(params),
+): string {
+  const values = varied.map((key) => `${key}=${JSON.stringify(valueAt(params, key))}`);
   return `Run ${run} (${[...values, `seed ${seed}`].join(', ')})`;
 }
 
-async function runHere(base: Scenario, runs: RunList, options: SharedOptions, hooks: StudyHooks): Promise<Results[]> {
+async function runHere(runs: RunList, options: SharedOptions, hooks: StudyHooks): Promise<Results[]> {
   const found: Results[] = [];
   for (let index = 0; index < runs.count; index++) {
     const planned = runs.at(index);
-    const run = await startScenario(base, { ...options, params: planned.params, seed: planned.seed });
+    const run = await startScenario(runs.base, { ...options, params: planned.params, seed: planned.seed });
     try {
       await run.sim.runUntil(run.duration, { pauseWhen: () => hooks.signal?.aborted === true });
       hooks.signal?.throwIfAborted();
@@ -52,19 +56,14 @@ async function runHere(base: Scenario, runs: RunList, options: SharedOptions, ho
   return found;
 }
 
-export async function runAll(
-  base: Scenario,
-  runs: RunList,
-  options: SharedOptions,
-  hooks: StudyHooks = {},
-): Promise<StudyRun[]> {
+export async function runAll(runs: RunList, options: SharedOptions, hooks: StudyHooks = {}): Promise<StudyRun[]> {
   hooks.onProgress?.(0, runs.count);
-  const found = await (hooks.runner ? hooks.runner(runs, options, hooks) : runHere(base, runs, options, hooks));
+  const found = await (hooks.runner ? hooks.runner(runs, options, hooks) : runHere(runs, options, hooks));
   return found.map((results, index) => ({ ...runs.at(index), results }));
 }
 
-/** Makes a plan's runs in this process or page, one after another. It writes nothing and ends at the first failure. */
+/** Makes a plan's runs, by default here and one after another. It writes nothing and ends at the first failure. */
 export async function runStudy(base: Scenario, plan: StudyPlan, options: RunStudyOptions = {}): Promise<StudyRun[]> {
-  const { seed = freshSeed(), onProgress, signal, ...shared } = options;
-  return runAll(base, listRuns(base, plan, seed), shared, { onProgress, signal });
+  const { seed = freshSeed(), onProgress, signal, runner, ...shared } = options;
+  return runAll(listRuns(base, plan, seed), shared, { onProgress, signal, runner });
 }

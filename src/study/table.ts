@@ -26,7 +26,7 @@ export function resultColumn(name: string, taken: readonly string[]): string {
 }
 
 /** The means at each x, with the 95 % confidence band if every x has several values. */
-export function meanCurve(name: string, tallies: ReadonlyMap<number, Tally>): Curve {
+export function meanCurve(name: string, tallies: Iterable<[number, Tally]>): Curve {
   const points = [...tallies].sort(([a], [b]) => a - b);
   const y = points.map(([, { mean }]) => mean);
   const curve = { name, x: points.map(([x]) => x), y };

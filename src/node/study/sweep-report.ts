@@ -1,0 +1,135 @@
+import { brief } from '../../core/errors.ts';
+import { page, paragraph, plotGrid, section, table, tiles } from '../../io/page.ts';
+import type { Curve, Plot } from '../../io/plot.ts';
+import type { Results, Scenario } from '../../scenario/scenario.ts';
+import type { RunList } from '../../study/plan.ts';
+import { studyStream } from '../../study/seeds.ts';
+import type { Tally } from '../../study/statistics.ts';
+import { entryOf, meanCurve, scalarsOf } from '../../study/table.ts';
+import { type CaseSummary, summarise } from './case-summary.ts';
+import type { Identity } from './folder.ts';
+import { axisLabel, describeValues, failureSection, settingsSection } from './report-parts.ts';
+import type { ResultsTable } from './results-table.ts';
+
+/** Beyond these a page is slow to open or hard to read. The CSV files hold everything. */
+const [MAX_CASES, MAX_CURVES, MAX_PLOTS] = [500, 8, 48];
+
+export interface SweepFindings {
+  readonly scenario: Scenario;
+  readonly identity: Identity;
+  readonly list: RunList;
+  readonly runs: ResultsTable;
+  /** What a scenario that is a study makes of its runs. */
+  readonly conclusion?: { results: Results; plots: readonly Plot[] };
+}
+
+/** All the places below `count`, or `most` of them at random: evenly spaced ones could fall in step with a grid. */
+function someOf(count: number, most: number): number[] {
+  const random = studyStream(0, 'report');
+  const chosen: number[] = [];
+  for (let place = 0; place < count; place++) if (random() * (count - place) < most - chosen.length) chosen.push(place);
+  return chosen;
+}
+
+function separatePoints(name: string, points: readonly [number, Tally][]): Curve {
+  return { ...meanCurve(name, points), style: 'points' };
+}
+
+/** Whether values span decades, and lie more evenly on a logarithmic axis. */
+function isLogarithmic(values: readonly number[]): boolean {
+  const sorted = [...new Set(values)].sort((a, b) => a - b);
+  const [least, middle, most] = [sorted[0], sorted[(sorted.length - 1) >> 1], sorted[sorted.length - 1]];
+  return least > 0 && sorted.length > 2 && most >= 20 * least && middle < least + (most - least) / 4;
+}
+
+function plotAgainst(key: string, result: string, cases: readonly CaseSummary[], { list }: SweepFindings): Plot {
+  const others = list.varied.filter((other) => other !== key);
+  const groups = new Map<string, [number, Tally][]>();
+  for (const { params, results } of cases) {
+    const [x, tally] = [params[key], results.get(result)];
+    if (tally && typeof x === 'number') entryOf(groups, describeValues(params, others), () => []).push([x, tally]);
+  }
+  const points = [...groups.values()].flat();
+  const curves =
+    groups.size <= MAX_CURVES && groups.size < points.length
+      ? [...groups].map(([name, group]) => meanCurve(name || result, group))
+      : [separatePoints(result, points)];
+  const logX = isLogarithmic(points.map(([x]) => x));
+  return { title: `${result} against ${key}`, xLabel: axisLabel(list.base, key), yLabel: result, logX, curves };
+}
+
+/** For a sweep in which no number is varied. */
+function plotByCase(result: string, cases: readonly CaseSummary[], varied: readonly string[]): Plot {
+  const curves = cases.flatMap(({ params, results }, place) => {
+    const tally = results.get(result);
+    return tally ? [separatePoints(describeValues(params, varied), [[place + 1, tally]])] : [];
+  });
+  return { title: `${result} by case`, xLabel: 'case', yLabel: result, curves };
+}
+
+function resultPlots(cases: readonly CaseSummary[], findings: SweepFindings): Plot[] {
+  const { varied } = findings.list;
+  const numbers = varied.filter(
+    (key) => new Set(cases.map(({ params }) => params[key]).filter(Number.isFinite)).size > 1,
+  );
+  const results = [...new Set(cases.flatMap(({ results }) => [...results.keys()]))];
+  if (numbers.length > 0)
+    return results.flatMap((name) => numbers.map((key) => plotAgainst(key, name, cases, findings)));
+  return cases.length > 1 && cases.length <= MAX_CURVES ? results.map((name) => plotByCase(name, cases, varied)) : [];
+}
+
+function seriesPlots(cases: readonly CaseSummary[], varied: readonly string[]): Plot[] {
+  return [...new Set(cases.flatMap(({ series }) => [...series.keys()]))].map((name) => ({
+    ...{ title: `${name} over time`, xLabel: 'time', yLabel: name },
+    curves: cases.map(({ params, series }) =>
+      meanCurve(describeValues(params, varied) || name, series.get(name) ?? []),
+    ),
+  }));
+}
+
+function meansRow({ params, results }: CaseSummary, varied: readonly string[]): Results {
+  const means = [...results].map(([name, { mean, margin }]) => [
+    name,
+    margin === null ? mean : `${brief(mean, 5)} ± ${brief(margin, 2)}`,
+  ]);
+  return Object.fromEntries([...varied.map((key) => [key, params[key]]), ...means]);
+}
+
+export function sweepReport(findings: SweepFindings): string {
+  const { scenario, identity, list, runs, conclusion } = findings;
+  const { count, replicates, varied } = list;
+  const { failed, missing } = runs.counts;
+  const caseCount = count / replicates;
+  const [cases, traced] = [MAX_CASES, MAX_CURVES].map((most) =>
+    someOf(caseCount, most).map((place) => summarise(runs, place, replicates)),
+  );
+  const sampleNote = ({ length }: readonly unknown[], file: string): string =>
+    length < caseCount
+      ? paragraph(`${length} of the ${caseCount} cases, drawn at random. ${file} has all.`, 'note')
+      : '';
+  const bands =
+    replicates > 1
+      ? `Means over ${replicates} replicates. Bands and ± are 95 % confidence intervals of the mean (Student's t).`
+      : 'One run of each case. Replicates would give confidence bands.';
+  const [plots, curves] = [resultPlots(cases, findings), seriesPlots(traced, varied)];
+  return page(
+    { title: `Sweep of ${scenario.name}`, about: scenario.about },
+    section(
+      'Runs',
+      tiles({ runs: count, cases: caseCount, replicates, failed, ...(missing > 0 && { missing }) }),
+      failed + missing > 0 ? paragraph('Failed and missing runs are left out of the means.', 'warning') : '',
+    ),
+    conclusion ? section('Findings', tiles(scalarsOf(conclusion.results)), plotGrid(conclusion.plots)) : '',
+    section(
+      'Results',
+      paragraph(bands, 'note'),
+      sampleNote(cases, 'means.csv'),
+      plots.length > MAX_PLOTS ? paragraph(`The first ${MAX_PLOTS} of ${plots.length} plots.`, 'note') : '',
+      plotGrid(plots.slice(0, MAX_PLOTS)),
+    ),
+    curves.length > 0 ? section('Over time', sampleNote(traced, 'series.csv'), plotGrid(curves)) : '',
+    section('Means', table(cases.map((each) => meansRow(each, varied)))),
+    failureSection(runs),
+    settingsSection(identity),
+  );
+}
