@@ -53,11 +53,25 @@ const SHAPES: Record<SmoothingName, Shape> = {
   },
 };
 
+/** Its slope vanishes at the centre, so it suits cohesion and not pressure. */
+const POLY6: Shape = {
+  factors: { 2: 4 / Math.PI, 3: 315 / (64 * Math.PI) },
+  shape: (q) => Math.max(1 - q * q, 0) ** 3,
+  shapeSlopeOverQ: (q) => -6 * Math.max(1 - q * q, 0) ** 2,
+};
+
 export const SMOOTHINGS: readonly SmoothingName[] = Object.freeze(Object.keys(SHAPES) as SmoothingName[]);
 
 /** The cubic spline or Wendland's C2 function, reaching to `support`. */
 export function smoothing(name: SmoothingName, dimensions: 2 | 3, support: number): Smoothing {
-  const { factors, ...shape } = SHAPES[checkChoice('smoothing function', name, SMOOTHINGS)];
+  return scaled(SHAPES[checkChoice('smoothing function', name, SMOOTHINGS)], dimensions, support);
+}
+
+export function poly6(dimensions: 2 | 3, support: number): Smoothing {
+  return scaled(POLY6, dimensions, support);
+}
+
+function scaled({ factors, ...shape }: Shape, dimensions: 2 | 3, support: number): Smoothing {
   checkNumber('The support of a smoothing function', support, { above: 0 });
   return {
     ...shape,

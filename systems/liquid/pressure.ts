@@ -1,0 +1,97 @@
+import { MovingWall } from '../../components/liquid.ts';
+import { neighbourSum, reduction, rule, type Simulation } from '../../src/engine.ts';
+import type { Smoothing } from '../sph/smoothing.ts';
+import type { LatticeSums, Medium } from './medium.ts';
+import { AWAKE, FREE, volumeOf, Work } from './work.ts';
+
+/** When the correction loop may stop. Compressions are fractions of the rest density. */
+export interface Convergence {
+  readonly meanCompression: number;
+  readonly peakCompression: number;
+  readonly minRounds: number;
+  readonly maxRounds: number;
+}
+
+export interface Attempt {
+  /** The time over which forces will act on velocities. */
+  readonly kick: number;
+  /** The time in which compression is to be undone. */
+  readonly horizon: number;
+  readonly lightestMass: number;
+  readonly maxRounds: number;
+}
+
+export type PressureSolver = (sim: Simulation, attempt: Attempt) => Promise<{ rounds: number; hasConverged: boolean }>;
+
+const name = 'liquid-pressure';
+
+const predict = rule({ name, over: FREE, inputs: ['kick', 'carry'] }, (particle, _, { dt, kick, carry }) => {
+  const scale = kick / particle.mass;
+  particle.sphShiftX = dt * (particle.vx + scale * (particle.fx + carry * particle.sphPushX));
+  particle.sphShiftY = dt * (particle.vy + scale * (particle.fy + carry * particle.sphPushY));
+  particle.sphShiftZ = dt * (particle.vz + scale * (particle.fz + carry * particle.sphPushZ));
+});
+
+const predictWalls = rule({ name, over: [MovingWall, Work] }, (wall, _, { dt }) => {
+  [wall.sphShiftX, wall.sphShiftY, wall.sphShiftZ] = [dt * wall.vx, dt * wall.vy, dt * wall.vz];
+});
+
+const compression = reduction({ name, over: FREE, combine: { total: 'sum', peak: 'max' } }, ({ sphError }) => ({
+  total: Math.max(sphError, 0),
+  peak: sphError,
+}));
+
+export const addPressure = rule({ name, over: AWAKE }, (particle) => {
+  particle.fx += particle.sphPushX;
+  particle.fy += particle.sphPushY;
+  particle.fz += particle.sphPushZ;
+  particle.liquidPressure = Math.max(particle.sphLoad, 0);
+  particle.sphExcess = Math.max(particle.sphExcess - Math.max(particle.sphFade, 0), 0);
+});
+
+/** The predictive-corrective loop of Solenthaler and Pajarola. Only its two error norms leave the GPU. */
+export function pressureSolver(medium: Medium, w: Smoothing, lattice: LatticeSums, goal: Convergence): PressureSolver {
+  const { support } = w;
+  const params = {
+    w,
+    volumeOf,
+    perSupport: 1 / support,
+    share: lattice.share,
+    own: w.shape(0),
+    scale: (medium.volume * lattice.share) / support ** 2,
+  };
+  const density = neighbourSum({ name, over: AWAKE, range: support, params }, (pair, p, a, b) => {
+    const dx = pair.dx + (b.sphShiftX - a.sphShiftX);
+    const dy = pair.dy + (b.sphShiftY - a.sphShiftY);
+    const dz = pair.dz + (b.sphShiftZ - a.sphShiftZ);
+    return { sphCrowd: p.volumeOf(b.sphLoad) * p.w.shape(Math.sqrt(dx * dx + dy * dy + dz * dz) * p.perSupport) };
+  });
+  const correct = rule({ name, over: FREE, params, inputs: ['gain', 'carry'] }, (particle, p, { gain, carry }) => {
+    particle.sphError = p.share * (p.own + particle.sphCrowd) - 1 - particle.sphExcess;
+    // The sum is clamped and not the increment, so that an overshoot can be taken back.
+    particle.sphLoad = Math.max(carry * particle.sphLoad + gain * particle.sphError, 0);
+  });
+  const push = neighbourSum({ name, over: AWAKE, range: support, params }, (pair, p, a, b) => {
+    const pressures = Math.max(a.sphLoad, 0) + Math.max(b.sphLoad, 0);
+    const volumes = p.scale * p.volumeOf(a.sphLoad) * p.volumeOf(b.sphLoad);
+    const force = volumes * pressures * p.w.shapeSlopeOverQ(pair.r * p.perSupport);
+    return { sphPushX: force * pair.dx, sphPushY: force * pair.dy, sphPushZ: force * pair.dz };
+  });
+
+  return async (sim, { kick, horizon, lightestMass, maxRounds }) => {
+    const gain = lightestMass / medium.volume / (2 * kick * horizon * lattice.gradients);
+    const count = sim.count(...FREE);
+    sim.dispatch(predictWalls);
+    for (let rounds = 1; ; rounds++) {
+      const carry = rounds > 1 ? 1 : 0;
+      sim.dispatch(predict, { kick, carry });
+      sim.dispatch(density);
+      sim.dispatch(correct, { gain, carry });
+      sim.dispatch(push);
+      if (rounds < goal.minRounds) continue;
+      const { total, peak } = await sim.reduce(compression);
+      const hasConverged = total <= goal.meanCompression * count && peak <= goal.peakCompression;
+      if (hasConverged || rounds >= maxRounds) return { rounds, hasConverged };
+    }
+  };
+}

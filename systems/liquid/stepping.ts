@@ -1,0 +1,164 @@
+import { Bond } from '../../components/bond.ts';
+import { MovingWall } from '../../components/liquid.ts';
+import { brief, reduction, type Simulation, SimulationError, type System } from '../../src/engine.ts';
+import { bondStepLimit } from '../elastic/measures.ts';
+import { kickLength } from '../integration/kick-drift.ts';
+import type { Medium } from './medium.ts';
+import { addPressure, type Convergence, type PressureSolver } from './pressure.ts';
+import { FREE } from './work.ts';
+
+/** No particle moves more than this many spacings in a step. */
+export const COURANT = 0.25;
+/** In rounds beyond the least: the step shrinks above the first number and recovers below the second. */
+const [MANY_ROUNDS, FEW_ROUNDS] = [7, 4];
+const MOST_HALVINGS = 6;
+/** Stiffnesses are looked at again after this many steps. */
+const BOND_REVIEW = 100;
+/** The step has collapsed below this fraction of dt. */
+const LEAST_STEP = 1e-6;
+
+/** What the solver has done so far. Compressions are those reached, not those predicted. */
+export interface LiquidStatistics {
+  readonly meanRounds: number;
+  readonly lastRounds: number;
+  /** The greatest values in any step of the mean and of the peak compression, as fractions of the rest density. */
+  readonly meanCompression: number;
+  readonly peakCompression: number;
+  /** How often the loop gave up and the step was halved. */
+  readonly halvings: number;
+}
+
+function record(sim: Simulation) {
+  return sim.state('liquid steps', {
+    steps: 0,
+    rounds: 0,
+    lastRounds: 0,
+    meanCompression: 0,
+    peakCompression: 0,
+    halvings: 0,
+    /** The longest step that is safe now, and the longest that keeps the rounds few. */
+    safeStep: 0,
+    easyStep: Number.MAX_VALUE,
+    lightestMass: 0,
+    bonds: { count: 0, reviewAt: 0, limit: Number.MAX_VALUE },
+  });
+}
+
+export function liquidStatistics(sim: Simulation): LiquidStatistics {
+  const { steps, rounds, lastRounds, meanCompression, peakCompression, halvings } = record(sim);
+  return { meanRounds: rounds / Math.max(steps, 1), lastRounds, meanCompression, peakCompression, halvings };
+}
+
+/**
+ * The time in which an overlap is undone in a step of `dt`. An event or the end of a run can leave a sliver of a step,
+ * and undoing it in that would take a violent kick.
+ */
+export function recoveryTime(sim: Simulation, dt: number): number {
+  return Math.max(dt, record(sim).safeStep / 2);
+}
+
+const wallSpeed = reduction({ name: 'liquid-step', over: [MovingWall], combine: { speed: 'max' } }, (wall) => ({
+  speed: Math.hypot(wall.vx, wall.vy, wall.vz),
+}));
+
+/** Splits what is left of `sim.dt` into equal steps that are safe. `viscousStep` is for a particle of standard mass. */
+export function stepControl(owner: Simulation, medium: Medium, viscousStep: number): System {
+  const state = record(owner);
+  const survey = reduction(
+    {
+      name: 'liquid-step',
+      over: FREE,
+      params: { perDensity: 1 / medium.density },
+      combine: { speed: 'max', acceleration: 'max', mass: 'min', total: 'sum', peak: 'max' },
+    },
+    (particle, p) => {
+      const { mass } = particle;
+      const compression = Math.max(particle.liquidDensity * p.perDensity - 1 - particle.sphExcess, 0);
+      return {
+        speed: Math.hypot(particle.vx, particle.vy, particle.vz),
+        acceleration: Math.hypot(particle.fx / mass, particle.fy / mass, particle.fz / mass),
+        mass,
+        total: compression,
+        peak: compression,
+      };
+    },
+  );
+  return {
+    name: 'liquid-step',
+    phase: 'correction',
+    uses: [],
+    async run(sim, { time, dt }) {
+      const count = sim.count(...FREE);
+      if (count === 0) return;
+      const bonds = sim.count(Bond);
+      if (bonds !== state.bonds.count || (bonds > 0 && sim.steps >= state.bonds.reviewAt)) {
+        await sim.sync(['bondStiffness', 'bondDamping', 'mass']);
+        const limit = Math.min(bondStepLimit(sim), Number.MAX_VALUE);
+        state.bonds = { count: bonds, reviewAt: sim.steps + BOND_REVIEW, limit };
+      }
+      const found = await sim.reduce(survey);
+      const walls = sim.count(MovingWall) > 0 ? (await sim.reduce(wallSpeed)).speed : 0;
+      state.lightestMass = found.mass;
+      state.meanCompression = Math.max(state.meanCompression, found.total / count);
+      state.peakCompression = Math.max(state.peakCompression, found.peak);
+      const limits = {
+        speed: (COURANT * medium.spacing) / Math.max(found.speed, walls),
+        acceleration: COURANT * Math.sqrt(medium.spacing / found.acceleration),
+        // Viscosity and springs use up one margin of stability between them.
+        'viscosity and stiffness': 1 / Math.hypot(medium.mass / found.mass / viscousStep, 1 / state.bonds.limit),
+        compression: state.easyStep,
+      };
+      state.safeStep = Math.min(sim.dt, ...Object.values(limits));
+      if (!(state.safeStep >= LEAST_STEP * sim.dt)) {
+        const [cause] = Object.entries(limits).reduce((a, b) => (b[1] < a[1] ? b : a));
+        throw new SimulationError(
+          `At t = ${brief(time)}, the liquid's ${cause} allows a step of only ${brief(state.safeStep, 2)}, against ` +
+            `dt = ${sim.dt}. Check that coordinates, masses, stiffnesses and forces share their units, or lower dt.`,
+        );
+      }
+      // The slack keeps rounding from splitting a step that is just at its limit.
+      sim.shortenStep(dt / Math.max(Math.ceil(dt / state.safeStep - 1e-3), 1));
+    },
+  };
+}
+
+export function pressureSystem(owner: Simulation, solve: PressureSolver, goal: Convergence): System {
+  const state = record(owner);
+  return {
+    name: 'liquid-pressure',
+    after: 'liquid-step',
+    uses: [],
+    async run(sim, step) {
+      if (sim.count(...FREE) === 0) return;
+      const isFixed = goal.minRounds === goal.maxRounds;
+      for (let [dt, halvings] = [step.dt, 0]; ; halvings++) {
+        const horizon = recoveryTime(sim, dt);
+        const isSliver = horizon > dt;
+        const maxRounds = isSliver ? Math.max(state.lastRounds, goal.minRounds) : goal.maxRounds;
+        const attempt = { kick: kickLength(sim, dt), horizon, lightestMass: state.lightestMass, maxRounds };
+        const { rounds, hasConverged } = await solve(sim, attempt);
+        state.rounds += rounds;
+        if (hasConverged || isSliver || isFixed) {
+          state.steps++;
+          state.lastRounds = rounds;
+          if (rounds > goal.minRounds + MANY_ROUNDS && !isSliver) state.easyStep = 0.9 * dt;
+          else if (rounds < goal.minRounds + FEW_ROUNDS && state.easyStep < sim.dt) state.easyStep *= 1.01;
+          return sim.dispatch(addPressure);
+        }
+        if (halvings === MOST_HALVINGS) {
+          throw new SimulationError(
+            `At t = ${brief(step.time)}, the liquid stays compressed after ${rounds} rounds, even at a step of ` +
+              `${brief(dt, 2)}. It has no room: look for walls that close in on it, or too many particles in a sealed space.`,
+          );
+        }
+        sim.warn(
+          `The liquid's pressure did not converge in ${rounds} rounds, so a step was halved. A smaller dt avoids it.`,
+        );
+        state.halvings++;
+        dt /= 2;
+        state.safeStep = state.easyStep = dt;
+        sim.shortenStep(dt);
+      }
+    },
+  };
+}

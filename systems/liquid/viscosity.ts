@@ -1,0 +1,79 @@
+import { WallParticle } from '../../components/liquid.ts';
+import { neighbourSum, type Rule, rule, type Sum, without } from '../../src/engine.ts';
+import { poly6, type Smoothing } from '../sph/smoothing.ts';
+import type { LatticeSums, Medium } from './medium.ts';
+import { AWAKE, FIXED, FREE, volumeOf, Work } from './work.ts';
+
+export interface Friction {
+  readonly cohesion: number;
+  readonly wallsSlip: boolean;
+}
+
+export interface ShearKernels {
+  /** Viscosity and cohesion. The same pass sums the present density. */
+  readonly sum: Sum<never>;
+  readonly measure: Rule<never>;
+}
+
+/** A particle without mass that is no wall counts as one liquid particle, at which liquid sticks. */
+export const preparePinned = rule({ name: 'liquid-viscosity', over: [...FIXED, without(WallParticle)] }, (particle) => {
+  particle.sphLoad = -1;
+  particle.sphGrip = 0;
+  particle.liquidPressure = 0;
+  [particle.sphShiftX, particle.sphShiftY, particle.sphShiftZ] = [0, 0, 0];
+});
+
+export const prepareWalls = rule({ name: 'liquid-viscosity', over: [WallParticle, Work] }, (wall) => {
+  wall.sphLoad = -wall.wallVolume;
+  wall.sphGrip = wall.wallDepth;
+});
+
+export const addShear = rule({ name: 'liquid-viscosity', over: AWAKE }, (particle) => {
+  particle.fx += particle.sphShearX;
+  particle.fy += particle.sphShearY;
+  particle.fz += particle.sphShearZ;
+});
+
+/** Morris' viscosity. Against a wall the velocity is extrapolated, so that it is the wall's own at the surface. */
+export function shearKernels(
+  medium: Medium,
+  w: Smoothing,
+  lattice: LatticeSums,
+  { cohesion, wallsSlip }: Friction,
+  dimensions: 2 | 3,
+): ShearKernels {
+  const attraction = poly6(dimensions, w.support);
+  const params = {
+    w,
+    attraction,
+    volumeOf,
+    wallsSlip,
+    perSupport: 1 / w.support,
+    viscous: (2 * medium.viscosity * medium.volume * lattice.share) / w.support ** 2,
+    cohesive: cohesion * medium.mass * medium.volume * attraction.factor,
+  };
+  const sum = neighbourSum({ name: 'liquid-viscosity', over: AWAKE, range: w.support, params }, (pair, p, a, b) => {
+    const q = pair.r * p.perSupport;
+    const crowd = p.volumeOf(b.sphLoad) * p.w.shape(q);
+    const volumes = a.sphLoad < 0 && b.sphLoad < 0 ? 0 : p.volumeOf(a.sphLoad) * p.volumeOf(b.sphLoad);
+    const atWall = p.wallsSlip ? 0 : 1 + a.sphGrip * b.sphGrip;
+    const drag = p.viscous * volumes * p.w.shapeSlopeOverQ(q) * (a.sphLoad < 0 || b.sphLoad < 0 ? atWall : 1);
+    let [x, y, z] = [drag * (a.vx - b.vx), drag * (a.vy - b.vy), drag * (a.vz - b.vz)];
+    if (p.cohesive > 0) {
+      const pull = p.cohesive * volumes * p.attraction.shape(q);
+      [x, y, z] = [x + pull * pair.dx, y + pull * pair.dy, z + pull * pair.dz];
+    }
+    return { sphShearX: x, sphShearY: y, sphShearZ: z, sphCrowd: crowd, sphWallCrowd: b.sphLoad < 0 ? crowd : 0 };
+  });
+  const constants = { ...lattice, own: w.shape(0), density: medium.density, reach: w.support / medium.spacing - 0.5 };
+  const measure = rule({ name: 'liquid-viscosity', over: FREE, params: constants }, (particle, p) => {
+    particle.liquidDensity = p.density * p.share * (p.own + particle.sphCrowd);
+    // A wall's share of the density falls off as the cube of what is left of its reach. It tells the distance to a
+    // wall of any shape without normals, and is exact for liquid at rest on a flat one.
+    const closeness = Math.cbrt((p.share * particle.sphWallCrowd) / p.oneSide);
+    particle.sphGrip = 1 / Math.max(p.reach - (p.reach - 0.5) * closeness, 0.25);
+    // Its mass may have just been given back.
+    particle.sphLoad = Math.max(particle.sphLoad, 0);
+  });
+  return { sum, measure };
+}

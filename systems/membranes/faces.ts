@@ -1,0 +1,42 @@
+import { Liquid, MembraneSegment, MembraneTriangle } from '../../components/liquid.ts';
+import { Position } from '../../components/motion.ts';
+import type { Component, Entity, Simulation } from '../../src/engine.ts';
+import { insideOf } from '../geometry/interior.ts';
+import { type Face, type Point, rimOf, weld } from '../geometry/shape.ts';
+
+export function faceKind(sim: Simulation): Component {
+  return sim.space.dimensions === 3 ? MembraneTriangle : MembraneSegment;
+}
+
+/** The corners of every face of every membrane. */
+export function facesOf(sim: Simulation): Entity[][] {
+  const kind = faceKind(sim);
+  const columns = sim.columns(kind);
+  const corners = kind.fields.map(({ name }) => columns[name]);
+  return Array.from(sim.query(kind), (face) => corners.map((corner) => corner[face]));
+}
+
+/** Drops every connected piece that has a hole. */
+function closedPieces(faces: readonly Face[]): Face[] {
+  const facesAt = new Map<number, Face[]>();
+  for (const face of faces) {
+    for (const corner of face) if (!facesAt.get(corner)?.push(face)) facesAt.set(corner, [face]);
+  }
+  const open = rimOf(faces);
+  for (const corner of open) for (const other of facesAt.get(corner)?.flat() ?? []) open.add(other);
+  return faces.filter(([corner]) => !open.has(corner));
+}
+
+/**
+ * How many liquid particles are inside closed membranes, by counting the faces that a ray crosses. Call it between runs,
+ * as observers are. A membrane that lies across a periodic boundary is not counted rightly.
+ */
+export function enclosedLiquid(sim: Simulation): number {
+  const faces = closedPieces(facesOf(sim));
+  if (faces.length === 0) return 0;
+  const { x, y, z } = sim.columns(Position);
+  const points: Point[] = [];
+  for (const corner of faces.flat()) points[corner] = [x[corner], y[corner], z[corner]];
+  const holds = insideOf(weld({ points, faces }, (_, corner) => corner));
+  return sim.query(Liquid).filter((particle) => holds([x[particle], y[particle], z[particle]])).length;
+}
