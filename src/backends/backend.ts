@@ -40,6 +40,8 @@ export interface Backend {
   /** Compiles a kernel, or throws what is wrong with it. */
   prepare(kernel: Rule | Sum | Reduction): void;
   dispatch(kernel: Rule | Sum, inputs: Inputs): void;
+  /** Dispatches a kernel of the schedule. Unlike within a plain system, every write so far has been counted. */
+  runAsSystem(kernel: Rule | Sum): void;
   reduce(kernel: Reduction, inputs: Inputs): Record<string, number> | Promise<Record<string, number>>;
   /** Finds a kernel's neighbours now, rather than when it is dispatched. */
   search(kernel: Sum): void;

@@ -11,7 +11,6 @@ export type AnySystem = System | Rule | Sum;
 
 const OPTION_KEYS = ['phase', 'before', 'after', 'every'];
 const EVERY_TICK: readonly Phase[] = ['neighbours', 'force', 'integration'];
-const NO_INPUTS = {};
 
 interface Entry extends SystemOptions {
   readonly name: string;
@@ -115,20 +114,22 @@ export class Systems {
       this.lastRuns[name] = stepEnd;
     }
     const outer = this.#charge(entry);
-    let waiting: unknown;
     if ('shape' in system) {
-      this.backend.dispatch(system, NO_INPUTS);
-    } else {
-      const step = { time: moment.time, dt: moment.dt };
-      const pulling = access?.open();
-      waiting = pulling ? pulling.then(() => system.run(this.sim, step)) : system.run(this.sim, step);
+      this.backend.runAsSystem(system);
+      return this.#finish(entry, dt, outer);
     }
-    const finish = (): undefined => {
-      access?.close();
-      if (periods) moment.dt = dt;
-      this.#charge(outer);
-    };
-    return waiting instanceof Promise ? waiting.then(finish) : finish();
+    const step = { time: moment.time, dt: moment.dt };
+    const pulling = access?.open();
+    const waiting = pulling ? pulling.then(() => system.run(this.sim, step)) : system.run(this.sim, step);
+    return waiting instanceof Promise
+      ? waiting.then(() => this.#finish(entry, dt, outer))
+      : this.#finish(entry, dt, outer);
+  }
+
+  #finish({ access, periods }: Entry, dt: number, outer: Entry | undefined): undefined {
+    access?.close();
+    if (periods) this.moment.dt = dt;
+    this.#charge(outer);
   }
 
   /** Books the time so far to the running system and hands over, so that an integrator is not charged for forces. */

@@ -181,10 +181,10 @@ export class Graph {
   }
 }
 
-/** Every node that `roots` depend on, in an order in which they can be computed. */
-export function nodesUnder(roots: readonly Node[]): Node[] {
-  const found = new Set(roots);
-  for (const node of found) for (const arg of node.args) found.add(arg);
+/** Every node that `roots` depend on, short of those that are known, in an order in which they can be computed. */
+export function nodesUnder(roots: readonly Node[], isKnown = (_: Node): boolean => false): Node[] {
+  const found = new Set(roots.filter((node) => !isKnown(node)));
+  for (const node of found) for (const arg of node.args) if (!isKnown(arg)) found.add(arg);
   return [...found].sort((a, b) => a.id - b.id);
 }
 

@@ -1,4 +1,5 @@
 import { inputsUnder, type Node, nodesUnder, PER_PAIR } from './graph.ts';
+import { bothViews, type Signed } from './mirror.ts';
 import type { SumProgram } from './program.ts';
 
 /** What a pair loop computes for one pair, from the fields of its two ends. */
@@ -21,18 +22,48 @@ export function sharedInput(field: string): string {
 }
 
 /** Every variant does the same arithmetic on the same numbers, so they agree to the bit where they apply. */
-export function pairBody(program: SumProgram, { shared, parts }: Variant): PairBody {
-  const { graph, offset, parting, isCoincident, isWithin, terms } = program;
-  const measured = graph.substitute([...terms.values()], (input) => {
+export function pairBody(program: SumProgram, variant: Variant): PairBody {
+  const { offset, isWithin, terms } = program;
+  const [squared, within, ...rest] = specialise(program, [offset.squared, isWithin, ...terms.values()], variant);
+  return { squared, isWithin: within, terms: rest };
+}
+
+function withShared({ graph }: SumProgram, roots: readonly Node[], shared: readonly string[]): Node[] {
+  return graph.substitute(roots, (input) => {
+    const isShared = (input.source === 'self' || input.source === 'other') && shared.includes(input.name);
+    return isShared ? graph.input('step', sharedInput(input.name), input.type) : undefined;
+  });
+}
+
+function specialise(program: SumProgram, roots: readonly Node[], { shared, parts }: Variant): Node[] {
+  const { graph, offset, parting, isCoincident } = program;
+  const measured = graph.substitute(roots, (input) => {
     if (input.source !== 'pair') return undefined;
     const part = input.name as keyof typeof offset;
     return parts ? graph.choose(isCoincident, parting[part], offset[part]) : offset[part];
   });
-  const [squared, within, ...rest] = graph.substitute([offset.squared, isWithin, ...measured], (input) => {
-    const isShared = (input.source === 'self' || input.source === 'other') && shared.includes(input.name);
-    return isShared ? graph.input('step', sharedInput(input.name), input.type) : undefined;
-  });
-  return { squared, isWithin: within, terms: rest };
+  return withShared(program, measured, shared);
+}
+
+/** What one pair adds to each of its ends. */
+export interface TwoWayBody {
+  /** Missing for links, which have no range. */
+  readonly isWithin: Node | undefined;
+  /** False for links of three or more ends, each of which is listed by itself. */
+  readonly isPair: boolean;
+  /** Those of `a`, and then those of `b`. */
+  readonly terms: readonly Signed[];
+}
+
+/** `ends` is that of the links, or 0 for neighbours. */
+export function twoWayBody(program: SumProgram, shared: readonly string[], ends: number): TwoWayBody {
+  const isPair = ends <= 2;
+  const views = bothViews(program.graph, withShared(program, [...program.terms.values()], shared));
+  const wanted = isPair ? views : views.slice(0, program.terms.size);
+  const roots = [program.isWithin, ...wanted.map(({ node }) => node)];
+  const [isWithin, ...nodes] = specialise(program, roots, { shared, parts: true });
+  const terms = wanted.map(({ isNegated }, k) => ({ node: nodes[k], isNegated }));
+  return { isWithin: ends === 0 ? isWithin : undefined, isPair, terms };
 }
 
 export function rootsOfPair({ squared, isWithin, terms }: PairBody): Node[] {

@@ -27,6 +27,8 @@ export interface RuleProgram {
   readonly writes: ReadonlyMap<string, Node>;
   /** 0, or one more than the index in `faults` of what went wrong. */
   readonly fault: Node;
+  /** Whether `fault` is above 0, which is quicker to tell. */
+  readonly fails: Node;
   readonly faults: readonly string[];
 }
 
@@ -61,6 +63,7 @@ export function badValueFault(field: Field): string {
 class ProgramTracer extends Tracer {
   readonly faults: string[] = [];
   fault: Node = this.graph.constant(0);
+  fails: Node = this.graph.no;
   readonly fields: Map<string, Field>;
 
   constructor(
@@ -126,7 +129,8 @@ class ProgramTracer extends Tracer {
     const { graph } = this;
     if (!this.faults.includes(message)) this.faults.push(message);
     if (this.faults.length >= FAULT_CODES) throw new Unsupported('It writes too many fields. Split it in two.');
-    const isFirst = graph.apply('and', condition, graph.apply('eq', this.fault, graph.constant(0)));
+    const isFirst = graph.apply('and', condition, graph.apply('not', this.fails));
+    this.fails = graph.apply('or', this.fails, condition);
     this.fault = graph.choose(isFirst, graph.constant(this.faults.indexOf(message) + 1), this.fault);
   }
 
@@ -144,7 +148,7 @@ class ProgramTracer extends Tracer {
     }
     const raced = nodesUnder([...writes.values(), this.fault]).find(({ via, name }) => via && writes.has(name));
     if (raced) throw new Unsupported(`It writes "${raced.name}" and also reads it at an end. Write to another field.`);
-    return { graph, writes, fault: this.fault, faults: this.faults };
+    return { graph, writes, fault: this.fault, fails: this.fails, faults: this.faults };
   }
 
   returned(value: Value, example: string): Struct {

@@ -1,9 +1,11 @@
 import { fieldsIn, type Term } from '../../core/component.ts';
 import type { Entity } from '../../core/entities.ts';
 import { InputError } from '../../core/errors.ts';
+import type { Selection } from '../../core/selection.ts';
+import { nodesUnder } from '../../kernel/graph.ts';
 import type { Inputs, Kernel, Range, Reduction, Rule, Sum } from '../../kernel/kernel.ts';
 import { checkRange } from '../../kernel/kernel.ts';
-import { type RuleProgram, traceReduction, traceRule, traceSum } from '../../kernel/program.ts';
+import { type RuleProgram, rootsOfRule, traceReduction, traceRule, traceSum } from '../../kernel/program.ts';
 import { LinkList } from '../../spatial/link-list.ts';
 import { NeighbourSearch, type RunPass } from '../../spatial/neighbour-search.ts';
 import type { PairList } from '../../spatial/pair-list.ts';
@@ -24,7 +26,16 @@ import type { Pool } from './pool.ts';
 
 const SEARCH_CHUNKS = { assignBins: 4096, sortPoints: 4096, listNeighbours: 512 };
 
-type Bound = (inputs: Inputs) => Record<string, number> | undefined;
+const NO_INPUTS = {};
+
+type Run = (inputs: Inputs) => Record<string, number> | undefined;
+
+interface Bound {
+  readonly run: Run;
+  /** For a rule whose outputs follow from other fields alone: a number that moves when any of them may have. */
+  readonly stamp?: () => number;
+  lastStamp?: number;
+}
 
 /** Runs kernels on the host's own columns. */
 export class CpuBackend implements Backend {
@@ -55,11 +66,19 @@ export class CpuBackend implements Backend {
   }
 
   dispatch(kernel: Rule | Sum, inputs: Inputs): void {
-    this.prepare(kernel)(inputs);
+    this.prepare(kernel).run(inputs);
+  }
+
+  /** A rule that would only write what it wrote last time is skipped. */
+  runAsSystem(kernel: Rule | Sum): void {
+    const bound = this.prepare(kernel);
+    if (bound.stamp && bound.stamp() === bound.lastStamp) return;
+    bound.run(NO_INPUTS);
+    bound.lastStamp = bound.stamp?.();
   }
 
   reduce(kernel: Reduction, inputs: Inputs): Record<string, number> {
-    return this.prepare(kernel)(inputs) as Record<string, number>;
+    return this.prepare(kernel).run(inputs) as Record<string, number>;
   }
 
   search(kernel: Sum): void {
@@ -98,12 +117,13 @@ export class CpuBackend implements Backend {
     entities.select(kernel.ends);
     if (kernel.shape === 'reduction') {
       const loop = this.loops.reduction(kernel, traceReduction(kernel, target));
-      return (inputs) => loop(selection.refresh(), inputs);
+      return { run: (inputs) => loop(selection.refresh(), inputs) };
     }
     if (kernel.shape === 'rule') {
       const program = traceRule(kernel, target);
       const loop = this.loops.rule(kernel, program);
-      return this.#writer(kernel, program, (inputs) => loop(selection.refresh(), inputs));
+      const run = this.#writer(kernel, program, (inputs) => loop(selection.refresh(), inputs));
+      return { run, stamp: this.#stamper(program, selection) };
     }
     const { links, range = 0, over } = kernel;
     const program = traceSum(kernel, target);
@@ -112,10 +132,22 @@ export class CpuBackend implements Backend {
       : this.#neighbourList(over, range, 'summed');
     const loop = this.loops.sum(kernel, program);
     this.#listOf.set(kernel, list);
-    return this.#writer(kernel, program.store, (inputs) => loop(selection.refresh(), inputs, list.current()));
+    return { run: this.#writer(kernel, program.store, (inputs) => loop(selection.refresh(), inputs, list.current())) };
   }
 
-  #writer(kernel: Kernel, program: RuleProgram, run: (inputs: Inputs) => Fault | undefined): Bound {
+  #stamper(program: RuleProgram, selection: Selection): Bound['stamp'] {
+    const inputs = nodesUnder(rootsOfRule(program)).filter(({ source }) => source);
+    if (inputs.some(({ source, name }) => source === 'step' || program.writes.has(name))) return undefined;
+    const { storage } = this.host.entities;
+    const columns = [...inputs.map(({ name }) => name), ...program.writes.keys()].map((name) => storage.column(name));
+    return () => {
+      let stamp = selection.changes;
+      for (const column of columns) stamp += column.version;
+      return stamp;
+    };
+  }
+
+  #writer(kernel: Kernel, program: RuleProgram, run: (inputs: Inputs) => Fault | undefined): Run {
     const { entities, moment } = this.host;
     const written = [...program.writes.keys()].map((name) => entities.storage.column(name));
     return (inputs) => {

@@ -61,6 +61,10 @@ export class GpuBackend implements Backend {
     this.prepare(kernel)(inputs);
   }
 
+  runAsSystem(kernel: Rule | Sum): void {
+    this.dispatch(kernel, {});
+  }
+
   reduce(kernel: Reduction, inputs: Inputs): Promise<Record<string, number>> {
     return this.prepare(kernel)(inputs) as Promise<Record<string, number>>;
   }

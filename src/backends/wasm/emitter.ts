@@ -1,5 +1,6 @@
 import { isConstant, type Node, nodesUnder, PER_DISPATCH } from '../../kernel/graph.ts';
-import { type Code, encodeModule, FunctionBuilder, I32, i32, i32x4, type Local, V128, v128 } from './encoding.ts';
+import { type Arm, costlyArms } from './branches.ts';
+import { type Code, encodeModule, FunctionBuilder, I32, i32, i32x4, type Local, V128, v128, when } from './encoding.ts';
 import type { Lanes } from './lanes.ts';
 
 /** One 16-byte cell of a loop's argument block. A number fills every lane of its cell. */
@@ -58,20 +59,36 @@ export class Emitter {
 
   /** Code that computes what `roots` need and is not yet computed, up to nodes that vary as often as `upTo`. */
   compute(roots: readonly Node[], upTo: number, load: (input: Node) => Code): Code {
+    const missing = nodesUnder(roots, (node) => this.#values.has(node));
+    const later = missing.filter(({ varies }) => varies > upTo);
+    const nodes = missing.filter(({ varies }) => varies > PER_DISPATCH && varies <= upTo);
+    for (const node of missing) if (node.varies === PER_DISPATCH) this.#prologue.push(this.#define(node, load));
+    const arms = costlyArms(nodes, [...roots, ...later.flatMap(({ args }) => args)]);
+    const waiting = new Map<Arm | undefined, Code[]>();
     const code: Code[] = [];
-    for (const node of nodesUnder(roots)) {
-      if (node.varies > upTo || this.#values.has(node)) continue;
-      if (node.op === 'const' || node.source === 'step') {
-        this.#values.set(node, this.#uniform(node));
+    for (const node of nodes) {
+      const own = arms.get(node);
+      if (own) {
+        waiting.set(own, [...(waiting.get(own) ?? []), this.#define(node, load)]);
         continue;
       }
-      const local = this.vector();
-      (node.varies === PER_DISPATCH ? this.#prologue : code).push(
-        local.set(node.source ? load(node) : this.#operation(node)),
-      );
-      this.#values.set(node, local.get);
+      // An arm is computed just before the choice that takes it, and only if some lane does.
+      for (const arm of node.args.map((arg) => arms.get(arg))) {
+        const body = waiting.get(arm);
+        if (!arm || !body) continue;
+        const condition = this.value(arm.condition);
+        code.push(when(v128.anyTrue(arm.holds ? condition : v128.not(condition)), body));
+        waiting.delete(arm);
+      }
+      code.push(this.#define(node, load));
     }
+    for (const node of arms.keys()) this.#values.delete(node);
     return code;
+  }
+
+  /** Drops what was computed inside a loop, for the next loop or after a branch. */
+  forget(): void {
+    for (const node of this.#values.keys()) if (node.varies > PER_DISPATCH) this.#values.delete(node);
   }
 
   finish(...body: Code[]): CompiledLoop {
@@ -79,6 +96,17 @@ export class Emitter {
       wasm: encodeModule({ run: this.builder.finish(this.#prologue, body, i32.const(-1)) }),
       layout: this.#layout,
     };
+  }
+
+  #define(node: Node, load: (input: Node) => Code): Code {
+    if (node.op === 'const' || node.source === 'step') {
+      this.#values.set(node, this.#uniform(node));
+      return [];
+    }
+    const local = this.vector();
+    const code = local.set(node.source ? load(node) : this.#operation(node));
+    this.#values.set(node, local.get);
+    return code;
   }
 
   #uniform(node: Node): Code {

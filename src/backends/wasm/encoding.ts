@@ -76,8 +76,21 @@ export const i32 = {
   at: (address: Code, index: Code, bytes: number): Code => i32.add(address, i32.mul(index, i32.const(bytes))),
 };
 
-export const f32 = { load: loader(plain(0x2a)), store: storer(plain(0x38)), demote: plain(0xb6), fromInt: plain(0xb2) };
-export const f64 = { load: loader(plain(0x2b)), store: storer(plain(0x39)), fromInt: plain(0xb7) };
+export const f32 = {
+  load: loader(plain(0x2a)),
+  store: storer(plain(0x38)),
+  add: plain(0x92),
+  sub: plain(0x93),
+  demote: plain(0xb6),
+  fromInt: plain(0xb2),
+};
+export const f64 = {
+  load: loader(plain(0x2b)),
+  store: storer(plain(0x39)),
+  add: plain(0xa0),
+  sub: plain(0xa1),
+  fromInt: plain(0xb7),
+};
 
 export const v128 = {
   load: loader(simd(0)),

@@ -2,7 +2,7 @@
 
 import { type Node, PER_ENTITY } from '../../kernel/graph.ts';
 import { COMBINERS, type Combine } from '../../kernel/kernel.ts';
-import { FAULT_CODES, type ReductionProgram, type RuleProgram, rootsOfRule } from '../../kernel/program.ts';
+import { FAULT_CODES, type ReductionProgram, type RuleProgram } from '../../kernel/program.ts';
 import { type CompiledLoop, Emitter } from './emitter.ts';
 import { advance, type Code, give, i32, i32x4, type Local, repeatWhile, v128, when } from './encoding.ts';
 import { gatherInts, type Lanes } from './lanes.ts';
@@ -71,22 +71,25 @@ export function compileRule(program: RuleProgram, lanes: Lanes, sums: readonly s
           sums.indexOf(input.name) * lanes.bytes,
         )
       : loop.read(input);
-  const computed = emitter.compute(rootsOfRule(program), PER_ENTITY, load);
+  const computed = emitter.compute([...program.writes.values(), program.fails], PER_ENTITY, load);
 
   const codes = emitter.vector();
   const report = each.map((lane) => {
     const code = i32x4.lane(codes.get, lane);
     return when(code, give(i32.at(code, i32.add(slot.get, i32.const(lane)), FAULT_CODES)));
   });
-  const faults = v128.and(emitter.value(program.fault), mask.get);
   const stores = [...program.writes].map(([name, node]) => {
     const isInt = node.type === 'int';
     const kept = v128.bitselect(emitter.value(node), loop.load(name, isInt), isInt ? flags.get : mask.get);
     return (isInt ? lanes.storeInts : v128.store)(loop.address(name, isInt), kept);
   });
-  return emitter.finish(
-    loop.around(computed, when(v128.anyTrue(faults), codes.set(lanes.toInt(faults)), report), stores),
+  const refuse = when(
+    v128.anyTrue(v128.and(emitter.value(program.fails), mask.get)),
+    emitter.compute([program.fault], PER_ENTITY, load),
+    codes.set(lanes.toInt(v128.and(emitter.value(program.fault), mask.get))),
+    report,
   );
+  return emitter.finish(loop.around(computed, refuse, stores));
 }
 
 /** Leaves one vector for each output and chunk at `partials`. */

@@ -40,7 +40,8 @@ export type Lanes = Record<keyof typeof OPCODES, (...operands: Code[]) => Code> 
   readonly bytes: number;
   readonly fractionBits: number;
   readonly exponentBias: number;
-  readonly scalar: { load: Load; store: Store; fromInt(value: Code): Code };
+  readonly scalar: typeof f64;
+  extract(value: Code, lane: number): Code;
   readonly loadSplat: Load;
   readonly storeFirst: Store;
   storeLane(address: Code, value: Code, lane: number): Code;
@@ -72,6 +73,7 @@ export function lanesFor(precision: Precision): Lanes {
       fractionBits: 23,
       exponentBias: 127,
       scalar: f32,
+      extract: (value, lane) => [simd(31)(value), lane],
       loadSplat: v128.splat32,
       storeFirst: v128.storeLow32,
       storeLane: v128.storeLane32,
@@ -88,6 +90,7 @@ export function lanesFor(precision: Precision): Lanes {
     fractionBits: 52,
     exponentBias: 1023,
     scalar: f64,
+    extract: (value, lane) => [simd(33)(value), lane],
     loadSplat: v128.splat64,
     storeFirst: v128.storeLow64,
     storeLane: v128.storeLane64,

@@ -24,6 +24,9 @@ export const WORD = {
   keptBytes: 11,
   keptEntries: 12,
   keptSpans: 13,
+  pairs: 14,
+  hits: 15,
+  bounds: 16,
 } as const;
 
 export type Launch = (inputs: Inputs, total: number, chunkSize: number) => number;

@@ -4,12 +4,10 @@
 import { COINCIDENT } from '../../kernel/geometry.ts';
 import { type Node, nodesUnder, PER_ENTITY, PER_PAIR } from '../../kernel/graph.ts';
 import { type PairBody, pairFields } from '../../kernel/pair-body.ts';
+import { isCostly } from './branches.ts';
 import { type CompiledLoop, Emitter } from './emitter.ts';
 import { advance, type Code, give, i32, type Local, repeatWhile, v128, when } from './encoding.ts';
 import { gatherInts, type Lanes } from './lanes.ts';
-
-/** In multiplications, of which a division or a root is worth about ten. */
-const COSTLY = 60;
 
 /** Whole numbers stay in their columns, where they keep all 32 bits. */
 export function packedFields(body: PairBody): string[] {
@@ -193,10 +191,9 @@ export class PairLoop {
 }
 
 /** Whether the terms cost enough to be worth a branch that skips them when no lane is within range. */
-function isCostly({ terms, isWithin }: PairBody): boolean {
+export function hasCostlyTerms({ terms, isWithin }: PairBody): boolean {
   const measuring = new Set(nodesUnder([isWithin]));
-  const nodes = nodesUnder(terms).filter((node) => node.varies === PER_PAIR && !measuring.has(node));
-  return nodes.reduce((cost, { op }) => cost + (op === 'div' || op === 'sqrt' ? 10 : 1), 0) > COSTLY;
+  return isCostly(nodesUnder(terms).filter((node) => node.varies === PER_PAIR && !measuring.has(node)));
 }
 
 /**
@@ -217,7 +214,7 @@ export function compilePairs(body: PairBody, packed: readonly string[], lanes: L
       return loop.eachEntry(
         measure,
         nearest.set(lanes.quickMin(nearest.get, emitter.value(body.squared))),
-        isCostly(body) ? when(v128.anyTrue(within), add(within)) : add(within),
+        hasCostlyTerms(body) ? when(v128.anyTrue(within), add(within)) : add(within),
       );
     }),
   ];

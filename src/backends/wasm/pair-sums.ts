@@ -1,6 +1,5 @@
 import { realArray, Scratch } from '../../core/heap.ts';
 import type { Selection } from '../../core/selection.ts';
-import { AXES } from '../../core/space.ts';
 import { inputsUnder } from '../../kernel/graph.ts';
 import type { Inputs, Sum } from '../../kernel/kernel.ts';
 import { pairBody, pairFields, type SplitSum, splitSum } from '../../kernel/pair-body.ts';
@@ -10,7 +9,7 @@ import { ENTITY_CHUNK } from './entity-loops.ts';
 import { compileKeep, compileKeptSum } from './kept-loops.ts';
 import { type Launch, type Linker, WORD } from './linker.ts';
 import { compilePack, compilePairs, packedFields, recordLength } from './pair-loops.ts';
-import { SharedFields } from './shared-fields.ts';
+import { sharedVariants } from './shared-fields.ts';
 
 const PAIR_CHUNK = 256;
 
@@ -35,33 +34,22 @@ export class PairSums {
   #measured(kernel: Sum, program: SumProgram, compile: typeof compilePairs): SumPairs {
     const { linker } = this;
     const { lanes, host } = linker;
-    const fields = pairFields(pairBody(program, { shared: [], parts: false })).map(({ name }) => name);
-    const sharing = new SharedFields(
-      fields.filter((name) => !AXES.includes(name as 'x')).map((name) => host.entities.storage.column(name)),
-    );
-    const variant = (shared: readonly string[]): ((inputs: Inputs, count: number) => void) => {
+    const variantFor = sharedVariants(host.entities.storage, program, (shared, readers) => {
       const packed = packedFields(pairBody(program, { shared, parts: false }));
       const link = (parts: boolean): Launch =>
-        linker.link(kernel, compile(pairBody(program, { shared, parts }), packed, lanes, parts), sharing.readers);
+        linker.link(kernel, compile(pairBody(program, { shared, parts }), packed, lanes, parts), readers);
       const [pack, usual] = [this.#packer(kernel, packed), link(false)];
       let parting: Launch | undefined;
-      return (inputs, count) => {
+      return (inputs: Inputs, count: number): void => {
         pack(inputs, count);
         if (usual(inputs, count, PAIR_CHUNK) < 0) return;
         parting ??= link(true);
         parting(inputs, count, PAIR_CHUNK);
       };
-    };
-    const variants = new Map<string, ReturnType<typeof variant>>();
+    });
     return (selection, inputs, list) => {
-      sharing.update(selection);
-      let run = variants.get(sharing.key);
-      if (!run) {
-        run = variant(sharing.names);
-        variants.set(sharing.key, run);
-      }
       this.#aim(list);
-      run(inputs, list.count);
+      variantFor(selection)(inputs, list.count);
     };
   }
 

@@ -1,6 +1,8 @@
 import type { Selection } from '../../core/selection.ts';
-import type { Column } from '../../core/storage.ts';
-import { sharedInput } from '../../kernel/pair-body.ts';
+import { AXES } from '../../core/space.ts';
+import type { Column, Storage } from '../../core/storage.ts';
+import { pairBody, pairFields, sharedInput } from '../../kernel/pair-body.ts';
+import type { SumProgram } from '../../kernel/program.ts';
 import type { InputReader } from '../step-inputs.ts';
 
 function isUniform({ array }: Column, members: Int32Array): boolean {
@@ -11,9 +13,8 @@ function isUniform({ array }: Column, members: Int32Array): boolean {
 }
 
 /** Finds the fields that all members share, such as one radius. Work on those moves out of the pair loop. */
-export class SharedFields {
+class SharedFields {
   names: string[] = [];
-  key = '';
   readonly readers: ReadonlyMap<string, InputReader>;
   /** A field once seen to vary is not looked at again, which bounds both the scans and the number of variants. */
   #columns: readonly Column[];
@@ -35,6 +36,25 @@ export class SharedFields {
     this.#columns = this.#columns.filter((column) => isUniform(column, members));
     this.#version = this.#columns.reduce((total, column) => total + column.version, selectionVersion);
     this.names = this.#columns.map(({ field }) => field.name);
-    this.key = this.names.join('\n');
   }
+}
+
+/** Gives the variant of a sum's loops for the fields that the members now share. Each is made when first needed. */
+export function sharedVariants<V>(
+  storage: Storage,
+  program: SumProgram,
+  make: (shared: readonly string[], readers: ReadonlyMap<string, InputReader>) => V,
+): (selection: Selection) => V {
+  const fields = pairFields(pairBody(program, { shared: [], parts: false })).map(({ name }) => name);
+  const sharing = new SharedFields(
+    fields.filter((name) => !AXES.includes(name as 'x')).map((name) => storage.column(name)),
+  );
+  let current: { count: number; variant: V } | undefined;
+  return (selection) => {
+    sharing.update(selection);
+    const { names, readers } = sharing;
+    // Fields only ever leave the set.
+    if (current?.count !== names.length) current = { count: names.length, variant: make(names, readers) };
+    return current.variant;
+  };
 }

@@ -6,6 +6,7 @@ import type { Host } from '../backend.ts';
 import type { Fault, Loops } from '../cpu/loops.ts';
 import type { Job, Pool } from '../cpu/pool.ts';
 import { compileReduction, compileRule, ENTITY_CHUNK } from './entity-loops.ts';
+import { bindFlatSum } from './flat-sums.ts';
 import { Linker, WORD } from './linker.ts';
 import { PairSums } from './pair-sums.ts';
 import { compileScanner } from './scanner.ts';
@@ -42,6 +43,16 @@ export class WasmLoops implements Loops {
 
   sum(kernel: Sum, program: SumProgram): ReturnType<Loops['sum']> {
     if (program.terms.size === 0) return () => undefined;
+    const flat = bindFlatSum(this.#linker, kernel, program);
+    let listed: ReturnType<Loops['sum']> | undefined;
+    return (selection, inputs, list) => {
+      if (flat?.suits(list)) return flat.run(selection, inputs);
+      listed ??= this.#listedSum(kernel, program);
+      return listed(selection, inputs, list);
+    };
+  }
+
+  #listedSum(kernel: Sum, program: SumProgram): ReturnType<Loops['sum']> {
     const linker = this.#linker;
     const sumPairs = this.#pairs.bind(kernel, program);
     const store = linker.link(kernel, compileRule(program.store, linker.lanes, [...program.terms.keys()]));

@@ -1,0 +1,109 @@
+// Sums over links and over short neighbour lists. Lanes run across pairs, each of which is computed once for both its
+// ends, and terms go straight to the columns.
+
+import { type Node, PER_PAIR } from '../../kernel/graph.ts';
+import type { TwoWayBody } from '../../kernel/pair-body.ts';
+import { type CompiledLoop, Emitter } from './emitter.ts';
+import { advance, type Code, give, i32, type Local, repeatWhile, v128, when } from './encoding.ts';
+import { PAIR } from './flat-pairs.ts';
+import { gatherInts, type Lanes } from './lanes.ts';
+
+class FlatLoop {
+  readonly emitter: Emitter;
+  /** The addresses of the records in hand, and of the end of the chunk's. */
+  readonly pair: Local;
+  readonly end: Local;
+  readonly each: number[];
+
+  constructor(readonly lanes: Lanes) {
+    this.emitter = new Emitter(lanes);
+    [this.pair, this.end] = [this.emitter.integer(), this.emitter.integer()];
+    this.each = Array.from({ length: lanes.count }, (_, lane) => lane);
+  }
+
+  part(name: 'self' | 'other' | 'sides' | 'link', lane: number): Code {
+    return i32.load(this.pair.get, lane * PAIR.bytes + PAIR[name]);
+  }
+
+  bound(array: string, side: 0 | 1): Code {
+    const { emitter } = this;
+    return i32.add(emitter.word(array), i32.load(i32.at(emitter.word('bounds'), emitter.from.get, 8), 4 * side));
+  }
+
+  eachVector(roots: readonly Node[], use: () => Code): Code {
+    const { emitter, pair, lanes } = this;
+    const body = [emitter.compute(roots, PER_PAIR, (input) => this.#load(input)), use()];
+    emitter.forget();
+    return repeatWhile(i32.lessThan(pair.get, this.end.get), body, advance(pair, PAIR.bytes * lanes.count));
+  }
+
+  #load({ source, name, type, via }: Node): Code {
+    const { emitter, lanes } = this;
+    const addresses = this.each.map((lane) => {
+      const slot = this.part(source as 'self' | 'other' | 'link', lane);
+      const holder = via === undefined ? slot : i32.load(i32.at(emitter.column(via), slot, 4));
+      return i32.at(emitter.column(name), holder, type === 'int' ? 4 : lanes.bytes);
+    });
+    return (type === 'int' ? gatherInts : lanes.gather)(addresses);
+  }
+}
+
+/** Copies the pairs within range to the hits, and points the loop at those. */
+function filter(loop: FlatLoop, isWithin: Node): Code {
+  const { emitter, lanes, pair, each } = loop;
+  const [cursor, bits] = [emitter.integer(), emitter.integer()];
+  const keep = (): Code => [
+    bits.set(lanes.bitmask(emitter.value(isWithin))),
+    // Every lane is written, and the cursor moves past those within range.
+    each.map((lane) => [
+      v128.store(cursor.get, v128.load(pair.get, lane * PAIR.bytes)),
+      cursor.set(i32.at(cursor.get, i32.and(i32.shr(bits.get, i32.const(lane)), i32.const(1)), PAIR.bytes)),
+    ]),
+  ];
+  const lastHit = v128.load(i32.sub(cursor.get, i32.const(PAIR.bytes)));
+  const pad = (lane: number): Code => [
+    v128.store(cursor.get, lastHit, lane * PAIR.bytes),
+    i32.store(cursor.get, i32.const(0), lane * PAIR.bytes + PAIR.sides),
+  ];
+  return [
+    cursor.set(loop.bound('hits', 0)),
+    loop.eachVector([isWithin], keep),
+    pair.set(loop.bound('hits', 0)),
+    loop.end.set(cursor.get),
+    when(i32.lessThan(pair.get, cursor.get), each.slice(0, -1).map(pad)),
+  ];
+}
+
+/** Each call does one chunk. It gives 0 if a term was NaN or infinite. */
+export function compileFlatSum(body: TwoWayBody, fields: readonly string[], lanes: Lanes): CompiledLoop {
+  const loop = new FlatLoop(lanes);
+  const { emitter } = loop;
+  const { scalar } = lanes;
+  const [spoilt, address, offset] = [emitter.vector(), emitter.integer(), emitter.integer()];
+  const addTo = (side: 0 | 1, lane: number): Code =>
+    when(
+      i32.lessThan(i32.const(side), loop.part('sides', lane)),
+      offset.set(i32.mul(loop.part(side === 0 ? 'self' : 'other', lane), i32.const(lanes.bytes))),
+      fields.map((field, k) => {
+        const { node, isNegated } = body.terms[side * fields.length + k];
+        const total = (isNegated ? scalar.sub : scalar.add)(
+          scalar.load(address.get),
+          lanes.extract(emitter.value(node), lane),
+        );
+        return [address.set(i32.add(emitter.column(field), offset.get)), scalar.store(address.get, total)];
+      }),
+    );
+  const terms = [...new Set(body.terms.map(({ node }) => node))];
+  const scatter = (): Code => [
+    // A number less itself has no bit set, unless it is NaN or infinite.
+    terms.map((term) => spoilt.set(v128.or(spoilt.get, lanes.sub(emitter.value(term), emitter.value(term))))),
+    loop.each.map((lane) => [addTo(0, lane), body.isPair ? addTo(1, lane) : []]),
+  ];
+  return emitter.finish(
+    loop.pair.set(loop.bound('pairs', 0)),
+    loop.end.set(loop.bound('pairs', 1)),
+    body.isWithin ? filter(loop, body.isWithin) : [],
+    loop.eachVector(terms, scatter),
+    when(v128.anyTrue(spoilt.get), give(i32.const(0))),
+  );
+}
