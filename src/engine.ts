@@ -1,5 +1,6 @@
 // The engine's public face. Built-in methods import this and nothing deeper, as users' systems do.
 
+export { type Port, type Routine, type RoutineCall, routine } from './backends/wasm/routine.ts';
 export type {
   Columns,
   HandlerOptions,
@@ -36,6 +37,7 @@ export type { Task, TaskFunctions, Workspace } from './core/workspace.ts';
 export { createSimulation, type ExecutionOptions, type SimulationOptions } from './create-simulation.ts';
 export * from './images/index.ts';
 export * from './io/index.ts';
+export type { Algebra, Operand } from './kernel/algebra.ts';
 export {
   type Combine,
   type Follow,

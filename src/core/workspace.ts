@@ -1,4 +1,6 @@
 import type { Backend } from '../backends/backend.ts';
+import { encodeModule } from '../backends/wasm/encoding.ts';
+import type { Routine } from '../backends/wasm/routine.ts';
 import type { Helper, Range } from '../kernel/kernel.ts';
 import type { PairList } from '../spatial/pair-list.ts';
 import type { Term } from './component.ts';
@@ -29,7 +31,8 @@ export interface Workspace {
   free(array: SharedArray): void;
   /** The array of this name, zeroed at first, which is saved with the simulation and refilled on a restore. */
   keep<T extends SharedArray>(name: string, type: ArrayType<T>, length: number): T;
-  task<D extends object>(functions: TaskFunctions<D>): Task<D>;
+  /** `routines` are SIMD loops made by `routine()`, which the functions find beside the other helpers. */
+  task<D extends object>(functions: TaskFunctions<D>, routines?: Record<string, Routine>): Task<D>;
   /** Every pair within `range`, and some a little beyond. It holds until positions or members next change. */
   pairs(over: readonly Term[], range: Range): PairList;
 }
@@ -48,8 +51,8 @@ export function makeWorkspace(heap: Heap, backend: Backend, kept: Map<string, Sh
       kept.set(name, array);
       return array as T;
     },
-    task<D extends object>(functions: TaskFunctions<D>): Task<D> {
-      const job = backend.pool.job<D>(undefined, functions);
+    task<D extends object>(functions: TaskFunctions<D>, routines?: Record<string, Routine>): Task<D> {
+      const job = backend.pool.job<D>(routines && encodeModule(routines), functions);
       return (data, total, chunkSize) => {
         for (const name in data) {
           const value = data[name];

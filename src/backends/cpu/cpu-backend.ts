@@ -122,7 +122,7 @@ export class CpuBackend implements Backend {
     if (kernel.shape === 'rule') {
       const program = traceRule(kernel, target);
       const loop = this.loops.rule(kernel, program);
-      const run = this.#writer(kernel, program, (inputs) => loop(selection.refresh(), inputs));
+      const run = this.#writer(kernel, program, selection, (inputs) => loop(selection, inputs));
       return { run, stamp: this.#stamper(program, selection) };
     }
     const { links, range = 0, over } = kernel;
@@ -132,7 +132,7 @@ export class CpuBackend implements Backend {
       : this.#neighbourList(over, range, 'summed');
     const loop = this.loops.sum(kernel, program);
     this.#listOf.set(kernel, list);
-    return { run: this.#writer(kernel, program.store, (inputs) => loop(selection.refresh(), inputs, list.current())) };
+    return { run: this.#writer(kernel, program.store, selection, (inputs) => loop(selection, inputs, list.current())) };
   }
 
   #stamper(program: RuleProgram, selection: Selection): Bound['stamp'] {
@@ -147,10 +147,11 @@ export class CpuBackend implements Backend {
     };
   }
 
-  #writer(kernel: Kernel, program: RuleProgram, run: (inputs: Inputs) => Fault | undefined): Run {
+  #writer(kernel: Kernel, program: RuleProgram, selection: Selection, run: (inputs: Inputs) => Fault | undefined): Run {
     const { entities, moment } = this.host;
     const written = [...program.writes.keys()].map((name) => entities.storage.column(name));
     return (inputs) => {
+      if (selection.refresh().members.length === 0) return undefined;
       const fault = run(inputs);
       for (const column of written) column.version++;
       if (fault) throw faultError(kernel.name, fault.message, moment.time, entities.storage.ids.array[fault.slot]);
