@@ -1,3 +1,7 @@
-import type { Scenario } from 'cytoforge';
+import indentation from './indentation.ts';
+import migration from './migration.ts';
+import migrationSpeed from './migration-speed.ts';
+import pillar from './pillar.ts';
+import traction from './traction.ts';
 
-export default [] as Scenario[];
+export default [traction, pillar, indentation, migration, migrationSpeed];

@@ -1,0 +1,73 @@
+import {
+  addBody,
+  fillMatrix,
+  MATRIX_LAYOUTS,
+  MATRIX_UNITS,
+  Migrating,
+  matrix,
+  matrixDegradation,
+  matrixMigration,
+  matrixOptionsFrom,
+  matrixSolidParams,
+  matrixSolverParams,
+  matrixSummary,
+  param,
+  scenario,
+} from 'cytoforge';
+
+const [MICROMETRE, MINUTE] = [1e-6, 60];
+
+export default scenario({
+  name: 'migration',
+  about: 'A rigid cell pushes through a matrix that it degrades, and leaves a trail (Heck et al. 2017, 3.4).',
+  params: {
+    ...matrixSolidParams({ youngModulus: 2500, poisson: 0.45, viscosity: 100, spacing: 10e-6 }),
+    degradationRate: param.number({ default: 10, min: 0, unit: '1/s', about: "At the cell's surface" }),
+    force: param.number({
+      default: 0.01,
+      min: 0,
+      unit: 'N/m',
+      about: "Per unit thickness; fitted to the paper's speed",
+    }),
+    radius: param.number({ default: 40e-6, above: 0, unit: 'm', about: 'Of the cell' }),
+    biasRate: param.number({ default: 0.1, min: 0, unit: '1/s', about: 'How fast the heading returns to +x' }),
+    rotationalDiffusion: param.number({ default: 5e-5, min: 0, unit: 'rad^2/s', about: 'The noise in the heading' }),
+    width: param.number({ default: 800e-6, above: 0, unit: 'm', about: 'The cell starts 3 radii from the left wall' }),
+    height: param.number({ default: 600e-6, above: 0, unit: 'm', about: 'Between the walls' }),
+    layout: param.choice(MATRIX_LAYOUTS, { default: 'rings', about: 'How particles are laid' }),
+    duration: param.number({ default: 600, min: 0, unit: 's', about: 'How long to run' }),
+    timedFrom: param.number({ default: 0, min: 0, unit: 's', about: 'The speed is the mean from this time on' }),
+    ...matrixSolverParams,
+    tolerance: { ...matrixSolverParams.tolerance, default: 1e-5, about: 'The relative residual at which a solve ends' },
+  },
+  space: { dimensions: 2 },
+  units: MATRIX_UNITS,
+  view: { colour: 'intact' },
+
+  setup(sim, params) {
+    const { radius, width, height, biasRate, rotationalDiffusion, timedFrom } = params;
+    sim.use(matrix({ ...matrixOptionsFrom(params), smoothing: 'wendland' }));
+    sim.use(matrixMigration({ biasRate, rotationalDiffusion }));
+    sim.use(matrixDegradation({ rate: params.degradationRate }));
+
+    const start = 3 * radius - width / 2;
+    const cell = addBody(sim, { radius, centre: [start, 0] });
+    sim.add(cell, Migrating, { migrationForce: params.force });
+    const box = { x: [-width / 2, width / 2], y: [-height / 2, height / 2] };
+    // The cell sticks to the matrix, so it can only start from a cavity that is degraded already.
+    for (const particle of fillMatrix(sim, { ...box, layout: params.layout })) {
+      const distance = Math.hypot(sim.get(particle, 'x') - start, sim.get(particle, 'y'));
+      if (distance < 2.0001 * radius) sim.set(particle, { intact: 0 });
+    }
+
+    const timed = sim.state('timed from', { travel: 0 });
+    const travel = () => sim.get(cell, 'ux') / MICROMETRE;
+    sim.on('start timing', () => Object.assign(timed, { travel: travel() }));
+    sim.schedule('start timing', timedFrom);
+    const speed = () => (sim.time > timedFrom ? (MINUTE * (travel() - timed.travel)) / (sim.time - timedFrom) : 0);
+    sim.observe('travel', travel, { unit: 'µm' });
+    sim.observe('speed', speed, { unit: 'µm/min' });
+    sim.observe('clearance', () => sim.get(cell, 'clearance') / MICROMETRE, { unit: 'µm' });
+    sim.observe('iterationsPerSolve', async () => (await matrixSummary(sim)).iterationsPerSolve);
+  },
+});

@@ -1,0 +1,55 @@
+import {
+  addBody,
+  fillMatrix,
+  MATRIX_UNITS,
+  matrix,
+  matrixOptionsFrom,
+  matrixSolverParams,
+  matrixSummary,
+  param,
+  scenario,
+} from 'cytoforge';
+
+/** Half the width of the channel and of the pillar, in m. */
+const [CHANNEL, PILLAR] = [0.005, 0.002];
+
+export default scenario({
+  name: 'pillar',
+  about: 'Stokes flow along a channel, through a periodic row of square pillars (Heck et al. 2017, 3.2).',
+  params: {
+    pillar: param.choice(['outline', 'particles'], {
+      default: 'outline',
+      about: 'A polygon with a renormalised boundary, or a block of held particles',
+    }),
+    viscosity: param.number({ default: 0.05, above: 0, unit: 'Pa s', about: 'Dynamic viscosity' }),
+    bulkModulus: param.number({ default: 2, above: 0, unit: 'Pa', about: 'K of the equation of state' }),
+    bodyForce: param.number({ default: 0.22, unit: 'N/m^3', about: 'It drives the fluid along x' }),
+    resolution: param.number({ default: 10, min: 2, max: 150, integer: true, about: 'Particles to a millimetre' }),
+    duration: param.number({ default: 0.08, min: 0, unit: 's', about: 'How long to run; with inertia, give it 0.5' }),
+    ...matrixSolverParams,
+  },
+  space: { dimensions: 2, x: { periodic: [-CHANNEL, CHANNEL] } },
+  units: MATRIX_UNITS,
+  view: { colour: 'vx' },
+
+  setup(sim, params) {
+    const spacing = 0.001 / params.resolution;
+    sim.use(matrix({ ...matrixOptionsFrom({ ...params, spacing }), exponent: 7 }));
+    sim.suggestStep(0.002);
+    if (params.pillar === 'outline') {
+      const polygon = [
+        [-PILLAR, -PILLAR],
+        [PILLAR, -PILLAR],
+        [PILLAR, PILLAR],
+        [-PILLAR, PILLAR],
+      ];
+      const pillar = addBody(sim, { polygon, velocity: [0, 0] });
+      sim.observe('drag', () => sim.get(pillar, 'matrixForceX'), { unit: 'N/m' });
+    }
+    for (const particle of fillMatrix(sim, { y: [-CHANNEL, CHANNEL] })) {
+      const fromCentre = Math.max(Math.abs(sim.get(particle, 'x')), Math.abs(sim.get(particle, 'y')));
+      sim.set(particle, fromCentre < PILLAR + spacing / 2 ? { held: 1 } : { loadX: params.bodyForce * spacing ** 2 });
+    }
+    sim.observe('peakSpeed', async () => (await matrixSummary(sim)).peakSpeed, { unit: 'm/s' });
+  },
+});

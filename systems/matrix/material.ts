@@ -1,0 +1,148 @@
+import { brief, checkChoice, checkKeys, checkNumber, InputError, type Simulation } from '../../src/engine.ts';
+import { SMOOTHINGS, type Smoothing, type SmoothingName, smoothing } from '../sph/smoothing.ts';
+
+export const MATRIX_METHODS = ['nsph', 'sph'] as const;
+export const PRECONDITIONERS = ['multigrid', 'jacobi'] as const;
+
+export interface MatrixOptions {
+  /** The distance between particles. The smoothing length is 1.3 times this. */
+  spacing: number;
+  viscosity: number;
+  /** Give these two, or `bulkModulus` and `shearModulus`. */
+  youngModulus?: number;
+  poisson?: number;
+  bulkModulus?: number;
+  /** By default 0, which makes a fluid. */
+  shearModulus?: number;
+  /** Of the equation of state, p = p0 + K ((rho / rho0)^exponent - 1). By default 1. */
+  exponent?: number;
+  /** p0. By default 0. */
+  backgroundPressure?: number;
+  /** `nsph`, the default, balances forces without inertia. `sph` accelerates particles, and needs `density`. */
+  method?: (typeof MATRIX_METHODS)[number];
+  density?: number;
+  /** By default `cubic-spline`. */
+  smoothing?: SmoothingName;
+  /** The residual at which a solve ends, over the greatest right-hand side so far. By default 1e-6, or 1e-5 in f32. */
+  tolerance?: number;
+  /** By default 2000. */
+  maxIterations?: number;
+  /** By default `multigrid`. */
+  preconditioner?: (typeof PRECONDITIONERS)[number];
+  /** By default about half of the stable step. */
+  dt?: number;
+}
+
+type Resolved = Required<Omit<MatrixOptions, 'youngModulus' | 'poisson' | 'smoothing' | 'tolerance' | 'dt'>>;
+
+export interface Material extends Readonly<Resolved> {
+  readonly smoothingName: SmoothingName;
+  readonly w: Smoothing;
+  readonly tolerance?: number;
+}
+
+/** In spacings: twice the smoothing length. */
+export const SUPPORT = 2.6;
+
+export const OPTION_KEYS = [
+  ...['spacing', 'viscosity', 'youngModulus', 'poisson', 'bulkModulus', 'shearModulus', 'exponent'],
+  ...['backgroundPressure', 'method', 'density', 'smoothing', 'tolerance', 'maxIterations', 'preconditioner', 'dt'],
+];
+
+function moduliOf({ youngModulus, poisson, bulkModulus, shearModulus }: MatrixOptions): [number, number] {
+  const byYoung = youngModulus !== undefined || poisson !== undefined;
+  if (byYoung === (bulkModulus !== undefined || shearModulus !== undefined)) {
+    throw new InputError('The matrix needs youngModulus and poisson, or else bulkModulus and shearModulus.');
+  }
+  if (!byYoung) {
+    return [
+      checkNumber('bulkModulus', bulkModulus, { above: 0 }),
+      checkNumber('shearModulus', shearModulus ?? 0, { min: 0 }),
+    ];
+  }
+  const young = checkNumber('youngModulus', youngModulus, { above: 0 });
+  const ratio = checkNumber('poisson', poisson, { above: -1, max: 0.4999 });
+  return [young / (3 * (1 - 2 * ratio)), young / (2 * (1 + ratio))];
+}
+
+export function resolveMaterial(options: MatrixOptions): Material {
+  checkKeys('option of matrix', options, OPTION_KEYS);
+  const spacing = checkNumber('spacing', options.spacing, { above: 0 });
+  const method = checkChoice('matrix method', options.method ?? 'nsph', MATRIX_METHODS);
+  const smoothingName = checkChoice('smoothing function', options.smoothing ?? 'cubic-spline', SMOOTHINGS);
+  const [bulkModulus, shearModulus] = moduliOf(options);
+  const { tolerance } = options;
+  return {
+    spacing,
+    method,
+    smoothingName,
+    bulkModulus,
+    shearModulus,
+    w: smoothing(smoothingName, 2, SUPPORT * spacing),
+    viscosity: checkNumber('viscosity', options.viscosity, { above: 0 }),
+    exponent: checkNumber('exponent', options.exponent ?? 1, { min: 1 }),
+    backgroundPressure: checkNumber('backgroundPressure', options.backgroundPressure ?? 0),
+    density: checkNumber('density', options.density ?? (method === 'sph' ? undefined : 1), { above: 0 }),
+    tolerance: tolerance === undefined ? undefined : checkNumber('tolerance', tolerance, { min: 1e-14, max: 0.01 }),
+    maxIterations: checkNumber('maxIterations', options.maxIterations ?? 2000, { integer: true, min: 1 }),
+    preconditioner: checkChoice('preconditioner', options.preconditioner ?? 'multigrid', PRECONDITIONERS),
+  };
+}
+
+export interface StepConstants {
+  readonly isInertial: boolean;
+  readonly exponent: number;
+  readonly density: number;
+  readonly length: number;
+}
+
+export function stepConstants({ method, exponent, density, w }: Material): StepConstants {
+  return { isInertial: method === 'sph', exponent, density, length: w.support / 2 };
+}
+
+/**
+ * A kernel helper: the longest stable step. Stress relaxes at (xi K + 4G/3) / mu, which bounds explicit Euler.
+ * With inertia, so do the diffusion of momentum and sound.
+ */
+export function stepLimit(bulk: number, shear: number, viscosity: number, constants: StepConstants): number {
+  const { isInertial, exponent, density, length } = constants;
+  const stiffness = exponent * bulk + (4 / 3) * shear;
+  const relaxing = (2 * viscosity) / stiffness;
+  if (!isInertial) return relaxing;
+  const diffusing = (0.125 * length * length * density) / viscosity;
+  return Math.min(relaxing, diffusing, 0.25 * length * Math.sqrt(density / stiffness));
+}
+
+export function limitOf(material: Material): number {
+  return stepLimit(material.bulkModulus, material.shearModulus, material.viscosity, stepConstants(material));
+}
+
+/** The longest stable step of a matrix with these options. */
+export function stableMatrixStep(options: MatrixOptions): number {
+  return limitOf(resolveMaterial(options));
+}
+
+/** The greatest step of one significant digit within the limit. Without inertia, half of it, past which stress overshoots. */
+export function advisedStep({ method }: Material, limit: number): number {
+  const most = method === 'sph' ? limit : limit / 2;
+  const unit = 10 ** Math.floor(Math.log10(most));
+  return brief(unit * Math.floor(most / unit), 1);
+}
+
+export interface MatrixState {
+  spacing: number;
+  smoothing: SmoothingName;
+  /** The corners of each polygon from its body's position, with the material on the right of each edge. */
+  polygons: [number, number][][];
+}
+
+export function sharedState(sim: Simulation): MatrixState {
+  return sim.state<MatrixState>('matrix', { spacing: 0, smoothing: 'cubic-spline', polygons: [] });
+}
+
+/** For functions that need the plugin. */
+export function stateFor(sim: Simulation, caller: string): MatrixState {
+  const state = sharedState(sim);
+  if (state.spacing === 0) throw new InputError(`${caller} needs the matrix. Call sim.use(matrix({ ... })) first.`);
+  return state;
+}

@@ -1,0 +1,164 @@
+// The geometry of a body's outline, and the integrals of the smoothing function along it.
+
+import type { Smoothing, SmoothingName } from '../sph/smoothing.ts';
+
+export type Point = readonly [x: number, y: number];
+
+/** A boundary particle, and the segment from it to the next. */
+export interface Corner {
+  readonly x: number;
+  readonly y: number;
+  readonly length: number;
+  /** The segment's normal, which points into the material. Its direction is (-normalY, normalX). */
+  readonly normalX: number;
+  readonly normalY: number;
+  /** The share of a full turn that the material takes up around the corner. */
+  readonly share: number;
+}
+
+export interface Outline {
+  readonly corners: readonly Corner[];
+  /** The greatest distance of a corner from the origin. */
+  readonly extent: number;
+  /** Negative if the material is inside. */
+  readonly area: number;
+  /** Positive on the side of the material. */
+  distance(x: number, y: number): number;
+}
+
+/** A segment is never longer than this many spacings. */
+export const LONGEST_SEGMENT = 1.25;
+
+export function signedArea(points: readonly Point[]): number {
+  return points.reduce((sum, [x, y], k) => {
+    const [nextX, nextY] = points[(k + 1) % points.length];
+    return sum + (x * nextY - nextX * y) / 2;
+  }, 0);
+}
+
+/** How far along its segment from `corner` lies the point that is nearest to an offset from it. */
+export function footOf(corner: Corner, dx: number, dy: number): number {
+  return Math.min(Math.max(dy * corner.normalX - dx * corner.normalY, 0), corner.length);
+}
+
+/** 1 or -1: the side of the outline on which a point lies, given that segment `k` is the nearest. */
+export function sideOf(corners: readonly Corner[], k: number, dx: number, dy: number): number {
+  const corner = corners[k];
+  const foot = footOf(corner, dx, dy);
+  if (foot > 0 && foot < corner.length) return dx * corner.normalX + dy * corner.normalY < 0 ? -1 : 1;
+  // At a corner, the sum of both normals tells.
+  const other = corners[(k + (foot > 0 ? 1 : corners.length - 1)) % corners.length];
+  const [awayX, awayY] = [dx + foot * corner.normalY, dy - foot * corner.normalX];
+  return awayX * (corner.normalX + other.normalX) + awayY * (corner.normalY + other.normalY) < 0 ? -1 : 1;
+}
+
+function cornersOf(points: readonly Point[]): Corner[] {
+  const edges = points.map(([x, y], k) => {
+    const [nextX, nextY] = points[(k + 1) % points.length];
+    const length = Math.hypot(nextX - x, nextY - y);
+    return { x, y, length, normalX: (nextY - y) / length, normalY: (x - nextX) / length };
+  });
+  return edges.map(({ x, y, length, normalX, normalY }, k) => {
+    const last = edges.at(k - 1) as Corner;
+    const turn = Math.atan2(
+      last.normalX * normalY - last.normalY * normalX,
+      last.normalX * normalX + last.normalY * normalY,
+    );
+    return { x, y, length, normalX, normalY, share: 0.5 + turn / (2 * Math.PI) };
+  });
+}
+
+function distanceTo(corners: readonly Corner[], x: number, y: number): number {
+  let [least, nearest] = [Infinity, 0];
+  corners.forEach((corner, k) => {
+    const foot = footOf(corner, x - corner.x, y - corner.y);
+    const squared = (x - corner.x + foot * corner.normalY) ** 2 + (y - corner.y - foot * corner.normalX) ** 2;
+    if (squared < least) [least, nearest] = [squared, k];
+  });
+  return Math.sqrt(least) * sideOf(corners, nearest, x - corners[nearest].x, y - corners[nearest].y);
+}
+
+/** The material lies on the right of each edge. Edges are cut into pieces about one spacing long. */
+export function polygonOutline(points: readonly Point[], spacing: number): Outline {
+  const whole = cornersOf(points);
+  const cut = whole.flatMap(({ x, y, length, normalX, normalY }) => {
+    const pieces = Math.max(Math.round(length / spacing), Math.ceil(length / (LONGEST_SEGMENT * spacing)));
+    return Array.from({ length: pieces }, (_, k): Point => {
+      const along = (k * length) / pieces;
+      return [x - along * normalY, y + along * normalX];
+    });
+  });
+  return {
+    corners: cornersOf(cut),
+    extent: points.reduce((most, [x, y]) => Math.max(most, Math.hypot(x, y)), 0),
+    area: signedArea(points),
+    distance: (x, y) => distanceTo(whole, x, y),
+  };
+}
+
+/** Corners about one spacing apart on a circle, the first of them lowest. */
+export function discOutline(radius: number, spacing: number): Outline {
+  const count = Math.max(Math.round((2 * Math.PI * radius) / spacing), 6);
+  const points = Array.from({ length: count }, (_, k): Point => {
+    const angle = (2 * Math.PI * k) / count;
+    return [radius * Math.sin(angle), -radius * Math.cos(angle)];
+  });
+  return {
+    corners: cornersOf(points),
+    extent: radius,
+    area: signedArea(points),
+    distance: (x, y) => Math.sqrt(x * x + y * y) - radius,
+  };
+}
+
+/** The integral of s W(s) from r to the support, as a function of q = r / support. */
+const TAILS: Record<SmoothingName, (q: number) => number> = {
+  'cubic-spline': (q) => {
+    const outer = 1 - q;
+    const inner = Math.max(0.5 - q, 0);
+    const outerPart = outer * outer * outer * outer * (0.5 - 0.4 * outer);
+    return (40 / (7 * Math.PI)) * (outerPart - inner * inner * inner * inner * (1 - 1.6 * inner));
+  },
+  wendland: (q) => {
+    const outer = 1 - q;
+    return (outer * outer * outer * outer * outer * (1 + 5 * q + 8 * q * q)) / (2 * Math.PI);
+  },
+};
+
+/** Five-point Gauss-Legendre on [0, 1]. */
+const GAUSS_POINTS = [0.046910077030668, 0.2307653449471585, 0.5, 0.7692346550528415, 0.953089922969332];
+const GAUSS_WEIGHTS = [0.1184634425280945, 0.2393143352496832, 64 / 225, 0.2393143352496832, 0.1184634425280945];
+
+/** Integrates over one straight piece of wall. It leaves its results in fields, since it runs thousands of times a step. */
+export class WallIntegrals {
+  /** The piece's signed part of 1 - gamma. */
+  hidden = 0.5;
+  /** The integral of W, which is the size of its part of the gradient of gamma. */
+  gradient = 0.5;
+  readonly #tail: (q: number) => number;
+
+  constructor(
+    name: SmoothingName,
+    private readonly w: Smoothing,
+  ) {
+    this.#tail = TAILS[name];
+  }
+
+  /** For a particle `height` above the wall's line, whose foot lies `along` from the start of a piece of this length. */
+  over(height: number, along: number, length: number): void {
+    const { w } = this;
+    const perSupport = 1 / w.support;
+    let hidden = 0;
+    let gradient = 0;
+    for (let k = 0; k < 5; k++) {
+      const aside = along - GAUSS_POINTS[k] * length;
+      const squared = aside * aside + height * height;
+      const q = Math.sqrt(squared) * perSupport;
+      if (q >= 1) continue;
+      gradient += GAUSS_WEIGHTS[k] * w.shape(q);
+      if (squared > 0) hidden += (GAUSS_WEIGHTS[k] * this.#tail(q)) / squared;
+    }
+    this.hidden = hidden * height * length;
+    this.gradient = gradient * w.factor * length;
+  }
+}
