@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { addDoctor } from './doctor.ts';
 import { addListing } from './listing.ts';
 import { addRun } from './run.ts';
+import { addStudies } from './study-commands.ts';
 
 const [DONE, FAILED, BAD_INPUT] = [0, 1, 2];
 
@@ -19,6 +20,7 @@ export async function main(args: readonly string[], version: string): Promise<nu
   const program = new Command('cytoforge').description('Cell and tissue mechanics').version(version).exitOverride();
   addListing(program);
   addRun(program);
+  addStudies(program);
   addDoctor(program);
   try {
     await program.parseAsync(args, { from: 'user' });

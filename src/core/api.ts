@@ -3,7 +3,7 @@
 import type { Inputs, Range, Reduction, Rule, Step, Sum } from '../kernel/kernel.ts';
 import type { Component, FieldsOf, Term } from './component.ts';
 import type { Entity } from './entities.ts';
-import type { EventFilter, Json, SimulationEvent } from './event-queue.ts';
+import type { EventDetails, EventFilter, Json, SimulationEvent } from './event-queue.ts';
 import type { Numbers, Precision } from './heap.ts';
 import type { Departure, LifeEvent, Values } from './lifecycle.ts';
 import type { Random } from './random.ts';
@@ -151,7 +151,7 @@ export interface Simulation {
   random(stream: string, entity?: Entity): Random;
 
   /** The payload must be JSON data, so that it can be saved. A system may give a time within the step just taken. */
-  schedule(kind: string, time: number, details?: { entity?: Entity; payload?: Json }): void;
+  schedule(kind: string, time: number, details?: EventDetails): void;
   /** Copies of the events that have yet to be handled, earliest first. */
   pending<P = Json>(kind: string, filter?: EventFilter<P>): SimulationEvent<P>[];
   /** Drops pending events, and gives their number. */

@@ -11,6 +11,13 @@ export interface SimulationEvent<P = Json> {
   readonly payload: P;
 }
 
+export interface EventDetails {
+  entity?: Entity;
+  payload?: Json;
+  /** Allows any time since the start, for an event that is found only after it happened. It is handled at once. */
+  backdated?: boolean;
+}
+
 /** Picks among the pending events of one kind. */
 export interface EventFilter<P = Json> {
   /** Whose events. Left out, it means those that belong to no entity. */

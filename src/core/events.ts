@@ -3,7 +3,7 @@ import type { HandlerOptions } from './api.ts';
 import { type Clock, TimeGrid } from './clock.ts';
 import type { Entities, Entity, Kind } from './entities.ts';
 import { brief, checkKeys, checkNumber, InputError, SimulationError, unknownName } from './errors.ts';
-import { type EventFilter, EventQueue, type Json, type QueuedEvent, type SimulationEvent } from './event-queue.ts';
+import { type EventDetails, type EventFilter, EventQueue, type QueuedEvent, type SimulationEvent } from './event-queue.ts';
 import { type Departure, Lifecycle, type LifeEvent } from './lifecycle.ts';
 import { copyData } from './plain-data.ts';
 
@@ -76,8 +76,8 @@ export class Events {
   }
 
   /** `isStepping` lets a system date an event within the step just taken, as when it finds a threshold crossed. */
-  schedule(kind: string, time: number, entity: Entity | undefined, payload: Json = null, isStepping = false): void {
-    this.#checkTime(kind, time, isStepping);
+  schedule(kind: string, time: number, { entity, payload = null, backdated }: EventDetails, isStepping = false): void {
+    if (!(backdated && time >= 0 && time <= this.now)) this.#checkTime(kind, time, isStepping);
     if (entity !== undefined) this.lifecycle.checkExists(entity);
     if (
       time <= this.now &&
@@ -109,7 +109,7 @@ export class Events {
     const found = this.#matching(kind, filter);
     for (const event of found) {
       this.queue.cancel(event);
-      this.schedule(kind, time, filter.entity, event.payload);
+      this.schedule(kind, time, { entity: filter.entity, payload: event.payload });
     }
     return found.length;
   }

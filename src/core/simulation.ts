@@ -6,7 +6,7 @@ import { Clock } from './clock.ts';
 import { type Component, componentsIn, type FieldsOf, fieldsIn, type Term } from './component.ts';
 import { Entities, type Entity } from './entities.ts';
 import { checkKeys, checkNumber, InputError } from './errors.ts';
-import type { EventFilter, Json, SimulationEvent } from './event-queue.ts';
+import type { EventDetails, EventFilter, SimulationEvent } from './event-queue.ts';
 import { Events } from './events.ts';
 import { Heap, type Precision } from './heap.ts';
 import type { Departure, LifeEvent, Values } from './lifecycle.ts';
@@ -282,11 +282,11 @@ export class Engine implements api.Simulation {
     return this.#parts.streams.of(stream, entity);
   }
 
-  schedule(kind: string, time: number, details: { entity?: Entity; payload?: Json } = {}): void {
+  schedule(kind: string, time: number, details: EventDetails = {}): void {
     if (typeof details !== 'object')
       throw new InputError("Name an event's entity, as in sim.schedule(kind, time, { entity }).");
-    checkKeys('detail of an event', details, ['entity', 'payload']);
-    this.#events.schedule(kind, time, details.entity, details.payload, this.#ticker.isRunning);
+    checkKeys('detail of an event', details, ['entity', 'payload', 'backdated']);
+    this.#events.schedule(kind, time, details, this.#ticker.isRunning);
   }
 
   pending<P>(kind: string, filter: EventFilter<P> = {}): SimulationEvent<P>[] {
