@@ -1,7 +1,9 @@
 export { type CellTable, type CellTableOptions, readCellTable, type TableFormat } from './cell-table.ts';
 export { type Checkpoint, decodeCheckpoint, encodeCheckpoint, resumeScenario, takeCheckpoint } from './checkpoint.ts';
+export { csvLine } from './csv.ts';
 export { type DataFile, readDataFile, readParamFile } from './data-file.ts';
 export { captureFrame, type Frame, type FrameFields } from './frame.ts';
+export { element as markupElement, escapeMarkup } from './markup.ts';
 export type { Curve, Plot } from './plot.ts';
 export { plotToSvg } from './plot-svg.ts';
 export { openRecording, type Recording, type RunDescription, type SeriesColumn } from './recording.ts';

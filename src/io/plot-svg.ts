@@ -28,7 +28,7 @@ const round = (pixels: number): number => Math.round(pixels * 10) / 10;
 const fits = (value: number, log = false): boolean => Number.isFinite(value) && (!log || value > 0);
 const polyline = (pixels: readonly Pixel[]): string => `M${pixels.join('L')}`;
 
-function text(content: string, x: number, y: number, more: Record<string, string | number> = {}): string {
+export function text(content: string, x: number, y: number, more: Record<string, string | number> = {}): string {
   return element('text', { x: round(x), y: round(y), ...more }, escapeMarkup(content));
 }
 

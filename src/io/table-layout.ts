@@ -8,7 +8,7 @@ import { isNumeric } from './numbers.ts';
 const DELIMITERS = ['\t', ';', '|', ',', ' '];
 const MAX_LINES_ABOVE = 200;
 const MAX_LINE_LENGTH = 1e6;
-const UNIT = String.raw`[nµμumc]?m|microns?|micromet(?:er|re)s?|px|pixels?`;
+const UNIT = '[nµμumc]?m|microns?|micromet(?:er|re)s?|px|pixels?';
 const BARE_UNIT = new RegExp(String.raw`^(.+?)[\s_/.]+(?:in )?((?:${UNIT})(?:\^?[23]|[²³])?)\.?$`, 'i');
 const UNIT_CELL = new RegExp(String.raw`^([([].*[)\]]|(${UNIT})(\^?[23]|[²³])?)$`, 'i');
 

@@ -1,118 +1,111 @@
-import {
-  closeSync,
-  existsSync,
-  mkdirSync,
-  openSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  writeFileSync,
-} from 'node:fs';
-import { join } from 'node:path';
-import { InputError } from '../core/errors.ts';
-import { finalTable } from '../io/final-table.ts';
-import type { GivenParams } from '../scenario/params.ts';
-import {
-  type Results,
-  type Scenario,
-  type ScenarioRun,
-  type StartOptions,
-  startScenario,
-} from '../scenario/scenario.ts';
+import { resolve } from 'node:path';
+import { checkNumber } from '../core/errors.ts';
+import { describeScenarioRun, FILES } from '../io/recording.ts';
+import type { Summary } from '../io/summary.ts';
+import { type Scenario, type ScenarioRun, type StartOptions, startScenario } from '../scenario/scenario.ts';
+import { type Beginning, Driver, type Following } from './drive.ts';
+import { readInput } from './files.ts';
+import { Recorder } from './recorder.ts';
+import { type Manifest, RunFolder } from './run-folder.ts';
+import { digestInput, installation, isModelFile, type Model, modelDigest, modelOf } from './study/model.ts';
 
-export interface RunScenarioOptions extends StartOptions {
-  /** The folder to write to. Without one, nothing is written. */
+const [DEFAULT_FRAMES, DEFAULT_SAMPLES] = [50, 100];
+/** A set-up this large has fewer frames by default, so that they take gigabytes only when asked to. */
+const [LARGE_RUN, FRAMES_OF_LARGE_RUN] = [200_000, 10];
+const MAX_OUTPUTS = 1_000_000;
+
+export interface OutputOptions {
+  /** The folder to write to. */
   out?: string;
+  /** Removes the files of an earlier run in that folder, and no others. */
   overwrite?: boolean;
-  /** Called after each tick. */
-  onProgress?(run: ScenarioRun): void;
+  /** Frames after the first, evenly spaced; 0 for none at all. By default 50, or 10 from 200,000 entities. */
+  frames?: number;
+  /** Rows of series.csv after the first. By default 100, or the next multiple of `frames`. */
+  samples?: number;
+  /** Seconds between checkpoints. By default 30, or more if they are slow to write. */
+  checkpointEvery?: number;
 }
 
-/** The contents of summary.json. */
-export interface Summary {
-  format: 'cytoforge-summary';
-  version: 1;
-  scenario: string;
-  params: GivenParams;
-  seed: number;
-  backend: string;
-  precision: string;
-  threads: number;
-  dt: number;
-  steps: number;
-  time: number;
-  /** Why the run ended before its duration, or null. */
-  stopped: string | null;
-  stateHash: string;
-  timing: { setupSeconds: number; stepSeconds: number };
-  statistics: Readonly<Record<string, number>>;
-  warnings: readonly string[];
-  results: Results;
+export interface RunScenarioOptions extends StartOptions, OutputOptions, Following {}
+
+export function checkOutputOptions({ frames = 0, samples = 1, checkpointEvery = 1 }: OutputOptions): void {
+  checkNumber('frames', frames, { integer: true, min: 0, max: MAX_OUTPUTS });
+  checkNumber('samples', samples, { integer: true, min: 1, max: MAX_OUTPUTS });
+  checkNumber('The time between checkpoints', checkpointEvery, { min: 0 });
 }
 
-function readInput(name: string): Uint8Array {
-  try {
-    return readFileSync(name);
-  } catch (error) {
-    throw new InputError(`Cannot read ${name} (${(error as NodeJS.ErrnoException).code}). Check its name and folder.`);
-  }
+export function spacingOf({ sim, duration }: ScenarioRun, options: OutputOptions): Manifest['every'] {
+  const frames = options.frames ?? (sim.count() < LARGE_RUN ? DEFAULT_FRAMES : FRAMES_OF_LARGE_RUN);
+  const samples = options.samples ?? (frames > 0 ? frames * Math.ceil(DEFAULT_SAMPLES / frames) : DEFAULT_SAMPLES);
+  const span = duration || 1;
+  return {
+    frame: frames > 0 ? span / frames : null,
+    sample: span / samples,
+    checkpoint: options.checkpointEvery ?? null,
+  };
 }
 
-function writeLines(path: string, lines: Iterable<string>): void {
-  const file = openSync(`${path}.part`, 'w');
-  let block = '';
-  for (const line of lines) {
-    block += line;
-    if (block.length < 1 << 16) continue;
-    writeFileSync(file, block);
-    block = '';
-  }
-  writeFileSync(file, block);
-  closeSync(file);
-  renameSync(`${path}.part`, path);
+export function describeModel({ name }: Model): Manifest['model'] {
+  const isFile = name !== undefined && isModelFile(name);
+  return { name: name ?? null, path: isFile ? resolve(name) : null, digest: isFile ? modelDigest(name) : null };
 }
 
-/** Runs a scenario to its end, as `cytoforge run` does. */
-export async function runScenario(scenario: Scenario, options: RunScenarioOptions = {}): Promise<Summary> {
-  const { out, overwrite, onProgress, ...start } = options;
-  if (out !== undefined && !overwrite && existsSync(out) && readdirSync(out).length > 0) {
-    throw new InputError(`The folder ${out} is not empty. Choose another, or add --overwrite.`);
-  }
-  const began = performance.now();
-  const run = await startScenario(scenario, { readFile: readInput, ...start });
-  const { sim } = run;
+export function filesOf(recorder: Recorder): string[] {
+  return [FILES.summary, FILES.final, FILES.report, FILES.checkpoint, FILES.previous, ...recorder.names];
+}
+
+/** Takes a run that has been set up, or restored from the checkpoint file `origin`, to its end in a new folder. */
+export async function runInNewFolder(
+  run: ScenarioRun,
+  model: Model,
+  options: OutputOptions & Following & { threads?: number },
+  { began, origin = null }: { began: number; origin?: string | null },
+): Promise<Summary> {
+  const folder = options.out === undefined ? undefined : new RunFolder(options.out);
+  const every = spacingOf(run, options);
+  const recorder = folder && new Recorder(run.sim, folder, every);
+  const description = describeScenarioRun(run);
   try {
     // The events of time 0 belong to the set-up.
-    await sim.run(0);
-    const ready = performance.now();
-    await sim.runUntil(run.duration, { pauseWhen: () => Boolean(void onProgress?.(run)) });
-    const timing = { setupSeconds: (ready - began) / 1000, stepSeconds: (performance.now() - ready) / 1000 };
-    const { seed, backend, precision, threads, dt, steps, time, statistics, warnings } = sim;
-    const summary: Summary = {
-      format: 'cytoforge-summary',
-      version: 1,
-      scenario: scenario.name,
-      params: run.params,
-      ...{
-        seed,
-        backend,
-        precision,
-        threads,
-        dt,
-        steps,
-        time,
-        stopped: sim.stopped ?? null,
-        stateHash: sim.stateHash(),
-      },
-      ...{ timing, statistics, warnings, results: await run.results() },
+    await run.sim.run(0);
+    const beginning: Beginning = { setupSeconds: (performance.now() - began) / 1000 };
+    if (!folder || !recorder) return await new Driver(run, beginning, options).finish();
+    const inputs = Object.values(run.files).map(({ name, bytes, entries }) => {
+      return [name, { path: resolve(name), digest: digestInput(entries ?? bytes) }];
+    });
+    const manifest: Manifest = {
+      ...description,
+      cytoforge: installation().version,
+      model: describeModel(model),
+      inputs: Object.fromEntries(inputs),
+      ...{ origin, every, threads: options.threads ?? null, files: filesOf(recorder) },
     };
-    if (out !== undefined) {
-      mkdirSync(out, { recursive: true });
-      writeLines(join(out, 'final.csv'), finalTable(sim));
-      writeLines(join(out, 'summary.json'), [`${JSON.stringify(summary, null, 2)}\n`]);
-    }
-    return summary;
+    // Another run may have taken the folder during the set-up.
+    folder.checkFree(options.overwrite);
+    folder.claim(manifest);
+    recorder.open();
+    return await new Driver(run, beginning, options, { folder, recorder, manifest }).finish();
   } finally {
-    sim.dispose();
+    recorder?.close();
+    folder?.unlock();
+  }
+}
+
+/**
+ * Runs a scenario, given as itself, by its built-in name or by its file, as `cytoforge run` does.
+ * Without `out`, nothing is written.
+ */
+export async function runScenario(scenario: Scenario | string, options: RunScenarioOptions = {}): Promise<Summary> {
+  const { out, overwrite, frames, samples, checkpointEvery, signal, onStart, onProgress, ...start } = options;
+  checkOutputOptions(options);
+  if (out !== undefined) new RunFolder(out).checkFree(overwrite);
+  const model = await modelOf(scenario);
+  const began = performance.now();
+  const run = await startScenario(model.scenario, { readFile: readInput, ...start, study: { signal, ...start.study } });
+  try {
+    return await runInNewFolder(run, model, options, { began });
+  } finally {
+    run.sim.dispose();
   }
 }

@@ -1,0 +1,97 @@
+import { brief } from '../core/errors.ts';
+import type { Json } from '../core/event-queue.ts';
+import type { Results, ScenarioRun, Units } from '../scenario/scenario.ts';
+import { captureFrame } from './frame.ts';
+import { codeBlock, page, paragraph, plotGrid, section, table, tiles } from './page.ts';
+import { drawScene } from './picture.ts';
+import type { Plot } from './plot.ts';
+import type { SeriesColumn } from './recording.ts';
+import type { Summary } from './summary.ts';
+
+export interface ReportDetails {
+  readonly series: readonly SeriesColumn[];
+  /** The command that repeats the run. */
+  readonly command: string;
+  /** The release. */
+  readonly cytoforge: string;
+  readonly inputs: Readonly<Record<string, { readonly digest: string }>>;
+}
+
+/** Puts the model's own units in one such as "force/length". It is empty if the model does not name them all. */
+export function spellUnit(unit: string, units: Units): string {
+  const dimension = /\b(length|time|mass|force)\b/g;
+  const isKnown = (unit.match(dimension) ?? []).every((word) => units[word as keyof Units]);
+  return isKnown ? unit.replace(dimension, (word) => units[word as keyof Units] as string) : '';
+}
+
+const isRecord = (value: Json): value is Results =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** Lists and objects among the results, each as a table. */
+function resultTables(results: Results): string[] {
+  return Object.entries(results).map(([name, value]) => {
+    if (typeof value !== 'object' || value === null) return '';
+    const rows = Array.isArray(value)
+      ? value.map((item, index) => (isRecord(item) ? item : { index, value: item }))
+      : Object.entries(value).map(([part, item]) => ({ name: part, value: item }));
+    return section(name, table(rows));
+  });
+}
+
+/** report.html, for a run that has ended. */
+export function reportPage(run: ScenarioRun, summary: Summary, details: ReportDetails): string {
+  const { scenario, sim, units, view } = run;
+  const { results, time, steps, dt, seed, backend, adapter, precision, threads, stateHash, timing, stopped } = summary;
+  const withUnit = (name: string, unit = ''): string =>
+    spellUnit(unit, units) ? `${name} (${spellUnit(unit, units)})` : name;
+  const unitIn = (list: readonly { name: string; unit?: string }[], wanted: string): string | undefined =>
+    list.find(({ name }) => name === wanted)?.unit;
+
+  const [times, ...observed] = details.series;
+  const series = observed.map(({ name, unit, values }): Plot => {
+    const curves = [{ name, x: times.values, y: values }];
+    return { title: name, xLabel: withUnit('time', 'time'), yLabel: withUnit(name, unit), curves };
+  });
+  const drawable = [...sim.rasters, ...sim.components.flatMap(({ fields }) => fields)];
+  const picture = drawScene({
+    ...{ frame: captureFrame(sim), space: sim.space, rasters: sim.rasters, view, lengthUnit: units.length ?? '' },
+    title: (name) => withUnit(name, unitIn(drawable, name)),
+  });
+  const headlines = Object.entries(results)
+    .filter(([, value]) => typeof value !== 'object' || value === null)
+    .map(([name, value]) => [withUnit(name, unitIn(observed, name)), value]);
+  const params = Object.entries(summary.params).map(([name, value]) => {
+    const { unit = '', about = '' } = scenario.params[name];
+    return { name, value: typeof value === 'number' ? String(value) : value, unit, meaning: about };
+  });
+  const facts = {
+    Cytoforge: details.cytoforge,
+    seed,
+    backend: [backend, adapter, precision, `${threads} thread${threads === 1 ? '' : 's'}`].filter(Boolean).join(', '),
+    steps: `${steps}, with dt = ${dt}`,
+    'state hash': stateHash,
+    seconds: `${brief(timing.setupSeconds, 3)} to set up, ${brief(timing.stepSeconds, 3)} to step`,
+    ...Object.fromEntries(Object.entries(details.inputs).map(([name, { digest }]) => [`digest of ${name}`, digest])),
+  };
+  const ending = `At t = ${[brief(time), units.time].filter(Boolean).join(' ')}${stopped ? `, when it stopped: ${stopped}` : ''}.`;
+  return page(
+    { title: scenario.name, about: scenario.about },
+    section('Warnings', ...summary.warnings.map((warning) => paragraph(warning, 'warning'))),
+    section('Results', tiles(Object.fromEntries(headlines))),
+    section('Plots', plotGrid(run.plots(results))),
+    section(
+      'Final state',
+      picture ? `<figure>${picture.svg}</figure>` : '',
+      paragraph(`${ending} ${picture?.caption ?? 'Nothing has a position.'}`, 'note'),
+    ),
+    section('Over time', plotGrid(series)),
+    ...resultTables(results),
+    section('Parameters', table(params)),
+    section(
+      'Repeat this run',
+      codeBlock(details.command),
+      '<br>',
+      table(Object.entries(facts).map(([name, value]) => ({ name, value: String(value) }))),
+    ),
+  );
+}

@@ -1,0 +1,45 @@
+import type { GivenParams } from '../scenario/params.ts';
+import type { Results, ScenarioRun } from '../scenario/scenario.ts';
+
+/** The contents of summary.json. */
+export interface Summary {
+  format: 'cytoforge-summary';
+  version: 1;
+  scenario: string;
+  params: GivenParams;
+  seed: number;
+  backend: string;
+  /** The name of the GPU, or null on the CPU. */
+  adapter: string | null;
+  precision: string;
+  threads: number;
+  dt: number;
+  steps: number;
+  time: number;
+  /** Why the run ended before its duration, or null. */
+  stopped: string | null;
+  stateHash: string;
+  timing: { setupSeconds: number; stepSeconds: number };
+  statistics: Readonly<Record<string, number>>;
+  warnings: readonly string[];
+  results: Results;
+}
+
+export async function summarise(
+  run: ScenarioRun,
+  { timing, stopped, warnings }: Pick<Summary, 'timing' | 'stopped' | 'warnings'>,
+): Promise<Summary> {
+  const { sim } = run;
+  const { seed, backend, adapter, precision, threads, dt, steps, time } = sim;
+  const [stateHash, statistics] = [sim.stateHash(), { ...sim.statistics }];
+  const results = await run.results();
+  return {
+    format: 'cytoforge-summary',
+    version: 1,
+    scenario: run.scenario.name,
+    params: run.params,
+    ...{ seed, backend, adapter, precision, threads, dt, steps, time, stopped, stateHash, timing, statistics },
+    warnings: [...new Set([...warnings, ...sim.warnings])],
+    results,
+  };
+}
