@@ -1,9 +1,15 @@
 import { defineConfig } from 'tsdown';
 
 export default defineConfig({
-  entry: { index: 'index.ts', node: 'node.ts', scenarios: 'scenarios/index.ts', cli: 'apps/cli/main.ts' },
+  entry: {
+    index: 'index.ts',
+    node: 'node.ts',
+    scenarios: 'scenarios/index.ts',
+    view: 'apps/studio/view/index.ts',
+    cli: 'apps/cli/main.ts',
+  },
   platform: 'neutral',
-  deps: { neverBundle: [/^node:/] },
+  deps: { neverBundle: [/^node:/, 'pixi.js', 'd3-scale-chromatic'] },
   dts: true,
   logLevel: 'warn',
 });

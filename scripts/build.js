@@ -13,6 +13,7 @@ const SOURCES = [
   'apps',
   'components',
   'scenarios',
+  'scripts',
   'src',
   'systems',
 ];
@@ -28,6 +29,17 @@ function lastChange(path) {
 
 if (!existsSync(STAMP) || Math.max(...SOURCES.map(lastChange)) > lastChange(STAMP)) {
   const { build } = await import('tsdown');
+  const { buildStudio, FOR_BROWSERS } = await import('./build-studio.js');
   await build({});
+  await buildStudio(join('dist', 'studio'));
+  // Pixi goes inside cytoforge/view, so that users need not install it.
+  const view = join('dist', 'view.js');
+  await (await import('esbuild')).build({
+    ...FOR_BROWSERS,
+    entryPoints: [view],
+    outfile: view,
+    allowOverwrite: true,
+    minify: true,
+  });
   writeFileSync(STAMP, '');
 }

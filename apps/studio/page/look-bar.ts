@@ -1,0 +1,101 @@
+// The controls over the picture: what colours it, which layers show, and how 3D is seen.
+
+import { formatNumber } from '../scene/format.ts';
+import { MAPS } from '../scene/palette.ts';
+import type { Legend, Look, MapName, Scene } from '../scene/scene.ts';
+import { byId, el, setOptions, setText } from './dom.ts';
+
+const LISTS = ['colour', 'linkColour', 'raster'] as const;
+const SLICE_STEPS = 1000;
+
+export class LookBar {
+  /** What the viewer has chosen, over the scenario's hints. */
+  look: Look = {};
+  #scene: Scene | undefined;
+
+  constructor(private readonly onChange: (look: Look) => void) {
+    for (const name of LISTS) {
+      const select = byId<HTMLSelectElement>(`look-${name}`);
+      select.onchange = () => this.#change({ [name]: select.value });
+    }
+    for (const mode of ['slice', 'projection'] as const) byId(`mode-${mode}`).onclick = () => this.#change({ mode });
+    const [axis, slider] = [byId<HTMLSelectElement>('slice-axis'), byId<HTMLInputElement>('slice-at')];
+    axis.onchange = () => this.#change({ sliceAxis: Number(axis.value), sliceAt: undefined });
+    slider.oninput = () => {
+      if (!this.#scene) return;
+      const { bounds, look } = this.#scene;
+      const [min, max] = [bounds.min[look.sliceAxis], bounds.max[look.sliceAxis]];
+      this.#change({ sliceAt: min + ((max - min) * slider.valueAsNumber) / SLICE_STEPS });
+    };
+  }
+
+  /** For another model. */
+  reset(look: Look): void {
+    this.look = look;
+    byId('layer-list').dataset.key = '';
+  }
+
+  show(scene: Scene): void {
+    this.#scene = scene;
+    const { look, choices, space, bounds, units } = scene;
+    for (const name of LISTS) {
+      const select = byId<HTMLSelectElement>(`look-${name}`);
+      (select.parentElement as HTMLElement).hidden = choices[name].length === 0;
+      setOptions(select, [...choices[name].map((field) => [field, field] as const), ['', 'none']], look[name]);
+    }
+    byId('modes').hidden = space.dimensions === 2;
+    for (const mode of ['slice', 'projection']) byId(`mode-${mode}`).ariaPressed = String(look.mode === mode);
+    byId('slice').hidden = space.dimensions === 2 || (look.mode !== 'slice' && !scene.sheet);
+    const [slider, { sliceAxis, sliceAt }] = [byId<HTMLInputElement>('slice-at'), look];
+    const [min, max] = [bounds.min[sliceAxis], bounds.max[sliceAxis]];
+    if (document.activeElement !== slider) slider.valueAsNumber = (SLICE_STEPS * (sliceAt - min)) / (max - min) || 0;
+    byId<HTMLSelectElement>('slice-axis').value = String(sliceAxis);
+    const rounded = Math.abs(sliceAt) < 1e-4 * (max - min) ? 0 : sliceAt;
+    slider.ariaValueText = `${formatNumber(rounded, 3)} ${units.length ?? ''}`;
+    setText(byId('slice-value'), formatNumber(rounded, 3));
+    this.#showLayers(scene);
+  }
+
+  #change(changes: Look): void {
+    this.look = { ...this.look, ...changes };
+    this.onChange(this.look);
+  }
+
+  #showLayers({ choices, legends, look }: Scene): void {
+    const scales = legends.filter((legend) => legend.kind === 'scale');
+    const panel = byId('layer-list');
+    const key = JSON.stringify([choices.layers, scales.map(({ field }) => field)]);
+    if (panel.dataset.key === key) return;
+    panel.dataset.key = key;
+    const switches = choices.layers.map((name) => {
+      const box = el('input', { type: 'checkbox', role: 'switch', checked: !look.hide?.includes(name) });
+      box.onchange = () => {
+        const others = (this.look.hide ?? look.hide ?? []).filter((each) => each !== name);
+        this.#change({ hide: box.checked ? others : [...others, name] });
+      };
+      return el('label', { className: 'layer' }, box, name === 'Position' ? 'All cells and particles' : name);
+    });
+    panel.replaceChildren(...switches, ...scales.flatMap((legend) => this.#scaleControls(legend, look)));
+  }
+
+  #scaleControls({ field, map }: Legend & { kind: 'scale' }, { ranges }: Look): HTMLElement[] {
+    const maps = el('select', { ariaLabel: `Colour map of ${field}` });
+    setOptions(
+      maps,
+      Object.keys(MAPS).map((name) => [name, name]),
+      map,
+    );
+    maps.onchange = () => this.#change({ maps: { ...this.look.maps, [field]: maps.value as MapName } });
+    const ends = ['min', 'max'].map((placeholder, k) =>
+      el('input', { placeholder, ariaLabel: `${placeholder} of ${field}`, value: String(ranges?.[field]?.[k] ?? '') }),
+    );
+    const setRange = (): void => {
+      const [min, max] = ends.map(({ value }) => (value.trim() === '' ? Number.NaN : Number(value)));
+      const isRange = min < max && Number.isFinite(max - min);
+      for (const end of ends) end.ariaInvalid = isRange || ends.every(({ value }) => value === '') ? null : 'true';
+      this.#change({ ranges: { ...this.look.ranges, [field]: isRange ? [min, max] : undefined } as Look['ranges'] });
+    };
+    for (const end of ends) end.onchange = setRange;
+    return [el('h3', {}, field), el('div', { className: 'scale' }, maps, ...ends)];
+  }
+}

@@ -1,0 +1,97 @@
+// The panels that report on a run: its systems, the inspected entity and its results.
+
+import { plotToSvg } from '../../../src/io/plot-svg.ts';
+import type { Outcome, SystemTiming } from '../protocol.ts';
+import { formatNumber } from '../scene/format.ts';
+import type { Inspection } from '../scene/inspect.ts';
+import { byId, el, setText } from './dom.ts';
+
+function formatDuration(seconds: number): string {
+  if (seconds === 0) return '–';
+  return seconds < 1e-3
+    ? `${(seconds * 1e6).toFixed(seconds < 1e-5 ? 1 : 0)} µs`
+    : `${formatNumber(seconds * 1e3, 3)} ms`;
+}
+
+export function showSystems(
+  systems: readonly SystemTiming[],
+  onSwitch: (name: string, enabled: boolean) => void,
+): void {
+  const list = byId('system-list');
+  const key = JSON.stringify(systems.map(({ name }) => name));
+  byId('systems').hidden = systems.length === 0;
+  if (list.dataset.key !== key) {
+    list.dataset.key = key;
+    const rows = systems.map(({ name, phase }) => {
+      const box = el('input', {
+        type: 'checkbox',
+        role: 'switch',
+        ariaLabel: name,
+        onchange: () => onSwitch(name, box.checked),
+      });
+      const title = el('span', { className: 'name' }, name, ' ', el('span', { className: 'unit' }, phase));
+      return el('li', {}, el('label', {}, box, title, el('span', { className: 'cost' })));
+    });
+    list.replaceChildren(...rows);
+  }
+  const total = systems.reduce((sum, { secondsPerTick }) => sum + secondsPerTick, 0);
+  systems.forEach(({ enabled, secondsPerTick }, k) => {
+    const row = list.children[k] as HTMLElement;
+    const box = row.querySelector('input') as HTMLInputElement;
+    // A report that was already on its way must not undo a click.
+    if (document.activeElement !== box) box.checked = enabled;
+    row.style.setProperty('--share', String(enabled && total > 0 ? secondsPerTick / total : 0));
+    setText(row.querySelector('.cost') as HTMLElement, enabled ? formatDuration(secondsPerTick) : 'off');
+  });
+}
+
+const entry = (name: string, text: string, title = ''): HTMLElement[] => [
+  el('dt', { title }, name),
+  el('dd', {}, text),
+];
+
+export function showInspection(inspection: Inspection | undefined): void {
+  const [body, key] = [byId('inspection'), JSON.stringify(inspection)];
+  byId('inspector').hidden = !inspection;
+  if (!inspection || body.dataset.key === key) return;
+  body.dataset.key = key;
+  setText(byId('inspected'), String(inspection.id));
+  const parts = inspection.parts.flatMap(({ name, fields }) => [
+    el('h3', {}, name),
+    el('dl', {}, ...fields.flatMap((field) => entry(field.name, field.text, field.about))),
+  ]);
+  body.replaceChildren(
+    ...(parts.length > 0
+      ? parts
+      : [el('p', { className: 'about' }, 'It is not there at this time: it has divided, died or broken.')]),
+  );
+}
+
+export function showStudy(done: number, total: number): void {
+  byId('results').hidden = false;
+  const text = el('p', { className: 'about' }, `The picture is one run. The study has made ${done} of its ${total}.`);
+  byId('outcome').replaceChildren(text, el('progress', { max: total, value: done, ariaLabel: 'Runs of the study' }));
+}
+
+export function showOutcome(outcome: Outcome | undefined): void {
+  byId('results').hidden = !outcome;
+  if (!outcome) return void byId('outcome').replaceChildren();
+  const { results, stateHash, stopped, plots } = outcome;
+  const entries = Object.entries(results).flatMap(([name, value]) => {
+    if (typeof value === 'number') return entry(name, formatNumber(value, 6));
+    const text = typeof value === 'string' ? value : JSON.stringify(value);
+    return entry(name, text.length > 48 ? `${Object.keys(value ?? {}).length} items (see Save)` : text);
+  });
+  const hash = [el('dt', {}, 'stateHash'), el('dd', { id: 'state-hash' }, stateHash)];
+  const figures = plots.map((plot) => {
+    const picture = () =>
+      el('img', { src: `data:image/svg+xml,${encodeURIComponent(plotToSvg(plot))}`, alt: plot.title });
+    const enlarge = (): void => {
+      byId('enlarged').replaceChildren(picture());
+      byId<HTMLDialogElement>('plot-dialog').showModal();
+    };
+    return el('button', { className: 'plot', title: 'Enlarge', onclick: enlarge }, picture());
+  });
+  const reason = stopped ? [el('p', { className: 'about' }, `Stopped: ${stopped}.`)] : [];
+  byId('outcome').replaceChildren(...reason, el('dl', {}, ...entries, ...(stateHash ? hash : [])), ...figures);
+}

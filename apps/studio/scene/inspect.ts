@@ -1,0 +1,35 @@
+import type { Units } from '../../../src/engine.ts';
+import { formatNumber, unitIn } from './format.ts';
+import type { Look } from './scene.ts';
+import type { Source } from './source.ts';
+
+export interface Inspection {
+  readonly id: number;
+  /** Empty if the entity is gone. */
+  readonly parts: readonly { name: string; fields: { name: string; about: string; text: string }[] }[];
+}
+
+/** Every component and field of the entity with this lasting id. */
+export function inspect({ points, links }: Source, id: number, { labels }: Look, units: Units): Inspection {
+  for (const group of [points, ...links]) {
+    const row = group.rows.find((each) => group.ids[each] === id);
+    if (row === undefined) continue;
+    const parts = group.parts
+      .filter(({ rows }) => rows.includes(row))
+      .map((part) => ({
+        name: part.name,
+        fields: part.fields.map(({ name, about, unit }) => {
+          const value = group.column(name)[row];
+          return {
+            name,
+            about,
+            text: labels?.[name]?.[value] ?? `${formatNumber(value, 5)} ${unitIn(unit, units)}`.trim(),
+          };
+        }),
+      }));
+    const ends = group.ends.map((end) => points.ids[end[row]]).join(', ');
+    const joins = { name: 'Link', fields: [{ name: 'ends', about: 'The ids of what it joins', text: ends }] };
+    return { id, parts: ends ? [joins, ...parts] : parts };
+  }
+  return { id, parts: [] };
+}

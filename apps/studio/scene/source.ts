@@ -1,0 +1,72 @@
+// What can be drawn, in one shape for a live simulation and for a recorded frame.
+
+import type { Raster, Space } from '../../../src/engine.ts';
+
+export type Values = ArrayLike<number>;
+
+export interface FieldInfo {
+  readonly name: string;
+  readonly unit: string;
+  readonly about: string;
+  readonly type?: string;
+  readonly depth?: boolean;
+}
+
+/** The ends of a link are drawn rather than listed, and a flat model has no use for z. */
+export function isShown({ type, depth }: FieldInfo, dimensions: number): boolean {
+  return type !== 'entity' && !(depth && dimensions === 2);
+}
+
+/** One component: which rows have it, and its fields. */
+export interface Part {
+  readonly name: string;
+  readonly rows: Int32Array;
+  readonly fields: readonly FieldInfo[];
+}
+
+/** Entities of one shape. Every array of values is indexed by row. */
+export interface Group {
+  readonly rows: Int32Array;
+  readonly ids: Values;
+  readonly parts: readonly Part[];
+  /** For links: the point's row at each end. Two ends make a line and three a triangle. */
+  readonly ends: readonly Values[];
+  column(field: string): Values;
+}
+
+export interface Source {
+  readonly time: number;
+  readonly space: Space;
+  readonly points: Group;
+  readonly links: readonly Group[];
+  readonly rasters: readonly Raster[];
+  /** The mother of a cell that is gone, or -1. */
+  parentOf(id: number): number;
+}
+
+export function partWith({ parts }: Group, field: string): Part | undefined {
+  return parts.find(({ fields }) => fields.some(({ name }) => name === field));
+}
+
+/** 1 for each row that has any of the parts. */
+export function maskOf(group: Group, parts: readonly Part[]): Uint8Array {
+  const mask = new Uint8Array(group.ids.length);
+  for (const { rows } of parts) for (let k = 0; k < rows.length; k++) mask[rows[k]] = 1;
+  return mask;
+}
+
+/** Each cell's mother, by lasting id. Ids count up from 0, so an array serves. */
+export class Parents {
+  #mothers = new Int32Array(0);
+
+  set(id: number, parent: number): void {
+    if (id >= this.#mothers.length) {
+      const grown = new Int32Array(2 * id + 64).fill(-1);
+      grown.set(this.#mothers);
+      this.#mothers = grown;
+    }
+    this.#mothers[id] = parent;
+  }
+
+  readonly of = (id: number): number => this.#mothers[id] ?? -1;
+}
