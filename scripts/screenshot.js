@@ -1,13 +1,11 @@
 // node --import tsx scripts/screenshot.js --help
 
 import { program } from 'commander';
-import { parseSettings } from '../apps/cli/run.ts';
+import { collect, parseSettings } from '../apps/cli/run-session.ts';
 import { serveStudio } from '../apps/cli/view-server.ts';
 import { findSubject } from '../apps/cli/view-subject.ts';
 import { writeLink } from '../apps/studio/page/link.ts';
 import { untilStill, withFreshStudio } from './browser.js';
-
-const collect = (value, all = []) => [...all, value];
 
 program
   .description('Saves a picture of the studio, built from the present source')
