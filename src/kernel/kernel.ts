@@ -83,6 +83,7 @@ export interface Sum<I extends string = string> extends Common<I> {
   readonly links?: Component;
   readonly accumulate: boolean;
   readonly varying?: readonly string[];
+  readonly skin?: number;
 }
 
 export interface Reduction<O extends string = string, I extends string = string> extends Common<I> {
@@ -159,16 +160,19 @@ export function neighbourSum<const T extends readonly Term[], P extends Params, 
        * alone may then be kept for each pair. Other fields may still change, at the cost of keeping anew.
        */
       varying?: readonly FieldsOf<T>[];
+      /** Replaces the simulation's `skin`. Entities that move slowly are summed faster with a thin one. */
+      skin?: number;
     },
   body: SumBody<T, P, I>,
 ): Sum<NoInfer<I>> {
-  const shared = common(options, body, ['range', 'accumulate', 'varying']);
+  const shared = common(options, body, ['range', 'accumulate', 'varying', 'skin']);
   checkPositioned(shared);
   return {
     shape: 'sum',
     ...shared,
     range: checkRange(options.range, options.over),
     accumulate: options.accumulate ?? false,
+    skin: options.skin === undefined ? undefined : checkNumber('skin', options.skin, { min: 0, max: 2 }),
     varying: options.varying?.map((name) => checkChoice('varying field', name, [...fieldsIn(options.over).keys()])),
   };
 }

@@ -27,8 +27,8 @@ export interface RuleProgram {
   readonly writes: ReadonlyMap<string, Node>;
   /** 0, or one more than the index in `faults` of what went wrong. */
   readonly fault: Node;
-  /** Whether `fault` is above 0, which is quicker to tell. */
-  readonly fails: Node;
+  /** A quick test that holds wherever `fault` is above 0, and seldom elsewhere. */
+  readonly mayFail: Node;
   readonly faults: readonly string[];
 }
 
@@ -137,6 +137,7 @@ class ProgramTracer extends Tracer {
   finishRule(values: Iterable<readonly [Field, Node]>): RuleProgram {
     const { graph } = this;
     const writes = new Map<string, Node>();
+    let [mayFail, total] = [this.fails, graph.constant(0)];
     for (const [field, value] of values) {
       if (this.isFlat(field) || value === this.read('self', field)) continue;
       const isInt = field.type === 'int';
@@ -144,11 +145,14 @@ class ProgramTracer extends Tracer {
         ? graph.apply('lt', graph.apply('abs', value), graph.constant(2 ** 31))
         : graph.apply('finite', value);
       this.failWhen(graph.apply('not', fits), badValueFault(field));
+      if (isInt) mayFail = graph.apply('or', mayFail, graph.apply('not', fits));
+      else total = graph.apply('add', total, value);
       writes.set(field.name, isInt ? graph.int(value) : value);
     }
     const raced = nodesUnder([...writes.values(), this.fault]).find(({ via, name }) => via && writes.has(name));
     if (raced) throw new Unsupported(`It writes "${raced.name}" and also reads it at an end. Write to another field.`);
-    return { graph, writes, fault: this.fault, fails: this.fails, faults: this.faults };
+    mayFail = graph.apply('or', mayFail, graph.apply('not', graph.apply('finite', total)));
+    return { graph, writes, fault: this.fault, mayFail, faults: this.faults };
   }
 
   returned(value: Value, example: string): Struct {

@@ -129,7 +129,7 @@ export class CpuBackend implements Backend {
     const program = traceSum(kernel, target);
     const list = links
       ? new LinkList(entities, selection, links, this.loops.lanes)
-      : this.#neighbourList(over, range, 'summed');
+      : this.#neighbourList(over, range, 'summed', kernel.skin);
     const loop = this.loops.sum(kernel, program);
     this.#listOf.set(kernel, list);
     return { run: this.#writer(kernel, program.store, selection, (inputs) => loop(selection, inputs, list.current())) };
@@ -159,9 +159,9 @@ export class CpuBackend implements Backend {
     };
   }
 
-  #neighbourList(over: readonly Term[], range: Range, use: 'summed' | 'asked'): NeighbourList {
+  #neighbourList(over: readonly Term[], range: Range, use: 'summed' | 'asked', skin?: number): NeighbourList {
     const { entities, space } = this.host;
-    const key = `${entities.select(over).key} ${use} within ${describeRange(range)}`;
+    const key = `${entities.select(over).key} ${use} within ${describeRange(range)}${skin === undefined ? '' : ` + ${skin}`}`;
     let list = this.#lists.get(key);
     if (!list) {
       this.#runPass ??= this.#searchPasses();
@@ -172,7 +172,8 @@ export class CpuBackend implements Backend {
         this.pool.threads,
         this.#runPass,
       );
-      list = new NeighbourList(this.host, key, over, range, search, (kernel, inputs) => this.reduce(kernel, inputs));
+      const host = { ...this.host, skin: skin ?? this.host.skin };
+      list = new NeighbourList(host, key, over, range, search, (kernel, inputs) => this.reduce(kernel, inputs));
       this.#lists.set(key, list);
     }
     return list;

@@ -166,8 +166,11 @@ export class Emitter {
         return v128.or(a, b);
       case 'bitXor':
         return v128.xor(a, b);
-      case 'not':
-        return v128.not(a);
+      case 'not': {
+        if (args[0].op !== 'finite') return v128.not(a);
+        const zeroOrNaN = lanes.sub(this.value(args[0].args[0]), this.value(args[0].args[0]));
+        return lanes.ne(zeroOrNaN, zeroOrNaN);
+      }
       case 'select':
         if (Object.is(args[2].value, 0)) return v128.and(b, a);
         return Object.is(args[1].value, 0) ? v128.andNot(c, a) : v128.bitselect(b, c, a);

@@ -65,6 +65,7 @@ export const i32 = {
   store: storer(plain(0x36)),
   and: plain(0x71),
   eqz: plain(0x45),
+  equal: plain(0x46),
   lessThan: plain(0x49),
   popcount: plain(0x69),
   add: plain(0x6a),
@@ -138,6 +139,10 @@ export const demoteToLow = simd(94);
 
 export function when(condition: Code, ...body: Code[]): Code {
   return [condition, 0x04, VOID, body, END];
+}
+
+export function either(condition: Code, then: Code, otherwise: Code): Code {
+  return when(condition, then, 0x05, otherwise);
 }
 
 /** Tests at the bottom, so that a round has one branch. */

@@ -4,7 +4,7 @@ import { type Node, PER_ENTITY } from '../../kernel/graph.ts';
 import { COMBINERS, type Combine } from '../../kernel/kernel.ts';
 import { FAULT_CODES, type ReductionProgram, type RuleProgram } from '../../kernel/program.ts';
 import { type CompiledLoop, Emitter } from './emitter.ts';
-import { advance, type Code, give, i32, i32x4, type Local, repeatWhile, v128, when } from './encoding.ts';
+import { advance, type Code, either, give, i32, i32x4, type Local, repeatWhile, v128, when } from './encoding.ts';
 import { gatherInts, type Lanes } from './lanes.ts';
 
 /** Slots in a chunk. A reduction adds up within these fixed blocks, and then over them in order. */
@@ -14,15 +14,18 @@ export const ENTITY_CHUNK = 2048;
 class SlotLoop {
   readonly emitter: Emitter;
   readonly slot: Local;
-  /** The members among the lanes: as 32-bit masks, and at the lanes' width. */
+  /** The members among the lanes: as 32-bit masks, at the lanes' width, and as one bit each. */
   readonly flags: Local;
-  readonly mask: Local;
+  readonly mask: Code;
+  readonly bits: Local;
+  /** For each end of a link that is followed, the slot there in each lane. */
+  readonly #ends = new Map<string, Local[]>();
 
   constructor(readonly lanes: Lanes) {
     this.emitter = new Emitter(lanes);
-    this.slot = this.emitter.integer();
+    [this.slot, this.bits] = [this.emitter.integer(), this.emitter.integer()];
     this.flags = this.emitter.vector();
-    this.mask = this.emitter.vector();
+    this.mask = lanes.widenMask(this.flags.get);
   }
 
   address(name: string, isInt: boolean): Code {
@@ -37,20 +40,30 @@ class SlotLoop {
     const { lanes, emitter } = this;
     const isInt = type === 'int';
     if (via === undefined) return this.load(name, isInt);
-    const atEnd = (_: unknown, lane: number): Code =>
-      i32.at(emitter.column(name), i32.load(this.address(via, true), 4 * lane), isInt ? 4 : lanes.bytes);
-    return (isInt ? gatherInts : lanes.gather)(Array.from({ length: lanes.count }, atEnd));
+    const slots = this.#ends.get(via) ?? Array.from({ length: lanes.count }, () => emitter.integer());
+    this.#ends.set(via, slots);
+    const addresses = slots.map((slot) => i32.at(emitter.column(name), slot.get, isInt ? 4 : lanes.bytes));
+    return (isInt ? gatherInts : lanes.gather)(addresses);
+  }
+
+  /** Masking costs as much as a short body, and most groups hold members alone. */
+  byMembers(all: Code, some: Code): Code {
+    return either(i32.equal(this.bits.get, i32.const(2 ** this.lanes.count - 1)), all, some);
   }
 
   around(...body: Code[]): Code {
-    const { emitter, slot, flags, lanes } = this;
+    const { emitter, slot, flags, bits, lanes } = this;
+    const findEnds = [...this.#ends].map(([via, slots]) =>
+      slots.map((end, lane) => end.set(i32.load(this.address(via, true), 4 * lane))),
+    );
     return [
       slot.set(i32.add(emitter.from.get, emitter.word('start'))),
       emitter.to.set(i32.add(emitter.to.get, emitter.word('start'))),
       repeatWhile(
         i32.lessThan(slot.get, emitter.to.get),
         flags.set(lanes.loadInts(i32.at(emitter.word('flags'), slot.get, 4))),
-        when(v128.anyTrue(flags.get), this.mask.set(lanes.widenMask(flags.get)), body),
+        bits.set(i32x4.bitmask(flags.get)),
+        when(bits.get, findEnds, body),
         advance(slot, lanes.count),
       ),
     ];
@@ -71,25 +84,28 @@ export function compileRule(program: RuleProgram, lanes: Lanes, sums: readonly s
           sums.indexOf(input.name) * lanes.bytes,
         )
       : loop.read(input);
-  const computed = emitter.compute([...program.writes.values(), program.fails], PER_ENTITY, load);
+  const computed = emitter.compute([...program.writes.values(), program.mayFail], PER_ENTITY, load);
 
   const codes = emitter.vector();
   const report = each.map((lane) => {
     const code = i32x4.lane(codes.get, lane);
     return when(code, give(i32.at(code, i32.add(slot.get, i32.const(lane)), FAULT_CODES)));
   });
-  const stores = [...program.writes].map(([name, node]) => {
-    const isInt = node.type === 'int';
-    const kept = v128.bitselect(emitter.value(node), loop.load(name, isInt), isInt ? flags.get : mask.get);
-    return (isInt ? lanes.storeInts : v128.store)(loop.address(name, isInt), kept);
-  });
+  const stores = (isMasked: boolean): Code =>
+    [...program.writes].map(([name, node]) => {
+      const isInt = node.type === 'int';
+      const value = emitter.value(node);
+      const kept = isMasked ? v128.bitselect(value, loop.load(name, isInt), isInt ? flags.get : mask) : value;
+      return (isInt ? lanes.storeInts : v128.store)(loop.address(name, isInt), kept);
+    });
   const refuse = when(
-    v128.anyTrue(v128.and(emitter.value(program.fails), mask.get)),
+    i32.and(lanes.bitmask(emitter.value(program.mayFail)), loop.bits.get),
     emitter.compute([program.fault], PER_ENTITY, load),
-    codes.set(lanes.toInt(v128.and(emitter.value(program.fault), mask.get))),
+    codes.set(lanes.toInt(v128.and(emitter.value(program.fault), mask))),
     report,
   );
-  return emitter.finish(loop.around(computed, refuse, stores));
+  const mayFail = program.mayFail !== program.graph.no;
+  return emitter.finish(loop.around(computed, mayFail ? refuse : [], loop.byMembers(stores(false), stores(true))));
 }
 
 /** Leaves one vector for each output and chunk at `partials`. */
@@ -105,24 +121,29 @@ export function compileReduction(
     const how = combine[name];
     const identity = emitter.constant(COMBINERS[how].identity);
     const total = emitter.vector();
-    const term = v128.bitselect(emitter.value(node), identity, loop.mask.get);
+    const term = emitter.vector();
+    const take = (isMasked: boolean): Code =>
+      term.set(isMasked ? v128.bitselect(emitter.value(node), identity, loop.mask) : emitter.value(node));
     if (how === 'sum')
-      return { begin: total.set(identity), update: total.set(lanes.add(total.get, term)), result: total.get };
+      return { begin: total.set(identity), take, update: total.set(lanes.add(total.get, term.get)), result: total.get };
     // The quick forms drop a NaN, so it is carried beside them: all bits set is a NaN too.
     const spoilt = emitter.vector();
     const quick = how === 'min' ? lanes.quickMin : lanes.quickMax;
     return {
       begin: total.set(identity),
-      update: [total.set(quick(total.get, term)), spoilt.set(v128.or(spoilt.get, v128.not(lanes.eq(term, term))))],
+      take,
+      update: [total.set(quick(total.get, term.get)), spoilt.set(v128.or(spoilt.get, lanes.ne(term.get, term.get)))],
       result: v128.or(total.get, spoilt.get),
     };
   });
+  const takeAll = (isMasked: boolean): Code => outputs.map(({ take }) => take(isMasked));
   const chunk = i32.shr(emitter.from.get, i32.const(Math.log2(ENTITY_CHUNK)));
   const partials = i32.at(emitter.word('partials'), chunk, 16 * outputs.length);
   return emitter.finish(
     outputs.map(({ begin }) => begin),
     loop.around(
       computed,
+      loop.byMembers(takeAll(false), takeAll(true)),
       outputs.map(({ update }) => update),
     ),
     outputs.map(({ result }, index) => v128.store(partials, result, 16 * index)),

@@ -14,6 +14,8 @@ class FlatLoop {
   readonly pair: Local;
   readonly end: Local;
   readonly each: number[];
+  /** The slots that the loop in hand uses, which it loads once. */
+  readonly #slots = new Map<string, { slot: Local; offset: number }>();
 
   constructor(readonly lanes: Lanes) {
     this.emitter = new Emitter(lanes);
@@ -22,7 +24,12 @@ class FlatLoop {
   }
 
   part(name: 'self' | 'other' | 'sides' | 'link', lane: number): Code {
-    return i32.load(this.pair.get, lane * PAIR.bytes + PAIR[name]);
+    const key = `${name} ${lane}`;
+    const offset = lane * PAIR.bytes + PAIR[name];
+    if (name === 'sides') return i32.load(this.pair.get, offset);
+    const { slot } = this.#slots.get(key) ?? { slot: this.emitter.integer() };
+    this.#slots.set(key, { slot, offset });
+    return slot.get;
   }
 
   bound(array: string, side: 0 | 1): Code {
@@ -33,8 +40,10 @@ class FlatLoop {
   eachVector(roots: readonly Node[], use: () => Code): Code {
     const { emitter, pair, lanes } = this;
     const body = [emitter.compute(roots, PER_PAIR, (input) => this.#load(input)), use()];
+    const fetch = [...this.#slots.values()].map(({ slot, offset }) => slot.set(i32.load(pair.get, offset)));
+    this.#slots.clear();
     emitter.forget();
-    return repeatWhile(i32.lessThan(pair.get, this.end.get), body, advance(pair, PAIR.bytes * lanes.count));
+    return repeatWhile(i32.lessThan(pair.get, this.end.get), fetch, body, advance(pair, PAIR.bytes * lanes.count));
   }
 
   #load({ source, name, type, via }: Node): Code {

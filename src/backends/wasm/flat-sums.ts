@@ -46,7 +46,7 @@ export function bindFlatSum(linker: Linker, kernel: Sum, program: SumProgram): F
     graph,
     writes: new Map(fields.map((name) => [name, zero])),
     fault: zero,
-    fails: graph.no,
+    mayFail: graph.no,
     faults: [],
   };
   const clear = kernel.accumulate ? undefined : linker.link(kernel, compileRule(zeroes, lanes));

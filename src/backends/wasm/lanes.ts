@@ -5,6 +5,7 @@ import { type Code, f32, f64, simd, v128 } from './encoding.ts';
 const OPCODES = {
   splat: [19, 20],
   eq: [65, 71],
+  ne: [66, 72],
   lt: [67, 73],
   le: [69, 75],
   ceil: [103, 116],
