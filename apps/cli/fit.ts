@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { brief, InputError, type Json, type Scenario, SimulationError } from '../../src/engine.ts';
-import { type FitOptions, type FitOutcome, type FitPlan, fit } from '../../src/node/study/index.ts';
+import { type FitOptions, type FitOutcome, type FitPlan, fitScenario } from '../../src/node/study/index.ts';
 import { findScenario } from './find-scenario.ts';
-import { parseValue } from './run.ts';
-import { addStudyFlags, followed, repeated, type StudyFlags, settingsOf, warn } from './study-flags.ts';
+import { collect, parseValue } from './run-session.ts';
+import { addStudyFlags, followed, type StudyFlags, settingsOf, warn } from './study-flags.ts';
 import { pairsOf, parseRange } from './study-values.ts';
 
 interface FitFlags
@@ -61,7 +61,7 @@ async function runFit(target: string, flags: FitFlags): Promise<void> {
   const scenario = await findScenario(target);
   const { tolerance, maxPoints } = flags;
   const outcome = await followed('fit', scenario, flags, (options) =>
-    fit(target, planOf(scenario, flags), { ...options, tolerance, maxPoints }),
+    fitScenario(target, planOf(scenario, flags), { ...options, tolerance, maxPoints }),
   );
   if (!flags.quiet) console.log(describeOutcome(scenario.name, outcome));
   for (const caution of outcome.cautions) warn(caution);
@@ -72,15 +72,15 @@ export function addFit(program: Command): void {
   const command = program
     .command('fit')
     .description('find the parameters that match measurements, or that make a result greatest or least')
-    .option('--free <key=lo:hi>', 'a parameter to find, and its bounds; add :log to search by ratios', repeated)
+    .option('--free <key=lo:hi>', 'a parameter to find, and its bounds; add :log to search by ratios', collect)
     .option('--data <file>', 'measurements in a CSV file, with columns named after parameters, time and results')
-    .option('--column <heading=name>', "rename one of the file's columns; with no name, leave it out", repeated)
+    .option('--column <heading=name>', "rename one of the file's columns; with no name, leave it out", collect)
     .option('--table <name>', "compare the data with this table among each run's results")
-    .option('--target <result=value>', 'a measured value, in place of a file', repeated)
+    .option('--target <result=value>', 'a measured value, in place of a file', collect)
     .option('--maximise <result>', 'in place of measurements: make this result as large as possible')
     .option('--minimise <result>', 'or as small')
-    .option('--at-most <result=value>', 'a limit to keep within while doing so', repeated)
-    .option('--at-least <result=value>', 'likewise', repeated)
+    .option('--at-most <result=value>', 'a limit to keep within while doing so', collect)
+    .option('--at-least <result=value>', 'likewise', collect)
     .option('--tolerance <fraction>', 'stop when steps are this fraction of each range (default: 0.001)', parseValue)
     .option('--max-points <N>', 'start no round after this many sets of values (default: 100 a parameter)', parseValue);
   addStudyFlags(command).action(runFit);

@@ -3,11 +3,11 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import type { GivenParams, Scenario } from '../../src/engine.ts';
-import { readParamFile } from '../../src/io/data-file.ts';
-import { readBytes } from '../../src/node/files.ts';
 import type { ExecutorOptions, SlurmOptions, StudyProgress } from '../../src/node/study/index.ts';
+import { interruption } from './interruption.ts';
 import { ProgressBar } from './progress.ts';
-import { parseSettings, parseValue } from './run.ts';
+import { loadParams } from './run.ts';
+import { collect, parseSettings, parseValue } from './run-session.ts';
 
 /** Without a terminal, progress is a line this often. */
 const LOG_INTERVAL_MS = 10_000;
@@ -22,12 +22,10 @@ export interface StudyFlags extends Pick<ExecutorOptions, PassedOn>, SlurmOption
   quiet?: boolean;
 }
 
-export const repeated = (value: string, all: string[] = []): string[] => [...all, value];
-
 export function addStudyFlags(command: Command): Command {
   return command
     .argument('<scenario>', 'a built-in name, or a .ts file')
-    .option('--set <key=value>', 'set a parameter in every run; the value is JSON, or else text', repeated)
+    .option('--set <key=value>', 'set a parameter in every run; the value is JSON, or else text', collect)
     .option('--params <file>', 'read such values from a JSON or YAML file')
     .option('--replicates <N>', 'runs of each set of values, with different seeds (default: 1)', parseValue)
     .option('--seed <N>', "the study's seed (default: the folder's, or a new one)", parseValue)
@@ -49,7 +47,7 @@ export function addStudyFlags(command: Command): Command {
     .option('--mem <size>', 'memory, such as 4G')
     .option('--gpus <[type:]N>', 'GPUs; add --backend gpu to use them')
     .option('--gres <list>', 'generic resources, such as gpu:1')
-    .option('--sbatch <--name=value>', 'any other option of sbatch', repeated)
+    .option('--sbatch <--name=value>', 'any other option of sbatch', collect)
     .option('--runs-per-task <N>', 'runs in each task (default: 1, or enough for 1000 tasks)', parseValue);
 }
 
@@ -57,18 +55,14 @@ export function warn(message: string): void {
   console.error(`Warning: ${message}`);
 }
 
-export function settingsOf({ params: specs }: Scenario, { params, set }: StudyFlags): GivenParams {
-  const file = params === undefined ? undefined : readParamFile({ name: params, bytes: readBytes(params) }, specs);
-  for (const note of file?.notes ?? []) warn(note);
-  return { ...file?.data, ...parseSettings(set) } as GivenParams;
+export function settingsOf(scenario: Scenario, { params, set }: StudyFlags): GivenParams {
+  return { ...(params !== undefined && loadParams(params, scenario)), ...parseSettings(set) } as GivenParams;
 }
 
-/** The first SIGINT or SIGTERM aborts the signal; a second ends the process at once. */
-export async function untilInterrupted<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-  const stopping = new AbortController();
-  const abort = (): void => stopping.abort();
-  process.once('SIGINT', abort).once('SIGTERM', abort);
-  return work(stopping.signal).finally(() => process.off('SIGINT', abort).off('SIGTERM', abort));
+export function untilInterrupted<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const { signal, listen, release } = interruption();
+  listen();
+  return work(signal).finally(release);
 }
 
 /** Does the work with the executor's options, and shows its progress. */

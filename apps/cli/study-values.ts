@@ -3,7 +3,7 @@
 import { InputError, type Json, linearRange, logRange, type Scenario } from '../../src/engine.ts';
 import { takesNumbers } from '../../src/study/nested.ts';
 import type { Interval } from '../../src/study/sampling.ts';
-import { parseValue } from './run.ts';
+import { parseValue } from './run-session.ts';
 
 /** Splits each `key=text`. A key may be given once. */
 export function pairsOf(flag: string, form: string, given: readonly string[] = []): [string, string][] {

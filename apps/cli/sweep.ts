@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { InputError, type Json, type Scenario, SimulationError, type StudyPlan } from '../../src/engine.ts';
-import { type SweepOptions, sweep } from '../../src/node/study/index.ts';
+import { type SweepOptions, sweepScenario } from '../../src/node/study/index.ts';
 import { readRows } from '../../src/node/study/read-rows.ts';
 import { paramsWith } from '../../src/study/nested.ts';
 import type { Interval } from '../../src/study/sampling.ts';
 import { findScenario } from './find-scenario.ts';
-import { parseValue } from './run.ts';
-import { addStudyFlags, followed, repeated, type StudyFlags, settingsOf, warn } from './study-flags.ts';
+import { collect, parseValue } from './run-session.ts';
+import { addStudyFlags, followed, type StudyFlags, settingsOf, warn } from './study-flags.ts';
 import { pairsOf, parseVariation } from './study-values.ts';
 
 const LISTED_FAILURES = 3;
@@ -59,7 +59,7 @@ async function runSweep(target: string, flags: SweepFlags): Promise<void> {
     'sweep',
     scenario,
     flags,
-    (options) => sweep(target, planOf(scenario, flags), { ...options, retryFailed, keepRuns, series, wait }),
+    (options) => sweepScenario(target, planOf(scenario, flags), { ...options, retryFailed, keepRuns, series, wait }),
   );
   if (!flags.quiet) console.log(`${scenario.name}: ${done} of ${total} runs done, seed ${seed}\nResults are in ${out}`);
   const pending = `${missing} of ${total} runs are unfinished. ${unfinished} Call it again to carry on.`;
@@ -76,7 +76,7 @@ export function addSweep(program: Command): void {
   const command = program
     .command('sweep')
     .description('run a scenario over many values and seeds, here or on Slurm')
-    .option('--vary <key=values>', 'a,b,c or lo:hi:n or lo:hi:n:log; all combinations are run', repeated)
+    .option('--vary <key=values>', 'a,b,c or lo:hi:n or lo:hi:n:log; all combinations are run', collect)
     .option('--lhs <N>', 'take N Latin hypercube samples of each --vary key=lo:hi or key=lo:hi:log', parseValue)
     .option('--cases <file>', 'a CSV file with a column for each parameter and a row for each case')
     .option('--common-seeds', 'give every case the same seeds')

@@ -88,8 +88,12 @@ function cautionsAbout({ trial, settled, undetermined = [] }: Found, { free }: F
 }
 
 /** Finds the parameters that best match data, or that make a result greatest or least, as `cytoforge fit` does. */
-export async function fit(scenario: string | Scenario, plan: FitPlan, options: FitOptions): Promise<FitOutcome> {
-  checkExecutorOptions('fit', options, ['tolerance', 'maxPoints']);
+export async function fitScenario(
+  scenario: string | Scenario,
+  plan: FitPlan,
+  options: FitOptions,
+): Promise<FitOutcome> {
+  checkExecutorOptions('fitScenario', options, ['tolerance', 'maxPoints']);
   const [model, seed] = [await modelOf(scenario), seedFor(options)];
   const { rows, where } = rowsOf(model.scenario, plan, options);
   const goal = goalOf(model.scenario, plan, rows, where);

@@ -3,8 +3,8 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, rmSync 
 import { join } from 'node:path';
 import { InputError, showValue } from '../../core/errors.ts';
 import { writeAtomically } from '../files.ts';
+import { takeLock } from '../lock.ts';
 import type { RunRecord } from './job.ts';
-import { takeLock } from './lock.ts';
 import { digest } from './model.ts';
 import { Records } from './records.ts';
 import { isActive, listTasks } from './slurm-commands.ts';

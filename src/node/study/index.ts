@@ -1,6 +1,6 @@
 export type { FitPlan } from '../../study/fit-goal.ts';
-export { type FitOptions, type FitOutcome, fit } from './fit.ts';
+export { type FitOptions, type FitOutcome, fitScenario } from './fit.ts';
 export { localRunner } from './local-runner.ts';
 export type { ExecutorOptions, StudyProgress } from './options.ts';
 export type { SlurmOptions } from './slurm-commands.ts';
-export { type SweepOptions, type SweepOutcome, sweep } from './sweep.ts';
+export { type SweepOptions, type SweepOutcome, sweepScenario } from './sweep.ts';

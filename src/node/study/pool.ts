@@ -1,5 +1,8 @@
 import { type ChildProcess, fork } from 'node:child_process';
+import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { SimulationError } from '../../core/errors.ts';
 import type { Job, JobContext, RunRecord } from './job.ts';
 import { installation } from './model.ts';
@@ -20,6 +23,15 @@ export function shareCores(runs: number, asked: { jobs?: number; threads?: numbe
   return { jobs, threads: asked.threads ?? (asked.jobs ? 1 : Math.min(16, Math.max(1, Math.floor(cores / jobs)))) };
 }
 
+function startWorker(cwd: string): ChildProcess {
+  const { command } = installation();
+  if (!import.meta.url.endsWith('.ts')) return fork(command, [WORKER_COMMAND], { cwd, execArgv: [] });
+  const loader = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
+  const env = { ...process.env, TSX_TSCONFIG_PATH: join(command, '..', '..', 'tsconfig.json') };
+  const entry = join(fileURLToPath(import.meta.url), '..', 'worker-from-source.ts');
+  return fork(entry, { cwd, env, execArgv: ['--import', loader] });
+}
+
 /** A process that makes one run after another. A crash, or a model that exits, costs only the current run. */
 class Worker {
   readonly #child: ChildProcess;
@@ -28,7 +40,7 @@ class Worker {
   #settle: (outcome: Reply | Ending) => void = () => {};
 
   constructor(cwd: string) {
-    this.#child = fork(installation().command, [WORKER_COMMAND], { cwd, execArgv: [] });
+    this.#child = startWorker(cwd);
     this.#child.on('message', (reply) => this.#settle(reply as Reply));
     this.#ended = new Promise((resolve) => {
       this.#child.on('error', ({ message }) => {

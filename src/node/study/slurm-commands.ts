@@ -91,6 +91,10 @@ export interface ArrayRequest {
 export async function submitArray({ name, folder, tasks, atOnce, cpus, resources, command }: ArrayRequest) {
   if (folder.includes('\\'))
     throw new InputError(`Slurm cannot write logs to ${folder}. Use a path with no backslash.`);
+  if (process.env.SBATCH_CLUSTERS)
+    throw new InputError(
+      "SBATCH_CLUSTERS would send the tasks where they cannot be followed. Unset it, or use that cluster's login node.",
+    );
   const answer = await slurm('sbatch', [
     '--parsable',
     `--job-name=${name}`,

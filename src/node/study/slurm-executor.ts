@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SimulationError } from '../../core/errors.ts';
@@ -26,6 +26,7 @@ const [FIRST_PAUSE_MS, LAST_PAUSE_MS, SLOWING] = [500, 30_000, 1.25];
 const FILE_LAG_MS = 90_000;
 /** How often in a row a run may be cut short with nothing gained, or squeue may fail. */
 const [MAX_STALLS, MAX_SILENCES] = [3, 10];
+const FORGOTTEN = 'unknown';
 
 interface Task {
   readonly batch: string;
@@ -39,6 +40,8 @@ interface Task {
 }
 
 const keyOf = ({ batch, index }: { batch: string; index: number }): string => `${batch}/${index}`;
+
+const tasksInWords = (count: number): string => `${count} task${count === 1 ? '' : 's'}`;
 
 function inGroups<T>(items: readonly T[], size: number): T[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, k) => items.slice(k * size, (k + 1) * size));
@@ -109,12 +112,18 @@ export class SlurmExecutor implements Executor {
     this.#said.add(message);
   }
 
+  #logOf({ batch, index }: Task): string {
+    return join(this.folder.slurm, batch, `${index}.log`);
+  }
+
   #progressOf(runs: readonly number[]): string {
     const run = runs.find((each) => !this.folder.records.has(each));
     return `${run} ${statSync(`${this.context.checkpoints?.prefix}${run}`, { throwIfNoEntry: false })?.mtimeMs}`;
   }
 
   #follow(queue: readonly QueuedTask[]): void {
+    const found = queue.filter((queued) => isActive(queued) && !this.#tasks.has(keyOf(queued))).length;
+    if (found > 0) this.#say(`Following ${tasksInWords(found)} that Slurm has already.`);
     for (const { batch, index, state, reason } of queue.filter(isActive)) {
       if (state === 'PENDING' && reason !== 'None') this.#say(`Slurm has tasks waiting: ${reason}.`);
       if (this.#tasks.has(keyOf({ batch, index }))) continue;
@@ -127,12 +136,13 @@ export class SlurmExecutor implements Executor {
       const queued = seen.get(key);
       if (queued && isActive(queued)) continue;
       const left = task.runs.filter((run) => !this.folder.records.has(run));
-      // A task that Slurm has already forgotten may have completed.
-      const state = queued?.state ?? 'COMPLETED';
+      // Slurm lists no task that was cancelled before it began. One that began and is forgotten may have completed.
+      const state = queued?.state ?? (existsSync(this.#logOf(task)) ? FORGOTTEN : 'CANCELLED');
       task.completedAt ??= Date.now();
-      if (left.length > 0 && state === 'COMPLETED' && Date.now() - task.completedAt < FILE_LAG_MS) continue;
+      if (left.length > 0 && ['COMPLETED', FORGOTTEN].includes(state) && Date.now() - task.completedAt < FILE_LAG_MS)
+        continue;
       this.#tasks.delete(key);
-      if (left.length > 0 && !task.isInherited) this.#judge(task, queued?.state ?? 'unknown', left);
+      if (left.length > 0 && !task.isInherited) this.#judge(task, state, left);
     }
   }
 
@@ -146,8 +156,9 @@ export class SlurmExecutor implements Executor {
       OUT_OF_MEMORY: 'A task ran out of memory. Allow it more.',
       CANCELLED: 'A task was cancelled.',
     };
-    const log = join(this.folder.slurm, task.batch, `${task.index}.log`);
-    if (CUT_SHORT.includes(state) && stalls < MAX_STALLS) {
+    const log = this.#logOf(task);
+    // A task that heeds the warning of its pre-emption saves its checkpoint and exits, which can count as FAILED.
+    if ((CUT_SHORT.includes(state) && stalls < MAX_STALLS) || (state === 'FAILED' && !hasStalled)) {
       this.#say(`Tasks that end as ${state} are submitted again, and carry on from their checkpoints.`);
     } else {
       for (const run of left) this.#abandoned.set(run, remedies[state] ?? `A task ended as ${state}; see ${log}.`);
@@ -157,7 +168,8 @@ export class SlurmExecutor implements Executor {
   async #submit(runs: readonly number[], jobAt: (run: number) => Job): Promise<void> {
     const { runsPerTask = Math.max(1, Math.ceil(runs.length / MAX_DEFAULT_TASKS)) } = this.options.slurm ?? {};
     for (const tasks of inGroups(inGroups(runs, runsPerTask), this.#limit as number)) {
-      if (this.options.signal?.aborted) return;
+      // Slurm throttles each array by itself, so a limit on the runs at once needs one array at a time.
+      if (this.options.signal?.aborted || (this.options.jobs && this.#tasks.size > 0)) return;
       try {
         await this.#submitArray(tasks, jobAt);
       } catch (error) {
@@ -200,6 +212,6 @@ export class SlurmExecutor implements Executor {
       const task = { batch: basename(folder), index, runs, isInherited: false, progress: this.#progressOf(runs) };
       this.#tasks.set(keyOf(task), task);
     }
-    this.#say(`Submitted job ${id}: ${tasks.length} task${tasks.length === 1 ? '' : 's'}.`);
+    this.#say(`Submitted job ${id}: ${tasksInWords(tasks.length)}.`);
   }
 }

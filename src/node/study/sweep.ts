@@ -57,12 +57,12 @@ function conclude(study: PreparedStudy, table: ResultsTable, folder: StudyFolder
  * Makes a plan's runs, as `cytoforge sweep` does, and writes their tables and a report. A run that fails is recorded
  * and the rest go on. A scenario that is a study, given no more than `set`, follows its own plan.
  */
-export async function sweep(
+export async function sweepScenario(
   scenario: string | Scenario,
   plan: StudyPlan,
   options: SweepOptions,
 ): Promise<SweepOutcome> {
-  checkExecutorOptions('sweep', options, ['retryFailed', 'keepRuns', 'series', 'wait']);
+  checkExecutorOptions('sweepScenario', options, ['retryFailed', 'keepRuns', 'series', 'wait']);
   const { keepRuns = false, series = SERIES_INTERVALS } = options;
   checkNumber('The number of intervals in a series', series, { integer: true, min: 0, max: 10_000 });
   if (options.wait === false && options.executor !== 'slurm')

@@ -43,5 +43,6 @@ export function serveRuns(): void {
   // A later call may already be making the same run, so an orphan writes nothing more.
   process.on('disconnect', () => process.exit());
   // The signal is raised again once the checkpoint is saved, so that the pool sees it came from outside.
-  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => stop(() => process.kill(process.pid, signal)));
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'])
+    process.once(signal, () => stop(() => process.kill(process.pid, signal)));
 }
