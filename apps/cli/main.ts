@@ -1,8 +1,10 @@
 import { Command, CommanderError } from 'commander';
 import { addDoctor } from './doctor.ts';
+import { addInit } from './init.ts';
 import { addListing } from './listing.ts';
 import { addRun } from './run.ts';
 import { addStudies } from './study-commands.ts';
+import { addView } from './view.ts';
 
 const [DONE, FAILED, BAD_INPUT] = [0, 1, 2];
 
@@ -15,15 +17,21 @@ function report(error: unknown): number {
   return name === 'InputError' ? BAD_INPUT : FAILED;
 }
 
-/** Runs the command and gives its exit status. */
-export async function main(args: readonly string[], version: string): Promise<number> {
+export function buildProgram(version: string): Command {
   const program = new Command('cytoforge').description('Cell and tissue mechanics').version(version).exitOverride();
+  addInit(program);
   addListing(program);
   addRun(program);
   addStudies(program);
+  addView(program);
   addDoctor(program);
+  return program;
+}
+
+/** Runs the command and gives its exit status. */
+export async function main(args: readonly string[], version: string): Promise<number> {
   try {
-    await program.parseAsync(args, { from: 'user' });
+    await buildProgram(version).parseAsync(args, { from: 'user' });
     return DONE;
   } catch (error) {
     return report(error);
