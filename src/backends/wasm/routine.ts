@@ -2,7 +2,7 @@
 
 import type { Precision } from '../../core/heap.ts';
 import { Algebra, type Operand } from '../../kernel/algebra.ts';
-import { type Node, PER_PAIR } from '../../kernel/graph.ts';
+import { type Node, nodesUnder, PER_PAIR } from '../../kernel/graph.ts';
 import { Emitter } from './emitter.ts';
 import { advance, type Code, FunctionBuilder, I32, i32, i32x4, repeatWhile, v128 } from './encoding.ts';
 import { type Lanes, lanesFor } from './lanes.ts';
@@ -89,8 +89,10 @@ export function routine(options: RoutineOptions, build: (algebra: Algebra, ...po
   const [rounds, ...addresses] = emitter.builder.params;
   const bytesAt = ([port, offset]: [number, number]): number => (offset - lowest[port]) * lanes.bytes;
   const read = (place: [number, number]): Code => v128.load(addresses[place[0]].get, bytesAt(place));
+  // With every term a root, none is put behind a branch, where later stores could not share it.
+  const newTerms = (value: Node): Node[] => nodesUnder([value], (node) => emitter.value(node) !== undefined);
   const round = stores.map(({ place, value, adds }) => [
-    emitter.compute([value], PER_PAIR, (node) => read(loads.get(node) as [number, number])),
+    emitter.compute(newTerms(value), PER_PAIR, (node) => read(loads.get(node) as [number, number])),
     v128.store(
       addresses[place[0]].get,
       adds ? lanes.add(emitter.value(value), read(place)) : emitter.value(value),
