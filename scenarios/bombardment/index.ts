@@ -1,3 +1,4 @@
 import bombardment from './bombardment.ts';
+import cases from './bombardment-cases.ts';
 
-export default [bombardment];
+export default [bombardment, cases];

@@ -28,42 +28,61 @@ export interface Touch {
   readonly normal: readonly number[];
   /** Positive while they close. */
   readonly approach: number;
-  readonly slip: readonly number[];
   readonly slipSpeed: number;
+  /** The unit vector along the slip. */
+  readonly tangent: readonly number[];
 }
 
-function touchAlong(normal: readonly number[], overlap: number, [ux, uy, uz]: number[]): Touch {
-  const away = ux * normal[0] + uy * normal[1] + uz * normal[2];
-  const slip = [ux - away * normal[0], uy - away * normal[1], uz - away * normal[2]];
-  const slipSpeed = Math.sqrt(slip[0] * slip[0] + slip[1] * slip[1] + slip[2] * slip[2]);
-  return { overlap, normal, approach: -away, slip, slipSpeed };
+/** The constants through which the helpers reach one another. */
+interface Helpers {
+  readonly isFlat: boolean;
+  readonly touchAlong: typeof touchAlong;
 }
 
-function touchOfPair({ r, dx, dy, dz }: Pair, a: Ball, b: Ball, along: typeof touchAlong): Touch {
+function touchAlong(normal: readonly number[], overlap: number, [ux, uy, uz]: number[], isFlat: boolean): Touch {
+  const [nx, ny, nz] = normal;
+  const away = ux * nx + uy * ny + uz * nz;
+  const touch = { overlap, normal, approach: -away };
+  // In a plane the tangent is known but for its sign, which saves a root and a division.
+  if (isFlat) {
+    const across = uy * nx - ux * ny;
+    const sense = across > 0 ? 1 : -1;
+    return { ...touch, slipSpeed: Math.abs(across), tangent: [-sense * ny, sense * nx, 0] };
+  }
+  const [sx, sy, sz] = [ux - away * nx, uy - away * ny, uz - away * nz];
+  const slipSpeed = Math.sqrt(sx * sx + sy * sy + sz * sz);
+  const scale = slipSpeed > 0 ? 1 / slipSpeed : 0;
+  return { ...touch, slipSpeed, tangent: [scale * sx, scale * sy, scale * sz] };
+}
+
+function touchOfPair({ r, dx, dy, dz }: Pair, a: Ball, b: Ball, p: Helpers): Touch {
   const scale = 1 / r;
   // Rounding can leave a pair that is within range a hair apart.
   const overlap = Math.max(a.radius + b.radius - r, 0);
-  return along([dx * scale, dy * scale, dz * scale], overlap, [b.vx - a.vx, b.vy - a.vy, b.vz - a.vz]);
+  return p.touchAlong([dx * scale, dy * scale, dz * scale], overlap, [b.vx - a.vx, b.vy - a.vy, b.vz - a.vz], p.isFlat);
 }
 
-function depthIn({ inward, offset }: Plane, ball: Ball): number {
-  return ball.x * inward[0] + ball.y * inward[1] + ball.z * inward[2] + ball.radius - offset;
+/** The overlap is negative if the sphere is clear of the wall. */
+function touchOfWall({ inward, offset }: Plane, ball: Ball, p: Helpers): Touch {
+  const overlap = ball.x * inward[0] + ball.y * inward[1] + ball.z * inward[2] + ball.radius - offset;
+  return p.touchAlong(inward, overlap, [-ball.vx, -ball.vy, -ball.vz], p.isFlat);
 }
 
 /** The sum of a push against the normal and a drag along the slip. */
-function reaction({ normal, slip, slipSpeed }: Touch, push: number, drag: number, leastSlip: number): number[] {
-  const perSlip = drag * (slipSpeed > leastSlip ? 1 / slipSpeed : 0);
+function reaction({ normal, tangent, slipSpeed }: Touch, push: number, drag: number, leastSlip: number): number[] {
+  const along = slipSpeed > leastSlip ? drag : 0;
   return [
-    perSlip * slip[0] - push * normal[0],
-    perSlip * slip[1] - push * normal[1],
-    perSlip * slip[2] - push * normal[2],
+    along * tangent[0] - push * normal[0],
+    along * tangent[1] - push * normal[1],
+    along * tangent[2] - push * normal[2],
   ];
 }
 
-export const COLLISION_HELPERS = { touchAlong, touchOfPair, depthIn, reaction };
+export const COLLISION_HELPERS = { touchAlong, touchOfPair, touchOfWall, reaction };
 
 /** The settings of `contacts`, checked. */
 export interface ContactLaw {
+  readonly isFlat: boolean;
   readonly damping: number;
   readonly friction: number;
   readonly restitution: number;

@@ -117,7 +117,8 @@ export function contacts(options: ContactOptions = {}): Plugin {
         ...checkSurface(wall, surface, model),
       }));
       for (const kernel of PREPARATIONS) sim.addSystem(kernel, { phase: 'neighbours' });
-      (model === 'hertz' ? addHertzContact : addImpulseContact)(sim, { ...surface, leastSlip, walls });
+      const law = { ...surface, leastSlip, walls, isFlat: sim.space.dimensions === 2 };
+      (model === 'hertz' ? addHertzContact : addImpulseContact)(sim, law);
       adviseOnStep(sim, model, impactSpeed);
     },
   };

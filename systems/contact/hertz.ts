@@ -22,7 +22,7 @@ export function addHertzContact(sim: Simulation, law: ContactLaw): void {
   const pairs = neighbourSum(
     { name: 'contact-pairs', over: COLLIDERS, range: OVERLAPPING, params, accumulate: true },
     (pair, p, a, b) => {
-      const touch = p.touchOfPair(pair, a, b, p.touchAlong);
+      const touch = p.touchOfPair(pair, a, b, p);
       const radius = (a.radius * b.radius) / (a.radius + b.radius);
       const compliance = a.contactCompliance + b.contactCompliance;
       const push = p.hertzForce(touch, radius, compliance, a.inverseMass + b.inverseMass, p.damping);
@@ -35,9 +35,8 @@ export function addHertzContact(sim: Simulation, law: ContactLaw): void {
   const walls = rule({ name: 'contact-walls', over: [...COLLIDERS, Mass], params }, (ball, p) => {
     for (let k = 0; k < p.walls.length; k++) {
       const wall = p.walls[k];
-      const overlap = p.depthIn(wall, ball);
-      if (overlap > 0) {
-        const touch = p.touchAlong(wall.inward, overlap, [-ball.vx, -ball.vy, -ball.vz]);
+      const touch = p.touchOfWall(wall, ball, p);
+      if (touch.overlap > 0) {
         const push = p.hertzForce(touch, ball.radius, ball.contactCompliance, ball.inverseMass, wall.damping);
         const [fx, fy, fz] = p.reaction(touch, push, wall.friction * Math.abs(push), p.leastSlip);
         ball.fx += fx;

@@ -40,7 +40,7 @@ export function addImpulseContact(sim: Simulation, law: ContactLaw): void {
     neighbourSum(
       { ...shared, name, range: OVERLAPPING, params: { ...params, isCounting } },
       (pair, p, a, b, { dt }) => {
-        const touch = p.touchOfPair(pair, a, b, p.touchAlong);
+        const touch = p.touchOfPair(pair, a, b, p);
         const gain = dt * (p.accelerationAlong(touch, a) - p.accelerationAlong(touch, b));
         const lost = p.speedLost(touch, gain, p.restitution, p.duration);
         if (p.isCounting) return { impactCount: lost > 0 ? 1 : 0 };
@@ -54,9 +54,8 @@ export function addImpulseContact(sim: Simulation, law: ContactLaw): void {
     rule({ ...shared, name, params: { ...params, isCounting } }, (ball, p, { dt }) => {
       for (let k = 0; k < p.walls.length; k++) {
         const wall = p.walls[k];
-        const overlap = p.depthIn(wall, ball);
-        if (overlap > 0) {
-          const touch = p.touchAlong(wall.inward, overlap, [-ball.vx, -ball.vy, -ball.vz]);
+        const touch = p.touchOfWall(wall, ball, p);
+        if (touch.overlap > 0) {
           const lost = p.speedLost(touch, dt * p.accelerationAlong(touch, ball), wall.restitution, p.duration);
           if (p.isCounting) ball.impactCount += lost > 0 ? 1 : 0;
           else {

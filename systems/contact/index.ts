@@ -13,3 +13,4 @@ export { type ContactOptions, type ContactSurface, type ContactWall, contacts } 
 export { type DeliveryOptions, delivery, deliveryResults, GRAIN_FATES } from './delivery.ts';
 export { type FluidDragOptions, fluidDrag } from './fluid-drag.ts';
 export { pressurise } from './pressure.ts';
+export { type Sketch, sketchBilayer, sketchSheet } from './sketch.ts';

@@ -25,14 +25,18 @@ const greatestSpeed = reduction(
   ({ vx, vy, vz }) => ({ squared: vx * vx + vy * vy + vz * vz }),
 );
 
-/** The shortest collision to be expected: that of each sphere with a rigid wall, at the greatest speed of any. */
-function collisionTime(sim: Simulation, model: ContactModel, leastSpeed: number): number {
+/**
+ * The shortest collision to be expected: that of each sphere with a rigid wall, at the greatest speed of any.
+ * Bonds are taken to be able to throw a sphere by its radius in `bondTime`.
+ */
+function collisionTime(sim: Simulation, model: ContactModel, leastSpeed: number, bondTime = Infinity): number {
   const { vx, vy, vz, radius, mass, contactModulus, contactPoisson } = sim.columns(Collider, Mass);
   const balls = sim.query(Collider, Mass);
-  let speed = leastSpeed;
-  for (const ball of balls) speed = Math.max(speed, Math.hypot(vx[ball], vy[ball], vz[ball]));
+  let fastest = leastSpeed;
+  for (const ball of balls) fastest = Math.max(fastest, Math.hypot(vx[ball], vy[ball], vz[ball]));
   let shortest = Infinity;
   for (const ball of balls) {
+    const speed = Math.max(fastest, radius[ball] / bondTime);
     const time =
       model === 'hertz'
         ? hertzDuration(radius[ball], complianceOf(contactModulus[ball], contactPoisson[ball]), mass[ball], speed)
@@ -47,7 +51,8 @@ function collisionTime(sim: Simulation, model: ContactModel, leastSpeed: number)
 export function adviseOnStep(sim: Simulation, model: ContactModel, impactSpeed: number): void {
   function advised(speed: number): number {
     const bondLimit = sim.components.includes(Bond) ? bondStepLimit(sim) : Infinity;
-    return brief(Math.min(collisionTime(sim, model, speed) / STEPS_PER_COLLISION, SHARE_OF_BOND_LIMIT * bondLimit), 2);
+    const collision = collisionTime(sim, model, speed, bondLimit);
+    return brief(Math.min(collision / STEPS_PER_COLLISION, SHARE_OF_BOND_LIMIT * bondLimit), 2);
   }
   sim.suggestStep(() => {
     const dt = advised(impactSpeed);

@@ -30,13 +30,13 @@ const Trial = component(
   { internal: true },
 );
 
-/** Sliding friction can stall the iteration at any step, so halving must end somewhere. */
-const MAX_HALVINGS = 6;
+const MAX_HALVINGS = 10;
 /** An iteration that changes this many times more than the first two did has diverged. */
 const DIVERGED = 1e3;
 
 type Fields = Record<string, number>;
-type Outcome = 'converged' | 'stalled' | 'diverged';
+/** At the cap, a `stalled` iteration has stopped getting better or worse, and an `unfinished` one has not. */
+type Outcome = 'converged' | 'stalled' | 'unfinished' | 'diverged';
 
 /** A kernel helper: the displacement over the step, Eq. 30 of Campello and Zohdi. */
 function displacement(particle: Fields, phi: number, dt: number): number[] {
@@ -78,7 +78,7 @@ function checkOptions(options: TrapezoidalOptions): Required<TrapezoidalOptions>
 export function trapezoidal(sim: Simulation, bounds: Bounds, options: TrapezoidalOptions): void {
   const { phi, tolerance, maxIterations, adaptive } = checkOptions(options);
   const params = { phi, displacement, norm, drift, bounds };
-  const work = sim.state('trapezoidal rule', { iterations: 0, unconverged: 0, halvings: 0 });
+  const work = sim.state('trapezoidal rule', { iterations: 0, unconverged: 0, halvings: 0, hasStalled: false });
   // `weight` is that of the present force. The first iteration has only the starting one.
   const iterate = rule({ ...shared, params, inputs: ['weight'] }, (particle, p, { dt, weight }) => {
     const scale = dt / particle.mass;
@@ -111,7 +111,7 @@ export function trapezoidal(sim: Simulation, bounds: Bounds, options: Trapezoida
     sim.dispatch(iterate, { weight: 0 });
     work.iterations++;
     if (phi === 0) return 'converged';
-    let first = 0;
+    let [first, midway, last] = [0, 0, 0];
     for (let iteration = 2; iteration <= maxIterations; iteration++) {
       await sim.evaluateForces(dt);
       sim.dispatch(iterate, { weight: phi });
@@ -122,8 +122,10 @@ export function trapezoidal(sim: Simulation, bounds: Bounds, options: Trapezoida
       if (change <= Math.max(allowed, ROUNDING[sim.precision] * speed)) return 'converged';
       first ||= Math.max(change, kicked);
       if (change > DIVERGED * first) return 'diverged';
+      if (iteration <= Math.ceil(maxIterations / 2)) midway = change;
+      last = change;
     }
-    return 'stalled';
+    return last > midway / 2 && last < 2 * midway ? 'stalled' : 'unfinished';
   }
 
   async function solveAdaptively(room: number): Promise<Outcome> {
@@ -132,10 +134,12 @@ export function trapezoidal(sim: Simulation, bounds: Bounds, options: Trapezoida
       sim.shortenStep(dt);
       const before = work.iterations;
       const outcome = await solve(dt);
-      if (outcome === 'converged' && work.iterations - before <= Math.max(maxIterations / 3, 2)) {
-        work.halvings = Math.max(work.halvings - 1, 0);
-      }
-      if (outcome === 'converged' || work.halvings === MAX_HALVINGS) return outcome;
+      // Sliding friction stalls the iteration at any step. If it stalls twice running, halving is no cure.
+      const isIncurable = outcome === 'stalled' && work.hasStalled;
+      work.hasStalled = outcome === 'stalled';
+      const isEasy = outcome === 'converged' && work.iterations - before <= Math.max(maxIterations / 3, 2);
+      if (isEasy || isIncurable) work.halvings = Math.max(work.halvings - 1, 0);
+      if (outcome === 'converged' || isIncurable || work.halvings === MAX_HALVINGS) return outcome;
     }
   }
 

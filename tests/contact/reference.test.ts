@@ -1,5 +1,11 @@
 import { describe, expect, test } from 'vitest';
-import * as mechanisms from '../../validate/bombardment/mechanisms.ts';
+import {
+  bondChecks,
+  collisionChecks,
+  dragChecks,
+  impulseChecks,
+  trapezoidChecks,
+} from '../../validate/bombardment/mechanisms.ts';
 import { ringChecks, sceneChecks } from '../../validate/bombardment/scenes.ts';
 import { passes } from '../../validate/experiment.ts';
 import { CPU_TARGETS, F64_TARGETS } from '../support/targets.ts';
@@ -11,8 +17,9 @@ async function expectAllPass(pending) {
 }
 
 describe.each(F64_TARGETS)('on $backend', (target) => {
-  test.each(['collisionChecks', 'bondChecks', 'trapezoidChecks', 'dragChecks', 'impulseChecks'])('%s pass', (name) =>
-    expectAllPass(mechanisms[name](target)),
+  test.each(Object.entries({ collisionChecks, bondChecks, trapezoidChecks, dragChecks, impulseChecks }))(
+    '%s pass',
+    (_, checks) => expectAllPass(checks(target)),
   );
 });
 
