@@ -123,9 +123,10 @@ function numberTypes(table: ParsedTable, column: ParsedColumn, format: TableForm
     refuseRow(table, column, (value) => Math.abs(value % 1) > 0, `is not a whole number or a name${remedy}`);
     return [];
   }
-  const texts = column.texts as string[];
+  const spellings = new Map([...new Set(column.texts)].map((text) => [text, text.normalize().replace(/\s+/g, ' ')]));
+  const texts = (column.texts as string[]).map((text) => spellings.get(text) as string);
   // "S" and "none" can be real names, so only these two mean no type.
-  const names = [...new Set(texts)].filter((text) => text !== '' && text !== 'skip').sort();
+  const names = [...new Set(spellings.values())].filter((text) => text !== '' && text !== 'skip').sort();
   const numbers = new Map(names.map((text, index) => [text, index]));
   column.values = Float64Array.from(texts, (text) => numbers.get(text) ?? Number.NaN);
   for (const sort of ['text', 'comma', 'either'] as const) delete column.first[sort];

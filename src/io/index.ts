@@ -10,3 +10,4 @@ export { openRecording, type Recording, type RunDescription, type SeriesColumn }
 export { type SpawnTableOptions, spawnTable, tableParams } from './spawn-table.ts';
 export { type NumberTable, readTable } from './table.ts';
 export { type DecodedText, decodeText } from './text.ts';
+export { type ImageArray, imagePieces } from './vtk.ts';

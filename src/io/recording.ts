@@ -42,6 +42,8 @@ export interface RunDescription {
   readonly fields: readonly { name: string; unit: string; about: string; component: string }[];
   readonly observers: readonly { name: string; unit: string }[];
   readonly rasters: readonly Pick<Raster, 'name' | 'unit' | 'labels'>[];
+  /** All that the run may write beside run.json, other than frames. */
+  readonly files: readonly string[];
 }
 
 export interface SeriesColumn {
@@ -60,7 +62,11 @@ export interface Recording {
   series(): Promise<SeriesColumn[]>;
 }
 
-export function describeScenarioRun({ scenario, sim, params, duration, units, view }: ScenarioRun): RunDescription {
+/** `rasters` are those that frames hold. */
+export function describeScenarioRun(
+  { scenario, sim, params, duration, units, view }: ScenarioRun,
+  rasters: readonly Raster[],
+): Omit<RunDescription, 'files'> {
   const { seed, backend, precision, space } = sim;
   const bounded = AXES.filter((axis) => space[axis].boundary !== 'open').map((axis) => {
     const { boundary, min, max } = space[axis];
@@ -77,7 +83,7 @@ export function describeScenarioRun({ scenario, sim, params, duration, units, vi
       fields.map(({ name, unit, about }) => ({ name, unit, about, component })),
     ),
     observers: sim.observers.map(({ name, unit }) => ({ name, unit })),
-    rasters: sim.rasters.map(({ name, unit, labels }) => ({ name, unit, labels })),
+    rasters: rasters.map(({ name, unit, labels }) => ({ name, unit, labels })),
   };
 }
 
@@ -104,7 +110,7 @@ export function seriesColumns({ observers }: Pick<RunDescription, 'observers'>, 
 /** Opens a run's folder, finished or not. `read` fetches a file by its path within the folder. */
 export async function openRecording(read: (path: string) => Uint8Array | Promise<Uint8Array>): Promise<Recording> {
   const run = decodeRunDescription(await read(FILES.run));
-  const hasFrames = (run as { files?: string[] }).files?.includes(FILES.frames);
+  const hasFrames = run.files.includes(FILES.frames);
   const names = hasFrames ? [FILES.frames, ...run.rasters.map((_, k) => rasterIndexName(k))] : [];
   const indices: ReturnType<typeof decodeIndex>[] = [];
   // A frame is listed after its rasters, so reading in this order is safe while the run goes on.

@@ -14,6 +14,8 @@ export interface ReportDetails {
   readonly command: string;
   /** The release. */
   readonly cytoforge: string;
+  /** Those that frames hold. */
+  readonly rasters: readonly { readonly name: string }[];
   readonly inputs: Readonly<Record<string, { readonly digest: string }>>;
 }
 
@@ -74,6 +76,9 @@ export function reportPage(run: ScenarioRun, summary: Summary, details: ReportDe
     ...Object.fromEntries(Object.entries(details.inputs).map(([name, { digest }]) => [`digest of ${name}`, digest])),
   };
   const ending = `At t = ${[brief(time), units.time].filter(Boolean).join(' ')}${stopped ? `, when it stopped: ${stopped}` : ''}.`;
+  const leftOut = sim.rasters
+    .map(({ name }) => name)
+    .filter((name) => !details.rasters.some((held) => held.name === name));
   return page(
     { title: scenario.name, about: scenario.about },
     section('Warnings', ...summary.warnings.map((warning) => paragraph(warning, 'warning'))),
@@ -83,6 +88,9 @@ export function reportPage(run: ScenarioRun, summary: Summary, details: ReportDe
       'Final state',
       picture ? `<figure>${picture.svg}</figure>` : '',
       paragraph(`${ending} ${picture?.caption ?? 'Nothing has a position.'}`, 'note'),
+      leftOut.length > 0
+        ? paragraph(`For their size, frames hold ${leftOut.join(', ')} only if --frames is given.`, 'note')
+        : '',
     ),
     section('Over time', plotGrid(series)),
     ...resultTables(results),

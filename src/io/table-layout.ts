@@ -39,7 +39,11 @@ interface Line {
 }
 
 /** Names match whatever their case, spaces and punctuation. */
-export const keyOf = (name: string): string => name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+export const keyOf = (name: string): string =>
+  name
+    .normalize()
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, '');
 
 /** Excel's error values, such as #N/A, begin rows that are not comments. */
 export const isComment = (text: string): boolean => /^\s*#(?!N\/A|[A-Z/0]+[!?]|##+[,;\t])/.test(text);

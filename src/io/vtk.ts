@@ -90,27 +90,44 @@ export function framePieces(frame: Frame): Piece[] {
   return [xml, DATA_BEGINS, ...blocks.pieces, DATA_ENDS];
 }
 
+/** One quantity on a grid. */
+export interface ImageArray extends Pick<Raster, 'name' | 'plane'> {
+  /** Values for each sample, which `plane` gives side by side. By default 1. */
+  readonly components?: number;
+}
+
 /** A .vti file, made one plane at a time. */
-export function* rasterPieces(raster: Raster): Generator<Piece> {
-  const { name, origin, spacing, size } = raster;
+export function* imagePieces(
+  { origin, spacing, size }: Pick<Raster, 'origin' | 'spacing' | 'size'>,
+  arrays: readonly ImageArray[],
+): Generator<Piece> {
   const Extent = size.map((count) => `0 ${count - 1}`).join(' ');
-  const first = raster.plane(0);
-  const type = typeNameOf(first) ?? 'Float64';
-  const typed = (plane: ArrayLike<number>): Uint8Array =>
-    bytesOf(typeNameOf(plane) ? (plane as TypedArray) : Float64Array.from(plane));
-  const array = element('DataArray', { type, Name: name, format: 'appended', offset: 0 });
-  const piece = element('Piece', { Extent }, element('PointData', { Scalars: name }, array));
+  function planeOf(array: ImageArray, index: number): TypedArray {
+    const [plane, length] = [array.plane(index), size[0] * size[1] * (array.components ?? 1)];
+    if (plane.length !== length)
+      throw new InputError(`Raster "${array.name}" gave ${plane.length} values for a plane. Give ${length}.`);
+    return typeNameOf(plane) ? (plane as TypedArray) : Float64Array.from(plane);
+  }
+  let [offset, tags] = [0, ''];
+  const lengths = arrays.map((array) => {
+    const first = planeOf(array, 0);
+    const described = { type: typeNameOf(first), Name: array.name, NumberOfComponents: array.components };
+    tags += element('DataArray', { ...described, format: 'appended', offset });
+    offset += SIZE_BYTES + first.byteLength * size[2];
+    return first.byteLength * size[2];
+  });
+  const scalars = arrays.find(({ components = 1 }) => components === 1)?.name;
+  const piece = element('Piece', { Extent }, element('PointData', { Scalars: scalars }, tags));
   const grid = { WholeExtent: Extent, Origin: origin.join(' '), Spacing: spacing.join(' ') };
   yield `${opening('ImageData')}${element('ImageData', grid, piece)}\n${DATA_BEGINS}`;
-  yield sizeHeader(typed(first).length * size[2]);
-  for (let index = 0; index < size[2]; index++) {
-    const plane = raster.plane(index);
-    if (plane.length !== size[0] * size[1])
-      throw new InputError(`Raster "${name}" gave ${plane.length} samples for a plane. Give ${size[0]} x ${size[1]}.`);
-    yield typed(plane);
+  for (const [k, array] of arrays.entries()) {
+    yield sizeHeader(lengths[k]);
+    for (let index = 0; index < size[2]; index++) yield bytesOf(planeOf(array, index));
   }
   yield DATA_ENDS;
 }
+
+export const rasterPieces = (raster: Raster): Generator<Piece> => imagePieces(raster, [raster]);
 
 function attributesOf(xml: string, tag: string): Record<string, string>[] {
   return [...xml.matchAll(new RegExp(`<${tag} ([^>]*)>`, 'g'))].map(([, inside]) =>

@@ -63,10 +63,13 @@ export class Recorder {
     private readonly sim: Simulation,
     private readonly folder: RunFolder,
     private readonly every: Manifest['every'],
+    rasters: Manifest['rasters'],
   ) {
     const add = (name: string, beginning: string, ending?: string): void =>
       void this.#files.set(name, new GrowingFile(folder.file(name), beginning, ending));
-    [this.#cells, this.#observers, this.#rasters] = [lineageHolder(sim), [...sim.observers], [...sim.rasters]];
+    this.#cells = lineageHolder(sim);
+    this.#observers = [...sim.observers];
+    this.#rasters = sim.rasters.filter((raster) => rasters.some(({ name }) => name === raster.name));
     this.#header = csvLine(['time', ...this.#observers.map(({ name }) => name)]);
     add(FILES.series, this.#header);
     if (this.#cells) {

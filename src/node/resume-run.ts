@@ -132,7 +132,7 @@ async function resumeFolder(source: RunFolder, options: ResumeOptions): Promise<
   try {
     checkEnd(run);
     const every = respace(run, before, options);
-    recorder = new Recorder(run.sim, folder, every);
+    recorder = new Recorder(run.sim, folder, every, before.rasters);
     const manifest: Manifest = {
       ...before,
       ...{ params: run.params, duration: run.duration, backend: run.sim.backend, every },

@@ -26,8 +26,6 @@ export interface Manifest extends RunDescription {
   readonly every: { readonly frame: number | null; readonly sample: number; readonly checkpoint: number | null };
   /** As asked for; null leaves it to the machine. */
   readonly threads: number | null;
-  /** All that the run may write beside run.json, other than frames. */
-  readonly files: readonly string[];
 }
 
 export const frameName = (stem: string, index: number, ending: string): string =>

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import type { Raster, Simulation } from '../core/api.ts';
 import { checkNumber } from '../core/errors.ts';
 import { describeScenarioRun, FILES } from '../io/recording.ts';
 import type { Summary } from '../io/summary.ts';
@@ -12,6 +13,8 @@ import { digestInput, installation, isModelFile, type Model, modelDigest, modelO
 const [DEFAULT_FRAMES, DEFAULT_SAMPLES] = [50, 100];
 /** A set-up this large has fewer frames by default, so that they take gigabytes only when asked to. */
 const [LARGE_RUN, FRAMES_OF_LARGE_RUN] = [200_000, 10];
+/** Ten samples of a raster take about the room of one entity. A larger raster is written only if frames are asked for. */
+const [SAMPLES_LIKE_ENTITY, LARGE_RASTER] = [10, 2_000_000];
 const MAX_OUTPUTS = 1_000_000;
 
 export interface OutputOptions {
@@ -35,8 +38,12 @@ export function checkOutputOptions({ frames = 0, samples = 1, checkpointEvery = 
   checkNumber('The time between checkpoints', checkpointEvery, { min: 0 });
 }
 
+const samplesIn = ({ size }: Raster): number => size[0] * size[1] * size[2];
+const smallRasters = (sim: Simulation): Raster[] => sim.rasters.filter((raster) => samplesIn(raster) <= LARGE_RASTER);
+
 export function spacingOf({ sim, duration }: ScenarioRun, options: OutputOptions): Manifest['every'] {
-  const frames = options.frames ?? (sim.count() < LARGE_RUN ? DEFAULT_FRAMES : FRAMES_OF_LARGE_RUN);
+  const size = smallRasters(sim).reduce((sum, raster) => sum + samplesIn(raster) / SAMPLES_LIKE_ENTITY, sim.count());
+  const frames = options.frames ?? (size < LARGE_RUN ? DEFAULT_FRAMES : FRAMES_OF_LARGE_RUN);
   const samples = options.samples ?? (frames > 0 ? frames * Math.ceil(DEFAULT_SAMPLES / frames) : DEFAULT_SAMPLES);
   const span = duration || 1;
   return {
@@ -64,8 +71,8 @@ export async function runInNewFolder(
 ): Promise<Summary> {
   const folder = options.out === undefined ? undefined : new RunFolder(options.out);
   const every = spacingOf(run, options);
-  const recorder = folder && new Recorder(run.sim, folder, every);
-  const description = describeScenarioRun(run);
+  const description = describeScenarioRun(run, options.frames === undefined ? smallRasters(run.sim) : run.sim.rasters);
+  const recorder = folder && new Recorder(run.sim, folder, every, description.rasters);
   try {
     // The events of time 0 belong to the set-up.
     await run.sim.run(0);
