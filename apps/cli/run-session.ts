@@ -5,11 +5,8 @@ import { join } from 'node:path';
 import type { Command } from 'commander';
 import type { RunScenarioOptions, Summary } from '../../node.ts';
 import { brief, InputError, type Json } from '../../src/engine.ts';
+import { interruption } from './interruption.ts';
 import { formatSeconds, ProgressBar } from './progress.ts';
-
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-/** npm passes on a signal that the terminal has sent too, so a second one this soon is the same request. */
-const ECHO_MS = 1000;
 
 export interface SessionFlags
   extends Pick<
@@ -82,18 +79,7 @@ export async function attend(
   work: (hooks: Hooks) => Promise<Summary>,
 ): Promise<void> {
   let bar = new ProgressBar(process.stderr);
-  const controller = new AbortController();
-  const release = (): void => {
-    for (const name of SIGNALS) process.off(name, interrupt);
-  };
-  let askedAt: number | undefined;
-  function interrupt(signal: NodeJS.Signals): void {
-    askedAt ??= performance.now();
-    controller.abort();
-    if (performance.now() - askedAt < ECHO_MS) return;
-    release();
-    process.kill(process.pid, signal);
-  }
+  const { signal, listen, release } = interruption();
   const progress: Pick<Hooks, 'onProgress' | 'study'> = {
     onProgress: ({ sim, duration }) =>
       bar.update(sim.time / duration, () => `t = ${brief(sim.time, 4)}, ${sim.count()} entities`),
@@ -106,11 +92,9 @@ export async function attend(
   };
   const summary = await work({
     ...(quiet ? {} : progress),
-    signal: controller.signal,
+    signal,
     // Until now there was nothing to save, and a signal had its usual effect.
-    onStart() {
-      for (const name of SIGNALS) process.on(name, interrupt);
-    },
+    onStart: listen,
     onWarning(message) {
       bar.clear();
       console.error(`Warning: ${message}`);

@@ -2,6 +2,7 @@
 
 import Papa from 'papaparse';
 import type { Raster, Simulation } from '../core/api.ts';
+import type { Field } from '../core/component.ts';
 import { InputError } from '../core/errors.ts';
 import { AXES, type SpaceOptions } from '../core/space.ts';
 import type { GivenParams } from '../scenario/params.ts';
@@ -39,7 +40,7 @@ export interface RunDescription {
   readonly units: Units;
   readonly view: ViewHints;
   readonly space: SpaceOptions;
-  readonly fields: readonly { name: string; unit: string; about: string; component: string }[];
+  readonly fields: readonly (Omit<Field, 'default'> & { component: string })[];
   readonly observers: readonly { name: string; unit: string }[];
   readonly rasters: readonly Pick<Raster, 'name' | 'unit' | 'labels'>[];
   /** All that the run may write beside run.json, other than frames. */
@@ -80,7 +81,7 @@ export function describeScenarioRun(
     ...{ params, seed, backend, precision, duration, units, view },
     space: { dimensions: space.dimensions, ...Object.fromEntries(bounded) },
     fields: sim.components.flatMap(({ name: component, fields }) =>
-      fields.map(({ name, unit, about }) => ({ name, unit, about, component })),
+      fields.map(({ default: _, ...field }) => ({ ...field, component })),
     ),
     observers: sim.observers.map(({ name, unit }) => ({ name, unit })),
     rasters: rasters.map(({ name, unit, labels }) => ({ name, unit, labels })),

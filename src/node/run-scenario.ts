@@ -8,6 +8,7 @@ import { type Beginning, Driver, type Following } from './drive.ts';
 import { readInput } from './files.ts';
 import { Recorder } from './recorder.ts';
 import { type Manifest, RunFolder } from './run-folder.ts';
+import { localRunner } from './study/local-runner.ts';
 import { digestInput, installation, isModelFile, type Model, modelDigest, modelOf } from './study/model.ts';
 
 const [DEFAULT_FRAMES, DEFAULT_SAMPLES] = [50, 100];
@@ -109,7 +110,11 @@ export async function runScenario(scenario: Scenario | string, options: RunScena
   if (out !== undefined) new RunFolder(out).checkFree(overwrite);
   const model = await modelOf(scenario);
   const began = performance.now();
-  const run = await startScenario(model.scenario, { readFile: readInput, ...start, study: { signal, ...start.study } });
+  // Other processes can make a study's runs if they can load it, and need nothing that only this one has.
+  const isShared = start.threads !== 1 && !start.readFile && !start.device;
+  const runner = isShared && model.name !== undefined ? localRunner(model.name) : undefined;
+  const study = { signal, runner, ...start.study };
+  const run = await startScenario(model.scenario, { readFile: readInput, ...start, study });
   try {
     return await runInNewFolder(run, model, options, { began });
   } finally {
