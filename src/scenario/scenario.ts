@@ -46,6 +46,8 @@ export interface ViewHints {
   hide?: readonly string[];
   /** Two opposite corners of what the camera frames, which is otherwise everything. */
   region?: readonly [min: readonly number[], max: readonly number[]];
+  /** Planes to draw, beside the walls of the space: a point on each, and its normal. */
+  walls?: readonly { point: readonly number[]; normal: readonly number[] }[];
   /** For 3D. */
   mode?: 'slice' | 'projection';
 }
