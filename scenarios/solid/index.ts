@@ -1,3 +1,3 @@
-import type { Scenario } from 'cytoforge';
+import tension from './tension.ts';
 
-export default [] as Scenario[];
+export default [tension];

@@ -1,1 +1,13 @@
-export {};
+export { openImage } from './open-image.ts';
+export { hysteresis, relabel, suggestThresholds, type Thresholds } from './segment.ts';
+export { type VesselSegments, vesselImage, vesselNetwork } from './vessels.ts';
+export {
+  copyRectangle,
+  cropOf,
+  type ImageCrop,
+  type ImageStack,
+  type LabelImage,
+  readVolume,
+  type Volume,
+} from './volume.ts';
+export { type Hyperstack, hyperstackPieces, type TiffChannel } from './write-tiff.ts';

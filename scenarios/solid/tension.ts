@@ -1,0 +1,100 @@
+// The tensile test of a vascularised gel, from Guilkey et al. 2006.
+
+import {
+  addSpecimen,
+  InputError,
+  loadCurve,
+  param,
+  type Simulation,
+  SPECIMEN_ENDS,
+  SPECIMEN_SIDES,
+  scenario,
+  segmentationOf,
+  specimenDimensions,
+  specimenOf,
+  specimenParams,
+  stressByPhase,
+  stressMaps,
+  tensileTest,
+  waistChange,
+} from 'cytoforge';
+
+/** With um and Pa, force comes out in pN and energy in aJ. */
+const forces = (sim: Simulation): number[] => loadCurve(sim).force.map((force) => force / 1000);
+
+export default scenario({
+  name: 'tension',
+  about: 'Stretches or compresses a specimen from a microscope stack, and maps the stress in it.',
+  params: {
+    ...specimenParams,
+    strain: param.number({ default: 0.1, above: -1, about: 'Nominal strain along y; negative for compression' }),
+    steps: param.number({
+      default: 5,
+      integer: true,
+      min: 1,
+      about: 'Load steps, each a point of the force-strain curve',
+    }),
+    ends: param.choice(SPECIMEN_ENDS, { default: 'clamped', about: 'A sliding end is held along y alone' }),
+    sides: param.choice(SPECIMEN_SIDES, { default: 'free', about: 'Confined sides slide along rigid walls' }),
+    reset: param.flag({ default: false, about: 'Reset the grid before each load step, as standard MPM does' }),
+    switchAfter: param.number({
+      default: null,
+      integer: true,
+      min: 1,
+      about: 'Change to the other grid mode after this many steps',
+    }),
+    preconditioner: param.choice(['multigrid', 'jacobi'], { default: 'multigrid', about: 'For conjugate gradients' }),
+    tolerance: param.number({
+      default: 1e-8,
+      above: 0,
+      max: 1e-3,
+      about: "Unbalanced force over reaction at which Newton's method stops",
+    }),
+  },
+  units: { length: 'um', force: 'pN', time: 'load' },
+  space: (params) => ({ dimensions: specimenDimensions(params) }),
+  view: { raster: 'vonMises', mode: 'slice', hide: ['GridNode'], maps: { image: 'grey', vonMises: 'magma' } },
+  duration: () => 1,
+  // The solver runs on the CPU, however many nodes there are.
+  size: () => 0,
+
+  setup(sim, params) {
+    const { strain, steps, ends, sides, reset, switchAfter, preconditioner, tolerance } = params;
+    if (switchAfter !== null && switchAfter >= steps)
+      throw new InputError(`Parameter switchAfter must be less than steps, ${steps}.`);
+    addSpecimen(sim, params, { reset, preconditioner, tolerance, roomFor: reset || switchAfter ? strain : undefined });
+    sim.use(tensileTest({ strain, steps, ends, sides }));
+    sim.on('switch-grid', () => sim.set(specimenOf(sim).entity, { resetsGrid: reset ? 0 : 1 }));
+    if (switchAfter) sim.schedule('switch-grid', switchAfter / steps);
+    sim.observe('strain', () => loadCurve(sim).strain.at(-1) ?? 0);
+    sim.observe('forceNanonewton', () => forces(sim).at(-1) ?? 0, { unit: 'nN' });
+  },
+
+  results(sim) {
+    const { entity, body, counts } = specimenOf(sim);
+    const stress = stressByPhase(sim);
+    return {
+      forceNanonewton: forces(sim).at(-1) ?? 0,
+      vesselVoxels: stress.phases.find(({ name }) => name === 'vessel')?.voxels ?? null,
+      energyFemtojoule: sim.get(entity, 'strainEnergy') / 1000,
+      waistChange: waistChange(sim),
+      ...stress,
+      strains: loadCurve(sim).strain,
+      forcesNanonewton: forces(sim),
+      voxels: [...body.voxels],
+      voxelSize: [...body.voxelSize],
+      thresholds: segmentationOf(sim),
+      solver: { ...counts },
+    };
+  },
+
+  plots: ({ strains, forcesNanonewton }) => [
+    {
+      title: 'Force against strain',
+      xLabel: 'nominal strain',
+      yLabel: 'force (nN)',
+      curves: [{ name: 'force', x: strains as number[], y: forcesNanonewton as number[] }],
+    },
+  ],
+  outputs: stressMaps,
+});

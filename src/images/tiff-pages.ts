@@ -1,0 +1,217 @@
+// Finds and decodes the pages of a TIFF file. geotiff parses the directories and decompresses. Byte order and
+// predictors are undone here, since geotiff 3.0.5 applies them in the wrong order to big-endian files.
+
+import type { BaseDecoder, ImageFileDirectory } from 'geotiff';
+import { InputError } from '../core/errors.ts';
+import type { InputFile } from '../scenario/params.ts';
+import { checkFits, type Samples, type SampleType } from './volume.ts';
+
+/** By SampleFormat and BitsPerSample. */
+const TYPES: Record<string, SampleType> = {
+  '1 1': Uint8Array,
+  '1 8': Uint8Array,
+  '1 16': Uint16Array,
+  '1 32': Uint32Array,
+  '2 8': Int8Array,
+  '2 16': Int16Array,
+  '2 32': Int32Array,
+  '3 32': Float32Array,
+  '3 64': Float64Array,
+};
+const NONE = 1;
+/** None, LZW, two numbers for deflate, and PackBits. */
+const COMPRESSIONS = [NONE, 5, 8, 32946, 32773];
+const YCBCR = 6;
+const SAVE_AGAIN = 'Open it in Fiji and save it as a TIFF.';
+
+export interface Page {
+  readonly file: InputFile;
+  readonly width: number;
+  readonly height: number;
+  readonly samples: number;
+  readonly type: SampleType;
+  readonly bits: number;
+  readonly isBigEndian: boolean;
+  readonly isPlanar: boolean;
+  readonly predictor: number;
+  /** Strips or tiles. */
+  readonly blocks: { width: number; height: number; offsets: number[]; lengths: number[] };
+  /** None if it is not compressed. */
+  readonly decoder: BaseDecoder | undefined;
+  readonly description: string;
+  /** Pixels in a unit of length along x and y, or NaN. */
+  readonly resolution: readonly number[];
+}
+
+export function truncated({ name }: InputFile, detail: string): InputError {
+  return new InputError(`${name} is truncated or damaged: ${detail}. Copy or export it again.`);
+}
+
+function rowBytes({ blocks, bits, isPlanar, samples }: Page): number {
+  return Math.ceil((blocks.width * (isPlanar ? 1 : samples) * bits) / 8);
+}
+
+export function checkBlocks(page: Page, number: number): Page {
+  const { file, blocks, width, height } = page;
+  const count =
+    Math.ceil(width / blocks.width) * Math.ceil(height / blocks.height) * (page.isPlanar ? page.samples : 1);
+  if (!(count > 0 && blocks.offsets.length >= count && blocks.lengths.length >= count))
+    throw truncated(file, `page ${number} lists too few strips or tiles for ${width} x ${height} pixels`);
+  if (blocks.offsets.some((offset, block) => offset + blocks.lengths[block] > file.bytes.length))
+    throw truncated(file, `page ${number} runs past its end, at ${file.bytes.length} bytes`);
+  return page;
+}
+
+async function readPage(file: InputFile, directory: ImageFileDirectory): Promise<Page | undefined> {
+  const list = async (tag: string): Promise<number[]> => {
+    const value = await directory.loadValue(tag as 'StripOffsets');
+    return value === undefined
+      ? []
+      : typeof value === 'object'
+        ? Array.from(value as ArrayLike<number>, Number)
+        : [Number(value)];
+  };
+  const one = async (tag: string, otherwise: number): Promise<number> => (await list(tag))[0] ?? otherwise;
+  const unsupported = (what: string): InputError =>
+    new InputError(`${file.name} has ${what}, which is not supported. ${SAVE_AGAIN}`);
+  const isThumbnail = (await one('NewSubfileType', 0)) % 2 === 1;
+  if (isThumbnail) return undefined;
+  const [width, height, samples] = [
+    await one('ImageWidth', 0),
+    await one('ImageLength', 0),
+    await one('SamplesPerPixel', 1),
+  ];
+  const [depths, format, compression] = [
+    await list('BitsPerSample'),
+    await one('SampleFormat', 1),
+    await one('Compression', NONE),
+  ];
+  const [bits = 1] = depths;
+  const type = TYPES[`${format} ${bits}`];
+  if (!type || depths.some((depth) => depth !== bits))
+    throw unsupported(`samples of ${depths.join(', ')} bits in format ${format}`);
+  if (!COMPRESSIONS.includes(compression))
+    throw unsupported(`compression ${compression} (not LZW, deflate or PackBits)`);
+  if ((await one('PhotometricInterpretation', 1)) === YCBCR) throw unsupported('YCbCr colour');
+  if ((await one('FillOrder', 1)) !== 1) throw unsupported('reversed bits');
+  if ((await one('ImageDepth', 1)) !== 1) throw unsupported('three-dimensional tiles');
+  const predictor = compression === NONE ? 1 : await one('Predictor', 1);
+  if (predictor !== 1 && (predictor !== (format === 3 ? 3 : 2) || bits === 1))
+    throw unsupported(`predictor ${predictor}`);
+  const kind = directory.hasTag('TileOffsets') ? 'Tile' : 'Strip';
+  const blocks = {
+    width: await one('TileWidth', width),
+    height: kind === 'Tile' ? await one('TileLength', 0) : Math.min(height, await one('RowsPerStrip', height)),
+    offsets: await list(`${kind}Offsets`),
+    lengths: await list(`${kind}ByteCounts`),
+  };
+  const padded = [Math.max(width, blocks.width), Math.max(height, blocks.height)];
+  checkFits(`One page of ${file.name}`, padded, samples * type.BYTES_PER_ELEMENT, 'Crop or bin it first.');
+  const { getDecoder } = await import('geotiff');
+  const ratios = [await list('XResolution'), await list('YResolution')];
+  return {
+    ...{ file, width, height, samples, type, bits, predictor, blocks },
+    isBigEndian: file.bytes[0] === 0x4d,
+    isPlanar: (await one('PlanarConfiguration', 1)) === 2,
+    decoder: compression === NONE ? undefined : await getDecoder(compression, {} as never),
+    description: String((await directory.loadValue('ImageDescription')) ?? '').replace(/\0+$/, ''),
+    resolution: ratios.map(([pixels, units]) => pixels / units),
+  };
+}
+
+/** Every page but thumbnails. It checks that their data lie within the file, and decodes none. */
+export async function readPages(file: InputFile): Promise<Page[]> {
+  const { name, bytes } = file;
+  if (!/^(II[*+]\0|MM\0[*+])/.test(String.fromCharCode(...bytes.subarray(0, 4))))
+    throw new InputError(
+      `${name} is ${bytes.length === 0 ? 'empty' : 'not a TIFF file'}. ${bytes.length === 0 ? 'Copy or export it again.' : SAVE_AGAIN}`,
+    );
+  const { GeoTIFF } = await import('geotiff');
+  const fetch = async (slices: { offset: number; length: number }[]): Promise<ArrayBuffer[]> =>
+    slices.map(({ offset, length }) => new Uint8Array(bytes.subarray(offset, offset + length)).buffer);
+  const pages: Page[] = [];
+  try {
+    const tiff = await GeoTIFF.fromSource({ fetch } as never);
+    const seen = new Set<number>();
+    for (let offset = tiff.firstIFDOffset; offset !== 0; ) {
+      if (seen.has(offset)) throw truncated(file, 'its pages are chained in a circle');
+      const directory = await tiff.requestIFD(seen.size);
+      seen.add(offset);
+      const page = await readPage(file, directory);
+      if (page) pages.push(checkBlocks(page, pages.length + 1));
+      offset = directory.nextIFDByteOffset;
+    }
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw truncated(file, `the directory of page ${pages.length + 1} cannot be read`);
+  }
+  if (pages.length === 0) throw truncated(file, 'it has no pages');
+  return pages;
+}
+
+/** The first `length` bytes of a block, as a copy. */
+function inflate({ file, blocks, decoder }: Page, block: number, length: number): Uint8Array<ArrayBuffer> {
+  let bytes = new Uint8Array(file.bytes.subarray(blocks.offsets[block], blocks.offsets[block] + blocks.lengths[block]));
+  try {
+    if (decoder) bytes = new Uint8Array(decoder.decodeBlock(bytes.buffer) as ArrayBuffer);
+  } catch {
+    throw truncated(file, `the data at byte ${blocks.offsets[block]} cannot be decompressed`);
+  }
+  if (bytes.length < length) throw truncated(file, `the data at byte ${blocks.offsets[block]} end early`);
+  return bytes.length === length ? bytes : bytes.slice(0, length);
+}
+
+function accumulateRows(values: Samples, rowLength: number, step: number): void {
+  for (let row = 0; row < values.length; row += rowLength)
+    for (let at = row + step; at < row + rowLength; at++) values[at] += values[at - step];
+}
+
+function decodeBlock(page: Page, block: number, rows: number): Samples {
+  const { type, bits, predictor } = page;
+  const step = page.isPlanar ? 1 : page.samples;
+  const [size, perRow, stride] = [type.BYTES_PER_ELEMENT, page.blocks.width * step, rowBytes(page)];
+  const bytes = inflate(page, block, rows * stride);
+  if (bits === 1) {
+    const bitAt = (row: number, column: number): number =>
+      (bytes[row * stride + (column >> 3)] >> (7 - (column & 7))) & 1;
+    return new Uint8Array(rows * perRow).map((_, at) => bitAt(Math.floor(at / perRow), at % perRow));
+  }
+  if (predictor === 3) {
+    // Each row holds the differences of its most significant bytes first, then those of the next.
+    accumulateRows(bytes, stride, step);
+    const joined = bytes.map(
+      (_, at) => bytes[at - (at % stride) + (size - 1 - (at % size)) * perRow + Math.floor((at % stride) / size)],
+    );
+    return new type(joined.buffer);
+  }
+  for (let at = 0; page.isBigEndian && size > 1 && at < bytes.length; at += size) {
+    for (let low = at, high = at + size - 1; low < high; low++, high--) {
+      const byte = bytes[low];
+      bytes[low] = bytes[high];
+      bytes[high] = byte;
+    }
+  }
+  const values = new type(bytes.buffer);
+  if (predictor === 2) accumulateRows(values, perRow, step);
+  return values;
+}
+
+/** One sample of each pixel, by rows. */
+export function decodePage(page: Page, sample: number): Samples {
+  const { width, height, blocks, isPlanar } = page;
+  const plane = new page.type(width * height);
+  const [step, first] = isPlanar ? [1, 0] : [page.samples, sample];
+  let block = isPlanar ? sample * Math.ceil(width / blocks.width) * Math.ceil(height / blocks.height) : 0;
+  for (let top = 0; top < height; top += blocks.height) {
+    for (let left = 0; left < width; left += blocks.width) {
+      const [rows, columns] = [Math.min(blocks.height, height - top), Math.min(blocks.width, width - left)];
+      const values = decodeBlock(page, block++, rows);
+      for (let row = 0; row < rows; row++) {
+        const [from, to] = [row * blocks.width * step + first, (top + row) * width + left];
+        if (step === 1) plane.set(values.subarray(from, from + columns), to);
+        else for (let column = 0; column < columns; column++) plane[to + column] = values[from + column * step];
+      }
+    }
+  }
+  return plane;
+}

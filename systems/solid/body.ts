@@ -1,0 +1,171 @@
+// Checks what describes a specimen, and lays the grid over it.
+
+import {
+  brief,
+  checkChoice,
+  checkKeys,
+  checkNumber,
+  InputError,
+  type LabelImage,
+  type Simulation,
+} from '../../src/engine.ts';
+import { Constitution, type PlaneState } from './constitutive.ts';
+import { countTo, Lattice, type Triple, triple } from './lattice.ts';
+import { PRECONDITIONERS, type Preconditioner } from './linear-solver.ts';
+import type { SolidMaterial } from './material.ts';
+import type { Body } from './points.ts';
+
+export interface SolidOptions {
+  /** One material point for each voxel. In 2D it has one plane, whose voxel size along z is the thickness. */
+  phases: LabelImage;
+  /** One for each label. */
+  materials: readonly SolidMaterial[];
+  /** By default 4, 4, 2. Voxels beyond the last whole cell are left out, with a warning. */
+  pointsPerCell?: readonly number[];
+  /** For a 2D simulation; by default `stress`. */
+  plane?: PlaneState;
+  /** Whether to reset the grid before each load step, as standard MPM does. It needs `spareCells`. */
+  reset?: boolean;
+  /** Empty cells on both sides along x and z, and beyond the far end along y. With them the grid can be reset. */
+  spareCells?: readonly number[];
+  preconditioner?: Preconditioner;
+  /** The norm of the unbalanced force at which Newton's method stops, over the reaction. By default 1e-8. */
+  tolerance?: number;
+  /** With 2 points per cell along each axis, puts them at the Gauss points, which gives ordinary finite elements. */
+  gaussPoints?: boolean;
+}
+
+const KEYS = [
+  'phases',
+  'materials',
+  'pointsPerCell',
+  'plane',
+  'reset',
+  'spareCells',
+  'preconditioner',
+  'tolerance',
+  'gaussPoints',
+];
+/** A cell's sums are unrolled, and take long to compile beyond this. */
+const MOST_POINTS_PER_CELL = 512;
+const GIB = 2 ** 30;
+/** Of the 4 GiB that WebAssembly can address. */
+const MOST_BYTES = 3.5 * GIB;
+
+/** Whole numbers for x, y and, in 3D, z. In 2D the third is `flat`. */
+function wholeTriple(name: string, given: readonly number[], dimensions: number, min: number, flat: number): Triple {
+  if (!Array.isArray(given) || given.length < dimensions || given.length > 3)
+    throw new InputError(
+      `${name} must list ${dimensions} whole numbers, as in [4, 4, 2]; got ${JSON.stringify(given)}.`,
+    );
+  return triple((axis) =>
+    axis < dimensions ? checkNumber(`${name} along ${'xyz'[axis]}`, given[axis], { integer: true, min }) : flat,
+  );
+}
+
+type GridOptions = Pick<SolidOptions, 'pointsPerCell' | 'spareCells'>;
+
+/** The grid for an image of this size. It refuses one that would not fit in memory, before any is spent. */
+export function planGrid(
+  size: Triple,
+  dimensions: number,
+  options: GridOptions,
+): Pick<Body, 'lattice' | 'voxels' | 'pointsPerCell' | 'corner'> {
+  // One point along an axis would leave modes that take no energy.
+  const pointsPerCell = wholeTriple('pointsPerCell', options.pointsPerCell ?? [4, 4, 2], dimensions, 2, 1);
+  const spare = wholeTriple('spareCells', options.spareCells ?? [0, 0, 0], dimensions, 0, 0);
+  checkNumber('The number of points in a cell', pointsPerCell[0] * pointsPerCell[1] * pointsPerCell[2], {
+    max: MOST_POINTS_PER_CELL,
+  });
+  const cells = triple((axis) => Math.floor(size[axis] / pointsPerCell[axis]));
+  if (cells.includes(0)) {
+    throw new InputError(
+      `The image, of ${size.join(' x ')} voxels, is smaller than one cell of ${pointsPerCell.join(' x ')}. ` +
+        'Lower pointsPerCell, or treat a single slice in plane stress or plane strain.',
+    );
+  }
+  const nodes = triple((axis) => (axis < dimensions ? cells[axis] + 1 + (axis === 1 ? 1 : 2) * spare[axis] : 1));
+  const lattice = new Lattice(nodes, dimensions);
+  const voxels = triple((axis) => cells[axis] * pointsPerCell[axis]);
+  const bytesPerPoint = options.spareCells ? 5 + 8 * dimensions * (dimensions + 1) : 1;
+  // Coarse grids can double the stiffness, when cells are long along two axes. Vectors and columns take 400 bytes a node.
+  const bytes =
+    voxels[0] * voxels[1] * voxels[2] * bytesPerPoint +
+    2 * 4 * lattice.lines * lattice.matrixLine +
+    400 * lattice.count;
+  if (bytes > MOST_BYTES) {
+    throw new InputError(
+      `A specimen of ${voxels.join(' x ')} voxels on a grid of ${nodes.join(' x ')} nodes needs about ` +
+        `${brief(bytes / GIB, 3)} GiB of memory, and the limit is ${MOST_BYTES / GIB} GiB. ` +
+        `Crop it${options.spareCells ? ', do not reset the grid' : ''} or raise pointsPerCell.`,
+    );
+  }
+  return { lattice, voxels, pointsPerCell, corner: [spare[0], 0, spare[2]] };
+}
+
+function copyLabels({ workspace }: Simulation, { phases, materials }: SolidOptions, voxels: Triple): Body['labels'] {
+  const [width, height, depth] = phases.size;
+  if (phases.values.length !== width * height * depth)
+    throw new InputError(
+      `The phases have ${phases.values.length} values, but their size is ${phases.size.join(' x ')}.`,
+    );
+  const type = materials.length > 256 ? Int32Array : Uint8Array;
+  const labels = workspace.allocate<Body['labels']>(type, voxels[0] * voxels[1] * voxels[2]);
+  for (let row = 0, point = 0; row < voxels[1] * voxels[2]; row++) {
+    const first = width * ((row % voxels[1]) + height * Math.floor(row / voxels[1]));
+    for (let x = 0; x < voxels[0]; x++, point++) {
+      const label = phases.values[first + x];
+      labels[point] = label;
+      if (label < 0 || label >= materials.length || labels[point] !== label)
+        throw new InputError(
+          `The phases hold the label ${label}, which has no material. Give one material for each label, from 0.`,
+        );
+    }
+  }
+  return labels;
+}
+
+export function buildBody(sim: Simulation, options: SolidOptions): Body {
+  checkKeys('option of solid', options, KEYS);
+  const { phases, materials, plane, gaussPoints } = options;
+  const { dimensions } = sim.space;
+  if (sim.backend === 'gpu')
+    throw new InputError(
+      'The implicit solid solver needs f64 sums and more memory than WebGPU binds. Use backend wasm.',
+    );
+  if (!phases?.values || !Array.isArray(materials) || materials.length === 0 || !materials.every((each) => each?.law))
+    throw new InputError(
+      'solid() needs phases, a label image, and materials such as [neoHookean({ shear: 500, bulk: 1000 })].',
+    );
+  if (dimensions === 2 ? phases.size[2] !== 1 : plane !== undefined)
+    throw new InputError(
+      'Plane stress and plane strain take a 2D space and an image of one slice. For a stack, use a 3D space.',
+    );
+  if (options.reset && !options.spareCells)
+    throw new InputError(
+      'A grid that is reset needs room for the points to move into. Give spareCells, as in [1, 4, 1].',
+    );
+  checkChoice('preconditioner', options.preconditioner ?? 'multigrid', PRECONDITIONERS);
+  const grid = planGrid(phases.size, dimensions, options);
+  const { voxels, pointsPerCell } = grid;
+  if (gaussPoints && pointsPerCell.some((count) => count > 2))
+    throw new InputError('gaussPoints needs pointsPerCell of 2 along each axis.');
+  if (voxels.some((count, axis) => count !== phases.size[axis])) {
+    sim.warn(
+      `${phases.size.join(' x ')} voxels do not divide into cells of ${pointsPerCell.join(' x ')}, so the specimen is ` +
+        `the first ${voxels.join(' x ')}. Change the crop or pointsPerCell to keep others.`,
+    );
+  }
+  const spread = gaussPoints ? 2 / Math.sqrt(3) : 1;
+  const isPlaneStress =
+    dimensions === 2 && checkChoice('plane state', plane ?? 'stress', ['stress', 'strain']) === 'stress';
+  return {
+    ...grid,
+    voxelSize: triple((axis) =>
+      checkNumber(`The voxel size along ${'xyz'[axis]}`, phases.voxelSize[axis], { above: 0 }),
+    ),
+    places: pointsPerCell.map((count) => countTo(count).map((point) => 0.5 + spread * ((point + 0.5) / count - 0.5))),
+    labels: copyLabels(sim, options, voxels),
+    constitution: new Constitution(materials, dimensions, isPlaneStress),
+  };
+}

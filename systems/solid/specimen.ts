@@ -1,0 +1,207 @@
+import { GridNode, MaterialPoint, SolidBody } from '../../components/solid.ts';
+import { AXES, checkNumber, type Entity, InputError, type Simulation, SimulationError } from '../../src/engine.ts';
+import { buildBody, type SolidOptions } from './body.ts';
+import { FreePoints } from './free-points.ts';
+import { type Triple, triple } from './lattice.ts';
+import { LinearSolver } from './linear-solver.ts';
+import { Newton, type SolverCounts } from './newton.ts';
+import type { Body, Points, StressPlane } from './points.ts';
+import { VoxelPoints } from './voxel-points.ts';
+
+export const BY_AXIS = {
+  displacement: ['ux', 'uy', 'uz'],
+  reaction: ['reactionX', 'reactionY', 'reactionZ'],
+  move: ['moveX', 'moveY', 'moveZ'],
+  held: ['heldX', 'heldY', 'heldZ'],
+} as const;
+
+/** A body of material points with its grid and solver. Its first corner is at the origin. */
+export class Specimen {
+  /** It has the component SolidBody. */
+  readonly entity: Entity;
+  /** The grid's nodes, with x running fastest, then y, then z. */
+  readonly nodes: Int32Array;
+  readonly body: Body;
+  readonly cellSize: Triple;
+  /** The names of the materials. */
+  readonly names: readonly string[];
+  readonly #points: Points;
+  readonly #linear: LinearSolver;
+  readonly #newton: Newton;
+  /** `isSolved` is false from the start of a load step until it has found equilibrium. */
+  readonly #state: { resetTime: number; isSolved: boolean };
+  /** Tells whether the stresses that are kept are stale, after a step or a restore. */
+  #sampledAt = '';
+
+  constructor(
+    private readonly sim: Simulation,
+    options: SolidOptions,
+  ) {
+    const body = buildBody(sim, options);
+    const { lattice, pointsPerCell, voxelSize } = body;
+    const tolerance = checkNumber('tolerance', options.tolerance ?? 1e-8, { above: 0, max: 1e-3 });
+    this.body = body;
+    this.names = options.materials.map((_, label) => options.phases.names?.[label] ?? `material ${label}`);
+    this.cellSize = triple((axis) => pointsPerCell[axis] * voxelSize[axis]);
+    this.#points = new (options.spareCells ? FreePoints : VoxelPoints)(sim, body);
+    this.#linear = new LinearSolver(sim, lattice, this.cellSize, options.preconditioner ?? 'multigrid');
+    const cellLength = Math.max(...this.cellSize.slice(0, lattice.dimensions));
+    this.#newton = new Newton(sim, lattice, this.#points, this.#linear, { tolerance, cellLength });
+    this.#state = sim.state('solid.specimen', { resetTime: sim.time, isSolved: true });
+    this.nodes = new Int32Array(lattice.count).map(() => sim.spawn([GridNode]));
+    this.entity = sim.spawn([SolidBody], { resetsGrid: options.reset ? 1 : 0 });
+    this.#publishNodes();
+  }
+
+  /** The size before loading. In 2D the last is the thickness. */
+  get lengths(): Triple {
+    return triple((axis) => this.body.voxels[axis] * this.body.voxelSize[axis]);
+  }
+
+  get counts(): Readonly<SolverCounts> {
+    const { energy: _, ...counts } = this.#newton.state;
+    return counts;
+  }
+
+  get resetTime(): number {
+    return this.#state.resetTime;
+  }
+
+  /** Where the node with this number along an axis lies when the grid is undeformed. */
+  placeOf(node: number, axis: number): number {
+    return (node - this.body.corner[axis]) * this.cellSize[axis];
+  }
+
+  /** The Cauchy stress in one plane of voxels, wherever they have moved to. The arrays hold until the next call. */
+  stress(plane: number): StressPlane {
+    this.checkSolved();
+    const { loadSteps, energy } = this.#newton.state;
+    const now = `${loadSteps} ${energy}`;
+    if (this.#sampledAt !== now) this.#points.forgetStress?.();
+    this.#sampledAt = now;
+    return this.#points.stress(this.#newton.u, this.#checkPlane(plane));
+  }
+
+  /** How far the points of one plane of voxels have moved along an axis. */
+  displacement(plane: number, axis: number): Float32Array {
+    const { lattice, voxels } = this.body;
+    this.checkSolved();
+    if (axis >= lattice.dimensions) return new Float32Array(voxels[0] * voxels[1]);
+    return this.#points.displacement(this.#newton.u, this.#checkPlane(plane), axis);
+  }
+
+  /** Makes entities of the material points at these voxels, each given as [x, y, z]. They follow the deformation. */
+  follow(voxels: Iterable<readonly number[]>): Entity[] {
+    const size = this.body.voxels;
+    const entities = Array.from(voxels, (given) => {
+      const [x, y, z] = triple((axis) =>
+        checkNumber(`A voxel's ${AXES[axis]}`, given[axis] ?? 0, { integer: true, min: 0, max: size[axis] - 1 }),
+      );
+      const voxel = x + size[0] * (y + size[1] * z);
+      return this.sim.spawn([MaterialPoint], { voxel, material: this.body.labels[voxel] });
+    });
+    this.#publishPoints(entities);
+    return entities;
+  }
+
+  checkSolved(): void {
+    if (!this.#state.isSolved)
+      throw new SimulationError('The last load step found no equilibrium, so there is no result.');
+  }
+
+  /** The first stage of a load step: resets the grid if that is asked for, and finds the nodes that are in use. */
+  locate(): void {
+    const [points, { sim }] = [this.#points, this];
+    const resets = sim.get(this.entity, 'resetsGrid') !== 0;
+    if (!(points instanceof FreePoints)) {
+      if (resets)
+        throw new InputError('This grid cannot be reset, since it has no room to spare. Give solid() spareCells.');
+      return;
+    }
+    if (resets) {
+      this.#state.isSolved = false;
+      points.reset(this.#newton.u);
+      this.#newton.forget();
+      this.#state.resetTime = sim.time;
+    }
+    const isTouched = points.locate();
+    const { touched } = sim.columns(GridNode);
+    this.body.lattice.forEachNode((node, index) => {
+      touched[this.nodes[node]] = isTouched[index];
+    });
+    this.#publishNodes();
+  }
+
+  /** Finds the equilibrium under the nodes' loads, and clears those. */
+  async solve(): Promise<void> {
+    const { lattice } = this.body;
+    const columns = this.sim.columns(GridNode);
+    const [{ move }, { held }, { nodes }] = [this.#newton, this.#linear.stencil, this];
+    for (let axis = 0; axis < lattice.dimensions; axis++) {
+      const [moves, holds, row] = [
+        columns[BY_AXIS.move[axis]],
+        columns[BY_AXIS.held[axis]],
+        axis * lattice.shape.width,
+      ];
+      lattice.forEachNode((node, index) => {
+        move[index + row] = moves[nodes[node]];
+        held[index + row] = holds[nodes[node]] === 0 ? 0 : 1;
+      });
+      if (!holds.some(Boolean))
+        throw new InputError(
+          `No grid node is held along ${AXES[axis]}. Use tensileTest(), or set ${BY_AXIS.held[axis]} in the force phase.`,
+        );
+      moves.fill(0);
+      holds.fill(0);
+    }
+    this.#state.isSolved = false;
+    await this.#newton.advance();
+    this.#state.isSolved = true;
+  }
+
+  /** The last stage: copies the solution to the entities. */
+  publish(): void {
+    this.#publishNodes();
+    this.#publishPoints(this.sim.query(MaterialPoint));
+    this.sim.set(this.entity, { strainEnergy: this.#newton.state.energy });
+  }
+
+  #checkPlane(plane: number): number {
+    return checkNumber('The plane', plane, { integer: true, min: 0, max: this.body.voxels[2] - 1 });
+  }
+
+  #publishNodes(): void {
+    const { lattice, corner } = this.body;
+    const columns = this.sim.columns(GridNode);
+    const [{ u, force }, { held }, { nodes }] = [this.#newton, this.#linear.stencil, this];
+    for (let axis = 0; axis < lattice.dimensions; axis++) {
+      const [positions, displacements] = [columns[AXES[axis]], columns[BY_AXIS.displacement[axis]]];
+      const [reactions, row, size] = [columns[BY_AXIS.reaction[axis]], axis * lattice.shape.width, this.cellSize[axis]];
+      lattice.forEachNode((node, index, x, y, z) => {
+        displacements[nodes[node]] = u[index + row];
+        positions[nodes[node]] = ((axis === 0 ? x : axis === 1 ? y : z) - corner[axis]) * size + u[index + row];
+        reactions[nodes[node]] = held[index + row] > 0 ? force[index + row] : 0;
+      });
+    }
+  }
+
+  #publishPoints(entities: ArrayLike<Entity>): void {
+    const { voxels, voxelSize, lattice } = this.body;
+    const columns = this.sim.columns(MaterialPoint);
+    const area = voxels[0] * voxels[1];
+    let sampled = { plane: -1, moves: [] as Float32Array[], vonMises: new Float32Array() as Float32Array };
+    for (const entity of Array.from(entities).sort((a, b) => columns.voxel[a] - columns.voxel[b])) {
+      const [plane, index] = [Math.floor(columns.voxel[entity] / area), columns.voxel[entity] % area];
+      if (plane !== sampled.plane)
+        sampled = {
+          plane,
+          moves: AXES.map((_, axis) => this.displacement(plane, axis)),
+          vonMises: this.stress(plane).vonMises,
+        };
+      const voxel = [index % voxels[0], Math.floor(index / voxels[0]), plane];
+      for (let axis = 0; axis < lattice.dimensions; axis++)
+        columns[AXES[axis]][entity] = (voxel[axis] + 0.5) * voxelSize[axis] + sampled.moves[axis][index];
+      columns.vonMises[entity] = sampled.vonMises[index];
+    }
+  }
+}
