@@ -36,6 +36,8 @@ export class Tracer implements Interpreter {
     try {
       return work();
     } catch (error) {
+      if (error instanceof RangeError && !where)
+        throw new InputError(`Kernel "${this.kernelName}" is nested too deeply. Break up its longest expression.`);
       if (!(error instanceof Unsupported)) throw error;
       throw new InputError(`Kernel "${this.kernelName}"${where ? `, at \`${where()}\`` : ''}: ${error.message}`);
     }

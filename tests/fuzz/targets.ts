@@ -1,0 +1,106 @@
+// Each target gives a function that damages a sound input and hands it to a parser.
+
+import {
+  component,
+  createSimulation,
+  decodeCheckpoint,
+  encodeCheckpoint,
+  readCellTable,
+  readDataFile,
+  resumeScenario,
+  rule,
+  startScenario,
+  takeCheckpoint,
+} from 'cytoforge';
+import { scenarios } from 'cytoforge/scenarios';
+import { gzipSync } from 'fflate';
+import { crc32 } from '../../src/io/crc32.ts';
+import { mutateBytes, mutateFile, mutateText } from './mutate.ts';
+
+const pick = (random, list) => list[Math.floor(random() * list.length)];
+
+const KERNELS = [
+  '(e, p, step) => { let sum = 0; for (let k = 0; k < 3; k++) { if (e.u > k) continue; sum += p.table[k] ** 2; } e.v = sum % 2; }',
+  '(e, { table, half }, { dt }) => { const [a, b = 1] = table; const o = { a, b }; o.a += half(e.u); e.n = (o.a * dt) | 0; }',
+  '(e, p, step) => { switch (e.n) { case 1: return; default: e.u = Math.max(e.v, step.random()) > 1 ? Math.exp(-e.u) : 2; } }',
+  '(e, p, step) => { const f = (x) => x >> 2; for (const t of p.table) e.v += f(t) && e.u; while (e.v < 0) step.fail("low"); }',
+];
+const KERNEL_WORDS = (
+  'null undefined this NaN arguments Math e p step "text" `a` [] ({}) (()=>1) (e=e) [...p] p?.q (p??1) (yield) ' +
+  'length constructor __proto__ 1n /x/ typeof void delete new await var const break return in instanceof'
+).split(' ');
+
+const TABLES = [
+  'x,y,z,type,radius\n1,2,3,tumour,0.5\n4,5,6,stroma,0.6\n7,8,9,tumour,0.7\n',
+  'sep=;\nMy cells\nX (µm);Y (µm);"volume"\n1,5;2,5;100\n\n3,5;4,5;200\n',
+  '# x y\n1.0e0 2.0e0\n3 4\n',
+  'LABEL,ID,POSITION_X,POSITION_Y,POSITION_Z,FRAME,RADIUS\nLabel,Spot ID,X,Y,Z,Frame,Radius\nID1,1,2,3,0,0,2\nID2,2,4,5,0,0,2\n',
+  'ImageNumber,ObjectNumber,AreaShape_Area,Location_Center_X,Location_Center_Y\n1,1,40,2,3\n1,2,50,9,8\n',
+];
+
+function textTarget(samples, read) {
+  return () => (random) => {
+    const [name, text] = pick(random, samples);
+    const bytes = mutateFile(random, text);
+    return read({ name, bytes: random() < 0.1 ? mutateBytes(random, gzipSync(bytes, { mtime: 0 })) : bytes });
+  };
+}
+
+async function kernel() {
+  const Probe = component('Probe', { u: 1, v: 2, n: { type: 'int' } });
+  const sim = await createSimulation({ seed: 1, threads: 1, dt: 1 });
+  const probe = sim.spawn([Probe]);
+  return (random) => {
+    // Only what JavaScript itself accepts can reach the compiler.
+    let body: unknown;
+    while (!body) {
+      const [head, statements] = pick(random, KERNELS).split(/ => (.*)/);
+      try {
+        body = new Function(head.slice(1, -1), mutateText(random, statements, KERNEL_WORDS));
+      } catch {}
+    }
+    sim.set(probe, { u: 1, v: 2, n: 0 });
+    sim.dispatch(rule({ name: 'fuzzed', over: [Probe], params: { table: [1, 2, 3], half: (x) => x / 2 } }, body));
+  };
+}
+
+/** The checksum is made good after the damage, or nothing would get past it. */
+async function checkpoint() {
+  const options = { threads: 1, onWarning() {} };
+  const run = await startScenario(scenarios.monolayer, {
+    ...options,
+    seed: 1,
+    params: { force: 'jkr', deathRate: 0.01 },
+  });
+  await run.sim.run(60);
+  const sound = encodeCheckpoint(await takeCheckpoint(run));
+  const treeEnd = 40 + Buffer.from(sound).readUInt32LE(28);
+  return async (random) => {
+    let [tree, blocks] = [sound.subarray(40, treeEnd), sound.subarray(treeEnd)];
+    if (random() < 0.7) tree = Buffer.from(mutateText(random, Buffer.from(tree).toString()));
+    else blocks = mutateBytes(random, blocks);
+    const bytes = Buffer.concat([sound.subarray(0, 40), tree, blocks]);
+    bytes.writeUInt32LE(tree.length, 28);
+    bytes.writeBigUInt64LE(BigInt(bytes.length), 32);
+    bytes.writeUInt32LE(crc32(bytes.subarray(28)), 24);
+    const damaged = random() < 0.1 ? mutateBytes(random, bytes) : bytes;
+    const { sim } = await resumeScenario(scenarios.monolayer, decodeCheckpoint(damaged), options);
+    await sim.step().finally(() => sim.dispose());
+  };
+}
+
+export const TARGETS = {
+  kernel,
+  checkpoint,
+  table: textTarget(
+    TABLES.map((text) => ['cells.csv', text]),
+    readCellTable,
+  ),
+  parameters: textTarget(
+    [
+      ['p.json', '{ "duration": 24, "force": "cubic", "patches": [{ "centre": [1, 2e-6], "on": true }] }'],
+      ['p.yaml', 'duration: 24\nbase: &b { mu: 5.7 }\nforceParams: *b\npatches:\n  - centre: [1, 2]\n'],
+    ],
+    readDataFile,
+  ),
+};
