@@ -15,3 +15,19 @@ export const Cell = component(
 
 /** A link between two cells that have touched and not yet torn apart. */
 export const Contact = component('Contact', { contactA: { type: 'entity' }, contactB: { type: 'entity' } });
+
+export const Pressure = component(
+  'Pressure',
+  { pressure: { unit: 'force/area', about: 'The sum of the repulsions by other cells, over its surface' } },
+  { requires: [Sphere] },
+);
+
+/** A cell that has died and is yet to be removed. It still takes up room, but behaviours pass it by. */
+export const Dying = component(
+  'Dying',
+  {
+    finalRadius: { unit: 'length', about: 'The radius towards which it swells or shrinks' },
+    radiusRate: { unit: 'length/time', about: 'How fast' },
+  },
+  { requires: [Sphere] },
+);

@@ -1,4 +1,4 @@
-import { Cell } from '../../components/cell.ts';
+import { Cell, Pressure } from '../../components/cell.ts';
 import { Drag } from '../../components/motion.ts';
 import {
   brief,
@@ -11,6 +11,7 @@ import {
   type Simulation,
 } from '../../src/engine.ts';
 import { DEFAULT_INTEGRATOR, type IntegratorName, overdamped } from '../integration/overdamped.ts';
+import type { CellTypes } from './cell-types.ts';
 import type { ForceLaw } from './force-law.ts';
 import { type LawName, laws } from './laws.ts';
 import { addLifeCycle, type LifeCycle } from './life-cycle.ts';
@@ -38,6 +39,10 @@ export interface CellOptions extends LifeCycle {
   drag?: number;
   /** How far apart daughters start, in diameters of their mother. */
   separation?: number;
+  /** Made by `cellTypes`. */
+  types?: CellTypes;
+  /** Gives every cell Pressure, and keeps it up to date. */
+  pressure?: boolean;
 }
 
 const OPTION_KEYS = [
@@ -50,6 +55,8 @@ const OPTION_KEYS = [
   'cycle',
   'lifetime',
   'orientation',
+  'types',
+  'pressure',
 ];
 
 /** Each integrator's default step as a multiple of the safe Euler step. Adams-Bashforth is stable over half the interval. */
@@ -109,6 +116,17 @@ function trackSizes(sim: Simulation, { diameter }: ForceLaw): { least: number; g
   return sizes;
 }
 
+/** Otherwise a rule on pressure would silently do nothing. */
+function refuseUnmeasuredPressure(sim: Simulation): void {
+  let isChecked = false;
+  const check = (): void => {
+    if (!isChecked && sim.components.includes(Pressure))
+      throw new InputError('The model uses Pressure, which only cells({ pressure: true }) measures. Add that option.');
+    isChecked = true;
+  };
+  sim.onSpawn(Cell, check, { uses: [] });
+}
+
 /** Centre-based cells: overlapping spheres that push and pull in pairs, divide and die. */
 export function cells(options: CellOptions = {}): Plugin {
   checkKeys('option of cells', options, OPTION_KEYS);
@@ -117,7 +135,9 @@ export function cells(options: CellOptions = {}): Plugin {
       throw new InputError(`${key} must be a distribution, such as waiting.fixed(24) or waiting.erlang(24, 8).`);
     }
   }
-  const { integrator = DEFAULT_INTEGRATOR, tolerance, dt } = options;
+  const { integrator = DEFAULT_INTEGRATOR, tolerance, dt, types, pressure = false } = options;
+  if (types !== undefined && typeof types?.install !== 'function')
+    throw new InputError('types must be made by cellTypes({ ... }).');
   const law = resolveLaw(options.force);
   const drag = checkNumber('drag', options.drag ?? 1, { above: 0 });
   const separation = checkNumber('separation', options.separation ?? DIVISION_SEPARATION, { min: 0, max: 2 });
@@ -125,7 +145,8 @@ export function cells(options: CellOptions = {}): Plugin {
     name: 'cells',
     build(sim) {
       // The law is compiled first, so that a mistake in it is explained before it is called.
-      addMechanics(sim, law);
+      addMechanics(sim, law, types?.adhesion ?? null, pressure);
+      if (!pressure) refuseUnmeasuredPressure(sim);
       const diameter = diameterOf(law);
       const hadDefaults = sim.query(Cell).length > 0 && (diameter !== 1 || drag !== 1);
       if (hadDefaults)
@@ -135,6 +156,7 @@ export function cells(options: CellOptions = {}): Plugin {
       sim.require(Cell, Drag);
       sim.setDefaults(Cell, { radius: (law.diameter ?? (restDistance(law) ? brief(diameter, 12) : 1)) / 2 });
       sim.setDefaults(Drag, { drag });
+      types?.install(sim);
       addLifeCycle(sim, options, separation);
       const sizes = trackSizes(sim, law);
       const [length, maxMove] = [() => diameter * (sizes.least || 1), () => law.range * (sizes.greatest || 1)];
@@ -142,7 +164,7 @@ export function cells(options: CellOptions = {}): Plugin {
       if (dt !== undefined) sim.dt = dt;
       adviseOnStep(sim, law, integrator, {
         separation: Math.min(Math.max(separation, 0.01), DIVISION_SEPARATION) * diameter,
-        drag,
+        drag: types?.limitingDrag(drag) ?? drag,
       });
     },
   };

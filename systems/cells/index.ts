@@ -1,4 +1,6 @@
-export { honeycomb } from './arrangements.ts';
+export { Pressure } from '../../components/cell.ts';
+export { ball, honeycomb } from './arrangements.ts';
+export { type CellType, type CellTypes, cellTypes, pin, unpin } from './cell-types.ts';
 export { type CellOptions, cells } from './cells.ts';
 export { colony, colonyParams, lawFrom, lawParams, lawUnits, mechanics, mechanicsParams } from './colony.ts';
 export { colonyRadius } from './colony-radius.ts';

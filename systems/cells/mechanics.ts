@@ -1,7 +1,8 @@
-import { Cell, Contact } from '../../components/cell.ts';
+import { Cell, Contact, Pressure } from '../../components/cell.ts';
 import {
   AXES,
   type Axis,
+  component,
   linkSum,
   nearestImage,
   neighbourSum,
@@ -14,7 +15,13 @@ import {
 } from '../../src/engine.ts';
 import type { ForceLaw } from './force-law.ts';
 
-type Sized = Readonly<View<'radius'>>;
+type Sized = Readonly<View<'radius' | 'type'>>;
+
+/** By the types of two cells: the factor on the attraction between them. */
+export type AdhesionTable = readonly (readonly number[])[];
+
+/** The sum of the repulsions on a cell. It is internal, so that the force sum shares its list with other sums. */
+const Load = component('Load', { compressiveLoad: 0 }, { internal: true });
 
 interface Constants {
   formula: ForceLaw['formula'];
@@ -24,6 +31,7 @@ interface Constants {
   diameter: number;
   range: number;
   fixedStrength: boolean;
+  adhesion: AdhesionTable | null;
   tension: typeof tension;
   along: typeof along;
 }
@@ -35,15 +43,36 @@ interface Constants {
 function tension(r: number, law: Constants, a: Sized, b: Sized): number {
   const scaled = law.diameter === 0 ? r : r * (law.diameter / (a.radius + b.radius));
   // Multiplying by a reciprocal lets the division run alongside the formula.
-  return law.formula(scaled, law.params, a as never, b as never) * (law.gain / (law.fixedStrength ? r : scaled));
+  const force = law.formula(scaled, law.params, a as never, b as never) * (law.gain / (law.fixedStrength ? r : scaled));
+  return law.adhesion && force > 0 ? force * law.adhesion[a.type][b.type] : force;
 }
 
 function along({ dx, dy, dz }: Pair, perLength: number): { fx: number; fy: number; fz: number } {
   return { fx: perLength * dx, fy: perLength * dy, fz: perLength * dz };
 }
 
-function constantsOf({ formula, params, gain, diameter = 0, range, options }: ForceLaw): Constants {
-  return { formula, params, gain, diameter, range, fixedStrength: options.fixedStrength ?? false, tension, along };
+function constantsOf(law: ForceLaw, adhesion: AdhesionTable | null): Constants {
+  const { formula, params, gain, diameter = 0, range, options } = law;
+  const { fixedStrength = false } = options;
+  return { formula, params, gain, diameter, range, fixedStrength, adhesion, tension, along };
+}
+
+/** The range of the force sum, in sums of radii, or 0 if it is a fixed distance. A sum with the same shares its list. */
+export function forceReach(sim: Simulation): { times: number } {
+  return sim.state('reach of cell forces', { times: 0 });
+}
+
+function addPressure(sim: Simulation): void {
+  sim.require(Cell, Pressure);
+  const clear = rule({ name: 'clear-pressure', over: [Cell, Load] }, (cell) => {
+    cell.compressiveLoad = 0;
+  });
+  const params = { dimensions: sim.space.dimensions };
+  const press = rule({ name: 'pressure', over: [Pressure, Load], params }, (cell, { dimensions }) => {
+    cell.pressure = cell.compressiveLoad / (2 * (dimensions - 1) * Math.PI * cell.radius ** (dimensions - 1));
+  });
+  sim.addSystem(clear, { phase: 'neighbours' });
+  sim.addSystem(press, { phase: 'correction' });
 }
 
 const TOUCHING: Range<'radius'> = { field: 'radius', times: 1 };
@@ -90,20 +119,25 @@ function wallPush(coordinate: number, axis: Axis, law: Constants, cell: Sized): 
   return push(coordinate - axis.min) - push(axis.max - coordinate);
 }
 
-export function addMechanics(sim: Simulation, law: ForceLaw): void {
-  const params = constantsOf(law);
+export function addMechanics(sim: Simulation, law: ForceLaw, table: AdhesionTable | null, pressure: boolean): void {
+  const params = constantsOf(law, table);
   const { components = [], hysteresis } = law.options;
   const over = [Cell, ...components] as [typeof Cell];
   for (const component of components) sim.require(Cell, component);
   const reach = law.range / (law.diameter ?? 1);
   const range: Range<'radius'> = hysteresis ? TOUCHING : law.diameter ? { field: 'radius', times: reach } : law.range;
-  const name = 'cell-forces';
-  sim.addSystem(
-    neighbourSum({ name, over, range, params, accumulate: true }, (pair, p, a, b) =>
-      p.along(pair, p.tension(pair.r, p, a, b)),
-    ),
-    { phase: 'force' },
+  if (typeof range === 'object') forceReach(sim).times = range.times;
+  const summed = (pressure ? [...over, Load] : over) as [typeof Cell, typeof Load];
+  const forces = neighbourSum(
+    { name: 'cell-forces', over: summed, range, params: { ...params, pressure }, accumulate: true },
+    (pair, p, a, b) => {
+      const perLength = p.tension(pair.r, p, a, b);
+      const force = p.along(pair, perLength);
+      return p.pressure ? { ...force, compressiveLoad: Math.max(-perLength, 0) * pair.r } : force;
+    },
   );
+  sim.addSystem(forces, { phase: 'force' });
+  if (pressure) addPressure(sim);
   if (hysteresis) {
     const adhesion = linkSum(
       { name: 'contact-forces', over, links: Contact, params, accumulate: true },

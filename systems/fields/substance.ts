@@ -1,6 +1,14 @@
 import { FieldNode } from '../../components/field-node.ts';
 import { Position } from '../../components/motion.ts';
-import { type Component, checkKeys, checkNumber, component, type FieldOptions, InputError } from '../../src/engine.ts';
+import {
+  type Component,
+  checkKeys,
+  checkNumber,
+  component,
+  type FieldOptions,
+  InputError,
+  type Simulation,
+} from '../../src/engine.ts';
 import { checkBoundary, FACES, type FaceName, type FieldBoundary, type Profile } from './boundary.ts';
 
 export interface SubstanceOptions {
@@ -76,4 +84,9 @@ export function substance<const N extends string>(name: N, options: SubstanceOpt
       Uptake: { about: 'Volume cleared in unit time' },
     }),
   });
+}
+
+/** The Exchange components of all substances in use. */
+export function exchangesIn(sim: Simulation): Component[] {
+  return sim.components.filter(({ name }) => name.endsWith('.Exchange'));
 }

@@ -5,8 +5,9 @@ import { createSimulation, fields, type Simulation, type Substance, substance, t
 type Exact = (at: Vector) => number;
 
 export interface Profile {
-  /** Over all nodes, as a fraction of the greatest exact value. */
+  /** The root mean square and the greatest over all nodes, as fractions of the greatest exact value. */
   error: number;
+  worst: number;
   /** Along a row of nodes beside the x axis. */
   x: number[];
   ours: number[];
@@ -15,20 +16,21 @@ export interface Profile {
 
 function compare(sim: Simulation, dye: Substance<'dye'>, exact: Exact, spacing: number): Profile {
   const { nodeX, nodeY, nodeZ, dyeLevel } = sim.columns(dye.Node);
-  const profile: Profile = { error: 0, x: [], ours: [], exact: [] };
+  const profile: Profile = { error: 0, worst: 0, x: [], ours: [], exact: [] };
   let peak = 0;
   for (const node of sim.query(dye.Node)) {
     const [x, y, z] = [nodeX[node], nodeY[node], nodeZ[node]];
     const value = exact({ x, y, z });
     peak = Math.max(peak, value);
-    profile.error = Math.max(profile.error, Math.abs(dyeLevel[node] - value));
+    profile.error += (dyeLevel[node] - value) ** 2 / sim.count(dye.Node);
+    profile.worst = Math.max(profile.worst, Math.abs(dyeLevel[node] - value));
     if (y < 0 || y > spacing || z < 0 || z > spacing) continue;
     profile.x.push(x);
     profile.ours.push(dyeLevel[node]);
     profile.exact.push(value);
   }
   sim.dispose();
-  return { ...profile, error: profile.error / peak };
+  return { ...profile, error: Math.sqrt(profile.error) / peak, worst: profile.worst / peak };
 }
 
 /** One octant or quadrant, since the closed faces through the origin are mirrors. */

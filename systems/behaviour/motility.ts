@@ -1,0 +1,81 @@
+import { Motility } from '../../components/cell-behaviour.ts';
+import { Drag } from '../../components/motion.ts';
+import { checkKeys, InputError, type Plugin, type Rule, rule } from '../../src/engine.ts';
+import { checkInUse } from '../fields/readings.ts';
+import type { Substance } from '../fields/substance.ts';
+import { alive } from './marks.ts';
+
+export interface MotilityOptions {
+  /** Cells that have this substance's Gradient take it as their cue. */
+  chemotaxis?: Substance;
+  /** How often cells may turn; by default at every step. Keep it well below their persistence. */
+  every?: number;
+}
+
+const propel = rule({ name: 'motility', over: alive([Motility, Drag]) }, (cell) => {
+  const force = cell.drag * cell.motileSpeed;
+  cell.fx += force * cell.headingX;
+  cell.fy += force * cell.headingY;
+  cell.fz += force * cell.headingZ;
+});
+
+function turning(dimensions: number): Rule<'elapsed'> {
+  const options = { name: 'turning', over: alive([Motility]), params: { dimensions }, inputs: ['elapsed'] as const };
+  return rule(options, (cell, p, step) => {
+    if (!(cell.persistence > 0 && Math.abs(cell.motileBias) <= 1))
+      step.fail('its persistence must be above 0, and its motileBias from -1 to 1.');
+    const hasHeading = cell.headingX !== 0 || cell.headingY !== 0 || cell.headingZ !== 0;
+    if (hasHeading && step.random() < Math.exp(-step.elapsed / cell.persistence)) return;
+    const angle = 2 * Math.PI * step.random();
+    const height = p.dimensions === 3 ? 2 * step.random() - 1 : 0;
+    const across = Math.sqrt(1 - height * height);
+    const cue = Math.hypot(cell.cueX, cell.cueY, cell.cueZ);
+    const [guided, free] = cue > 0 ? [cell.motileBias / cue, 1 - Math.abs(cell.motileBias)] : [0, 1];
+    const x = guided * cell.cueX + free * across * Math.cos(angle);
+    const y = guided * cell.cueY + free * across * Math.sin(angle);
+    const z = guided * cell.cueZ + free * height;
+    const scale = 1 / Math.max(Math.hypot(x, y, z), 1e-30);
+    [cell.headingX, cell.headingY, cell.headingZ] = [scale * x, scale * y, scale * z];
+  });
+}
+
+function following({ name, Gradient }: Substance): Rule<never> {
+  return rule({ name: 'chemotaxis', over: [Motility, Gradient], params: { name } }, (view, p) => {
+    const cell = view as Record<string, number>;
+    // biome-ignore lint/style/useTemplate: kernels join text with +
+    [cell.cueX, cell.cueY, cell.cueZ] = [cell[p.name + 'Dx'], cell[p.name + 'Dy'], cell[p.name + 'Dz']];
+  });
+}
+
+/**
+ * A persistent random walk. A cell with Motility pushes itself along its heading, hard enough to move at `motileSpeed`
+ * when free. At the rate 1 / persistence it takes a new heading, along bias x cue + (1 - |bias|) x a random direction.
+ */
+export function motility(options: MotilityOptions = {}): Plugin {
+  checkKeys('option of motility', options, ['chemotaxis', 'every']);
+  const { chemotaxis, every } = options;
+  if (chemotaxis !== undefined && !chemotaxis?.Gradient)
+    throw new InputError("chemotaxis must be a substance, made as in substance('oxygen', { diffusion: 100 }).");
+  return {
+    name: 'motility',
+    build(sim) {
+      const [turn, follow] = [turning(sim.space.dimensions), chemotaxis && following(chemotaxis)];
+      const steer = (elapsed: number): void => {
+        if (follow) sim.dispatch(follow);
+        sim.dispatch(turn, { elapsed });
+      };
+      sim.addSystem(propel, { phase: 'force' });
+      sim.addSystem({ name: 'turning', phase: 'observation', every, uses: [], run: (_, { dt }) => steer(dt) });
+      sim.addSystem({
+        name: 'first-heading',
+        phase: 'neighbours',
+        uses: [],
+        run() {
+          if (sim.steps > 0) return;
+          if (chemotaxis) checkInUse(sim, chemotaxis);
+          steer(0);
+        },
+      });
+    },
+  };
+}
