@@ -20,6 +20,8 @@ import { type AnySystem, Systems } from './systems.ts';
 import { Ticker } from './ticker.ts';
 import { makeWorkspace, type Workspace } from './workspace.ts';
 
+const SLOTS_FOR_THREADS = 4096;
+
 export interface EngineSettings {
   readonly space: Space;
   readonly seed: number;
@@ -71,6 +73,8 @@ export class Engine implements api.Simulation {
       skin,
       state: (name, initial) => this.state(name, initial),
     });
+    // A model this large will use its threads, which can start while it is being set up.
+    storage.onGrowth = () => storage.capacity > SLOTS_FOR_THREADS && this.#backend.pool.start();
     this.workspace = makeWorkspace(storage.heap, this.#backend, this.#parts.arrays);
     this.#systems = new Systems(this, entities, this.#backend, moment, this.state('last runs of periodic systems', {}));
     this.#ticker = new Ticker(clock, moment, this.#systems, events, storage, this.#backend);

@@ -46,6 +46,7 @@ export class Storage {
   /** One past the highest slot ever used. */
   end = 1;
   mirror: Mirror | undefined;
+  onGrowth: (() => void) | undefined;
   readonly #byName = new Map<string, Column>();
   #outgrown: { field: Field; array: Numbers }[] = [];
 
@@ -128,6 +129,7 @@ export class Storage {
   reserve(slots: number): void {
     if (slots <= this.capacity) return;
     while (this.capacity < slots) this.capacity *= 2;
+    this.onGrowth?.();
     for (const column of this.all) {
       const old = column.array.subarray(0, this.end);
       this.#outgrown.push({ field: column.field, array: column.array });

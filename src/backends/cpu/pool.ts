@@ -13,7 +13,7 @@ import {
   type WorkerSetup,
 } from './worker.ts';
 
-/** Fewer chunks than this are done sooner by one thread. The others start with the first larger loop, and join when ready. */
+/** Fewer chunks than this are done sooner by one thread. */
 const LEAST_SHARED_CHUNKS = 4;
 const SPINS_BEFORE_SLEEP = 100_000;
 
@@ -78,12 +78,17 @@ export class Pool {
     return least;
   }
 
+  /** Starts the other threads, if that has not been done. They join in when they are ready. */
+  start(): void {
+    this.#workers ??= this.#startThreads();
+  }
+
   dispose(): void {
     for (const worker of this.#workers ?? []) worker.terminate();
     this.#workers = [];
   }
 
-  #start(): Thread[] {
+  #startThreads(): Thread[] {
     const main = `(setup) => (${serve})(setup, ${loadJob}, ${loadData}, ${finishChunk})`;
     return Array.from({ length: this.threads - 1 }, (_, index) => {
       const setup: WorkerSetup = {
@@ -118,7 +123,7 @@ export class Pool {
   }
 
   #share<D extends number | object>(job: Job<D>, data: D, total: number, chunkSize: number): number {
-    this.#workers ??= this.#start();
+    this.start();
     if (this.#startError)
       throw new SimulationError(`A thread could not start (${this.#startError}). Set threads to 1.`);
     const control = this.#control;
