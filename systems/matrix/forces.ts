@@ -10,6 +10,7 @@ export const Balance = component(
   'MatrixBalance',
   {
     currentArea: 1,
+    solidArea: 1,
     /** Stress over (rho / rho0)^2. */
     scaledPressure: 0,
     scaledXX: 0,
@@ -19,26 +20,29 @@ export const Balance = component(
     openShare: 1,
     elasticX: 0,
     elasticY: 0,
-    viscousX: 0,
-    viscousY: 0,
-    /** The viscous force against a unit velocity of this node alone: the diagonal of the system. */
-    friction: 0,
+    /** Velocities to try, and the viscous force against them. */
+    trialX: 0,
+    trialY: 0,
+    responseX: 0,
+    responseY: 0,
+    /** The diagonal of the viscous system: the part from particles, and that from bodies or the ground. */
+    particleFriction: 0,
+    wallFriction: 0,
     /** Psi: the sum of V W over the other particles. */
     surrounded: 0,
   },
   { internal: true },
 );
 
-/** A kernel helper: -V_a V_b W'(r) / r. Areas are first made ratios, which keeps f32 in range in any units. */
-export function gradientWeight(r: number, areaA: number, areaB: number, w: Smoothing): number {
-  const perArea = 1 / (w.support * w.support);
-  return areaA * perArea * areaB * -w.factor * w.shapeSlopeOverQ(r * (1 / w.support));
+/** A kernel helper: -area W'(r) / r. The area is first made a ratio, which keeps f32 in range in any units. */
+export function gradientWeight(r: number, area: number, w: Smoothing): number {
+  return (area / (w.support * w.support)) * -w.factor * w.shapeSlopeOverQ(r * (1 / w.support));
 }
 
-/** A kernel helper: the viscous force between two particles for a unit difference in velocity, given their `weight`. */
-export function pairFriction(r: number, weight: number, viscosities: number, w: Smoothing): number {
-  // 0.01 h^2, where the support is 2h.
-  return (viscosities * weight * (r * r)) / (r * r + 0.0025 * w.support * w.support);
+/** A kernel helper: the viscous force between two particles for a unit difference in velocity. */
+export function pairFriction(squared: number, weight: number, viscosities: number, w: Smoothing): number {
+  // The weight is -V_a V_b W'(r) / r. The softening is 0.01 h^2, where the support is 2h.
+  return viscosities * weight * (squared / (squared + 0.0025 * w.support * w.support));
 }
 
 /** A kernel helper. The logarithm keeps the digits of a small compression. */
@@ -66,40 +70,61 @@ export function scaleStress(material: Material): Rule<never> {
     particle.scaledXX = scale * particle.deviatorXX;
     particle.scaledYY = scale * particle.deviatorYY;
     particle.scaledXY = scale * particle.deviatorXY;
+    particle.solidArea = particle.intact * particle.currentArea;
     particle.openShare = 1;
+    particle.wallFriction = 0;
   });
 }
 
-export function particleForces({ w }: Material): Sum<never> {
-  const params = { w, gradientWeight, pairFriction };
+/** What every sum over the particles shares. They move slowly, so a thin skin saves more than its rebuilds cost. */
+export function sumOptions({ w }: Material) {
+  return { range: w.support, skin: 0.05, params: { w, gradientWeight, pairFriction } };
+}
+
+export function elasticForces(material: Material): Sum<never> {
   return neighbourSum(
-    { name: 'matrix-forces', over: [MatrixParticle, Balance], range: w.support, params },
+    { name: 'matrix-forces', over: [MatrixParticle, Balance], ...sumOptions(material) },
     ({ r, dx, dy }, p, a, b) => {
-      const weight = p.gradientWeight(r, a.restArea, b.restArea, p.w);
+      const weight = p.gradientWeight(r, a.restArea, p.w) * b.restArea;
       const solid = a.intact * b.intact;
       const pressure = a.scaledPressure + b.scaledPressure;
       const shear = solid * (a.scaledXY + b.scaledXY);
-      const current = p.gradientWeight(r, a.currentArea, b.currentArea, p.w);
-      const friction = p.pairFriction(r, current, a.matrixViscosity + b.matrixViscosity, p.w);
       return {
         elasticX: weight * ((solid * (a.scaledXX + b.scaledXX) - pressure) * dx + shear * dy),
         elasticY: weight * ((solid * (a.scaledYY + b.scaledYY) - pressure) * dy + shear * dx),
-        viscousX: friction * (b.vx - a.vx),
-        viscousY: friction * (b.vy - a.vy),
-        friction,
       };
     },
   );
 }
 
-export function surroundings({ w }: Material): Sum<never> {
+/** With `isRepeated`, the friction of each pair is kept for the rounds of a solve. */
+export function viscousResponse(material: Material, isRepeated: boolean): Sum<never> {
+  const varying = isRepeated ? (['trialX', 'trialY'] as const) : undefined;
   return neighbourSum(
-    { name: 'matrix-surroundings', over: [MatrixParticle, Balance], range: w.support, params: { w } },
+    { name: 'matrix-velocities', over: [MatrixParticle, Balance], ...sumOptions(material), varying },
+    ({ r, dx, dy }, p, a, b) => {
+      const weight = p.gradientWeight(r, a.currentArea, p.w) * b.currentArea;
+      const friction = p.pairFriction(dx * dx + dy * dy, weight, a.matrixViscosity + b.matrixViscosity, p.w);
+      return {
+        responseX: friction * (a.trialX - b.trialX),
+        responseY: friction * (a.trialY - b.trialY),
+        particleFriction: friction,
+      };
+    },
+  );
+}
+
+export function surroundings(material: Material): Sum<never> {
+  return neighbourSum(
+    { name: 'matrix-surroundings', over: [MatrixParticle, Balance], ...sumOptions(material) },
     ({ r }, p, _a, b) => ({ surrounded: b.currentArea * p.w.value(r, p.w) }),
   );
 }
 
-/** A kernel helper: the force from outside the matrix, as it enters the balance. */
-export function applied(node: Record<'openShare' | 'fx' | 'fy' | 'loadX' | 'loadY', number>): [number, number] {
-  return [node.openShare * (node.fx + node.loadX), node.openShare * (node.fy + node.loadY)];
+type Forced = Record<'openShare' | 'fx' | 'fy' | 'loadX' | 'loadY' | 'elasticX' | 'elasticY', number>;
+
+/** A kernel helper: the right-hand side, which is every force but the viscous ones. */
+export function drive(node: Forced): [number, number] {
+  const { openShare, fx, fy, loadX, loadY, elasticX, elasticY } = node;
+  return [openShare * (fx + loadX) + elasticX, openShare * (fy + loadY) + elasticY];
 }

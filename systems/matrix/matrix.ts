@@ -1,8 +1,9 @@
-import { MatrixParticle, RigidBody } from '../../components/matrix.ts';
-import { brief, InputError, type Plugin, reduction, rule, type Simulation, type System } from '../../src/engine.ts';
+import { MatrixParticle } from '../../components/matrix.ts';
+import { brief, InputError, type Plugin, reduction, type Simulation, type System } from '../../src/engine.ts';
 import { moveOutlines } from './bodies.ts';
 import { checkSetUp } from './check-set-up.ts';
-import { applied, Balance, clearForces, particleForces, scaleStress } from './forces.ts';
+import { clearForces, elasticForces, scaleStress } from './forces.ts';
+import { accelerator } from './inertia.ts';
 import {
   advisedStep,
   limitOf,
@@ -15,7 +16,7 @@ import {
 } from './material.ts';
 import { VelocitySolver } from './solve.ts';
 import { advanceStress, handOver, moveNodes, particleRates, releaseStress } from './stress.ts';
-import { hostColumns, Walls } from './walls.ts';
+import { Walls } from './walls.ts';
 
 const STEPS_BETWEEN_CHECKS = 100;
 
@@ -67,34 +68,6 @@ function singleStageCheck(): System {
   };
 }
 
-/** Inertial SPH, in place of the solve. A body has the density of the matrix. */
-function accelerator(sim: Simulation, { density }: Material, walls: Walls): System['run'] {
-  const kick = rule(
-    { name: 'matrix-velocities', over: [MatrixParticle, Balance], params: { applied, density } },
-    (particle, p, { dt }) => {
-      const [fx, fy] = p.applied(particle);
-      const gain = particle.held ? 0 : dt / (p.density * particle.restArea * particle.openShare);
-      particle.vx += gain * (fx + particle.elasticX + particle.viscousX);
-      particle.vy += gain * (fy + particle.elasticY + particle.viscousY);
-    },
-  );
-  const columns = sim.columns(RigidBody, Balance);
-  return async (_, { dt }) => {
-    sim.dispatch(kick);
-    if (walls.rims.length === 0) return;
-    const { vx, vy, held, fx, fy, loadX, loadY, elasticX, elasticY, viscousX, viscousY } = await hostColumns(
-      sim,
-      columns,
-      ['vx', 'vy', 'held', 'fx', 'fy', 'loadX', 'loadY', 'elasticX', 'elasticY', 'viscousX', 'viscousY'],
-    );
-    for (const { body, outline } of walls.rims) {
-      const gain = held[body] ? 0 : dt / (density * Math.abs(outline.area));
-      vx[body] += gain * (fx[body] + loadX[body] + elasticX[body] + viscousX[body]);
-      vy[body] += gain * (fy[body] + loadY[body] + elasticY[body] + viscousY[body]);
-    }
-  };
-}
-
 /**
  * A viscoelastic solid or viscous fluid in plane strain, as smoothed particles with rigid bodies among them
  * (Heck et al. 2017). Add bodies with `addBody`, and then particles with `fillMatrix`.
@@ -122,7 +95,7 @@ export function matrix(options: MatrixOptions): Plugin {
 
       const walls = new Walls(sim, material);
       const solver = material.method === 'nsph' ? new VelocitySolver(sim, material, walls) : undefined;
-      const [scale, forces, rates] = [scaleStress(material), particleForces(material), particleRates(material)];
+      const [scale, forces, rates] = [scaleStress(material), elasticForces(material), particleRates(material)];
       const correct = (name: string, run: System['run']): void =>
         sim.addSystem({ name, phase: 'correction', uses: [], run });
 
@@ -131,7 +104,6 @@ export function matrix(options: MatrixOptions): Plugin {
       correct('check-matrix', () => (sim.steps === 0 ? checkSetUp(sim) : undefined));
       sim.addSystem(stepCheck(material));
       correct('matrix-forces', () => {
-        solver?.guess();
         sim.dispatch(scale);
         sim.dispatch(forces);
       });

@@ -3,10 +3,10 @@
 import { MatrixNode, MatrixParticle } from '../../components/matrix.ts';
 import {
   brief,
+  type Columns,
   component,
   conjugateGradient,
   type LinearSystem,
-  neighbourSum,
   reduction,
   rule,
   type Simulation,
@@ -14,20 +14,17 @@ import {
   type Sum,
 } from '../../src/engine.ts';
 import { CoarseGrid } from './coarse-grid.ts';
-import { applied, Balance, gradientWeight, pairFriction } from './forces.ts';
+import { Balance, drive, viscousResponse } from './forces.ts';
 import type { Material } from './material.ts';
 import { hostColumns, type Walls } from './walls.ts';
 
 const Solver = component(
   'MatrixSolver',
   {
-    /** The residual, the search direction and its image. */
+    /** The residual. */
     imbalanceX: 0,
     imbalanceY: 0,
-    trialX: 0,
-    trialY: 0,
-    responseX: 0,
-    responseY: 0,
+
     /** 1 / friction, or 0 for a node whose velocity is not solved for. */
     compliance: 0,
     earlierVx: 0,
@@ -46,24 +43,27 @@ const extrapolate = rule({ name, over, inputs: ['trend'] }, (node, _, { trend })
   node.vy += node.held ? 0 : trend * (vy - node.earlierVy);
   node.earlierVx = vx;
   node.earlierVy = vy;
+  node.trialX = node.vx;
+  node.trialY = node.vy;
 });
 
-const begin = rule({ name, over, params: { applied } }, (node, p, step) => {
-  const [fx, fy] = p.applied(node);
-  if (!node.held && node.friction === 0 && (fx !== 0 || fy !== 0)) {
+const begin = rule({ name, over, params: { drive } }, (node, p, step) => {
+  const [fx, fy] = p.drive(node);
+  const friction = node.particleFriction + node.wallFriction;
+  if (!node.held && friction === 0 && (fx !== 0 || fy !== 0)) {
     step.fail('it bears a force but has no neighbour to resist it. The matrix has torn, or its spacing is wrong.');
   }
-  const isSolved = !node.held && node.friction > 0;
+  const isSolved = !node.held && friction > 0;
   node.vx = isSolved || node.held ? node.vx : 0;
   node.vy = isSolved || node.held ? node.vy : 0;
-  node.compliance = isSolved ? 1 / node.friction : 0;
-  node.imbalanceX = isSolved ? fx + node.elasticX + node.viscousX : 0;
-  node.imbalanceY = isSolved ? fy + node.elasticY + node.viscousY : 0;
+  node.compliance = isSolved ? 1 / friction : 0;
+  node.imbalanceX = isSolved ? fx - node.responseX : 0;
+  node.imbalanceY = isSolved ? fy - node.responseY : 0;
 });
 
-const driving = reduction({ name, over, params: { applied }, combine: { squared: 'sum' } }, (node, p) => {
-  const [fx, fy] = p.applied(node);
-  return { squared: node.held ? 0 : (fx + node.elasticX) ** 2 + (fy + node.elasticY) ** 2 };
+const driving = reduction({ name, over, params: { drive }, combine: { squared: 'sum' } }, (node, p) => {
+  const [fx, fy] = p.drive(node);
+  return { squared: node.held ? 0 : fx * fx + fy * fy };
 });
 
 const imbalance = reduction({ name, over, combine: { squared: 'sum', scaled: 'sum' } }, (node) => {
@@ -91,18 +91,6 @@ const advance = rule({ name, over, inputs: ['alpha'] }, (node, _, { alpha }) => 
   node.imbalanceX -= length * node.responseX;
   node.imbalanceY -= length * node.responseY;
 });
-
-function response({ w }: Material): Sum<never> {
-  const params = { w, gradientWeight, pairFriction };
-  return neighbourSum(
-    { name, over: [MatrixParticle, Balance, Solver], range: w.support, params, varying: ['trialX', 'trialY'] },
-    ({ r }, p, a, b) => {
-      const weight = p.gradientWeight(r, a.currentArea, b.currentArea, p.w);
-      const friction = p.pairFriction(r, weight, a.matrixViscosity + b.matrixViscosity, p.w);
-      return { responseX: friction * (a.trialX - b.trialX), responseY: friction * (a.trialY - b.trialY) };
-    },
-  );
-}
 
 export interface SolverTally {
   solves: number;
@@ -132,25 +120,24 @@ export class VelocitySolver implements LinearSystem {
     private readonly material: Material,
     private readonly walls: Walls,
   ) {
-    this.#response = response(material);
+    this.#response = viscousResponse(material, true);
     this.#tally = solverTally(sim);
     this.#columns = sim.columns(MatrixParticle, Balance, Solver);
     if (material.preconditioner === 'multigrid') this.#grid = new CoarseGrid(sim, material.spacing);
   }
 
-  /** Comes before the forces, which are then those of the guess. */
-  guess(): void {
-    this.sim.dispatch(extrapolate, { trend: this.#tally.solves < 2 ? 0 : 1 });
-  }
-
   async solve(): Promise<void> {
     const { sim, material } = this;
     const tally = this.#tally;
+    // Taking these columns later would mark them as changed, and the pairs' friction would be found again.
+    const places = this.#grid && (await hostColumns(sim, this.#columns, ['x', 'y']));
+    sim.dispatch(extrapolate, { trend: tally.solves < 2 ? 0 : 1 });
+    await this.#respond();
     sim.dispatch(begin);
     const first = await this.#measure();
     tally.scale = Math.max(tally.scale, first, Math.sqrt((await sim.reduce(driving)).squared));
     const absolute = tally.scale * (material.tolerance ?? (sim.precision === 'f32' ? 1e-5 : 1e-6));
-    if (first > absolute) await this.#prepareGrid();
+    if (places && first > absolute) await this.#prepareGrid(places);
     const { iterations, problem } = await conjugateGradient(this, { absolute, maxIterations: material.maxIterations });
     tally.solves++;
     tally.iterations += iterations;
@@ -189,14 +176,8 @@ export class VelocitySolver implements LinearSystem {
   }
 
   async multiply(): Promise<number> {
-    const { sim, walls } = this;
-    sim.dispatch(this.#response);
-    if (walls.rims.length > 0) {
-      const columns = await hostColumns(sim, this.#columns, ['trialX', 'trialY', 'responseX', 'responseY']);
-      walls.addFriction(columns.trialX, columns.responseX);
-      walls.addFriction(columns.trialY, columns.responseY);
-    }
-    return (await sim.reduce(curvature)).product;
+    await this.#respond();
+    return (await this.sim.reduce(curvature)).product;
   }
 
   advance(alpha: number): Promise<number> {
@@ -204,16 +185,21 @@ export class VelocitySolver implements LinearSystem {
     return this.#measure();
   }
 
+  #respond(): Promise<void> {
+    this.sim.dispatch(this.#response);
+    return this.walls.addResponse();
+  }
+
   async #measure(): Promise<number> {
     this.#norms = await this.sim.reduce(imbalance);
     return this.start();
   }
 
-  async #prepareGrid(): Promise<void> {
+  async #prepareGrid({ x, y }: Columns<'x' | 'y'>): Promise<void> {
     const { sim } = this;
     const grid = this.#grid;
     if (!grid) return;
-    const { x, y, compliance } = await hostColumns(sim, this.#columns, ['x', 'y', 'compliance']);
+    const { compliance } = await hostColumns(sim, this.#columns, ['compliance']);
     const particles = sim.query(MatrixParticle);
     if (this.#slots.length < particles.length) this.#slots = new Int32Array(particles.length);
     const slots = this.#slots;
@@ -231,8 +217,8 @@ export class VelocitySolver implements LinearSystem {
     if (!grid.isDue) return grid.locate(this.#free, x, y);
     // When all that can move does so together, only the friction against the rest is left.
     sim.dispatch(moveAsOne);
-    await this.multiply();
-    const names = ['x', 'y', 'responseX', 'matrixViscosity', 'currentArea'] as const;
+    await this.#respond();
+    const names = ['responseX', 'matrixViscosity', 'currentArea'] as const;
     const { responseX, matrixViscosity, currentArea } = await hostColumns(sim, this.#columns, names);
     for (const { body, particle, share } of this.#grips) responseX[particle] += share * responseX[body];
     grid.build(this.#free, x, y, (slot) => matrixViscosity[slot] * currentArea[slot], responseX);

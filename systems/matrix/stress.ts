@@ -3,7 +3,7 @@
 import { MatrixNode, MatrixParticle } from '../../components/matrix.ts';
 import { Drag } from '../../components/motion.ts';
 import { component, confine, neighbourSum, type Rule, rule, type Space, type Sum, without } from '../../src/engine.ts';
-import { Balance, gradientWeight, pressureLaw, pressureOf } from './forces.ts';
+import { Balance, pressureLaw, pressureOf, sumOptions } from './forces.ts';
 import type { Material } from './material.ts';
 
 export const Rates = component(
@@ -14,8 +14,8 @@ export const Rates = component(
     flowXY: 0,
     flowYX: 0,
     flowYY: 0,
-    /** The rate of compression, before the factor 1 / gamma. */
-    compressing: 0,
+    /** The rate at which compression falls, before the factor 1 / gamma. */
+    expanding: 0,
     intactBefore: 1,
     /** What rounding has left out of the position. */
     unmovedX: 0,
@@ -24,18 +24,20 @@ export const Rates = component(
   { internal: true },
 );
 
-export function particleRates({ w }: Material): Sum<never> {
+export function particleRates(material: Material): Sum<never> {
   return neighbourSum(
-    { name: 'matrix-stress', over: [MatrixParticle, Balance, Rates], range: w.support, params: { w, gradientWeight } },
+    { name: 'matrix-stress', over: [MatrixParticle, Balance, Rates], ...sumOptions(material) },
     ({ r, dx, dy }, p, a, b) => {
       const [dvx, dvy] = [b.vx - a.vx, b.vy - a.vy];
-      const solid = p.gradientWeight(r, 1, b.intact * b.currentArea, p.w);
+      const weight = p.gradientWeight(r, 1, p.w);
+      const [alongX, alongY] = [weight * dx, weight * dy];
+      const [xx, yy] = [dvx * alongX, dvy * alongY];
       return {
-        flowXX: dvx * (solid * dx),
-        flowXY: dvx * (solid * dy),
-        flowYX: dvy * (solid * dx),
-        flowYY: dvy * (solid * dy),
-        compressing: -p.gradientWeight(r, 1, b.restArea, p.w) * (dvx * dx + dvy * dy),
+        flowXX: b.solidArea * xx,
+        flowXY: b.solidArea * (dvx * alongY),
+        flowYX: b.solidArea * (dvy * alongX),
+        flowYY: b.solidArea * yy,
+        expanding: b.restArea * (xx + yy),
       };
     },
   );
@@ -52,7 +54,7 @@ export const advanceStress = rule(
     particle.deviatorXX += solidTime * 2 * (shear * (flowXX - mean) + spin * deviatorXY);
     particle.deviatorYY += solidTime * 2 * (shear * (flowYY - mean) - spin * deviatorXY);
     particle.deviatorXY += solidTime * (shear * (flowXY + flowYX) + spin * (deviatorYY - deviatorXX));
-    particle.compression += time * particle.compressing;
+    particle.compression -= time * particle.expanding;
     if (particle.compression <= -1) {
       step.fail('its density fell to zero, so the matrix has torn or blown up. Use a smaller dt or a smaller load.');
     }

@@ -117,9 +117,9 @@ export class WallTerms {
       const r = Math.sqrt(dx * dx + dy * dy);
       if (!touch.isFelt || r >= w.support) continue;
       const { particle } = touch;
-      const weight = gradientWeight(r, 1, restArea, w);
+      const weight = gradientWeight(r, restArea, w);
       const current = (weight * columns.currentArea[particle]) / wall.density;
-      touch.friction += pairFriction(r, current, 2 * columns.matrixViscosity[particle], w);
+      touch.friction += pairFriction(r * r, current, 2 * columns.matrixViscosity[particle], w);
       this.#addStress(pair, wall, -weight * dx, -weight * dy);
       touch.flowX -= (wall.intact / wall.density) * weight * dx;
       touch.flowY -= (wall.intact / wall.density) * weight * dy;

@@ -31,7 +31,7 @@ export async function hostColumns<F extends string>(
 export class Walls {
   /** The bodies of this step, and beside each its drag against the ground. */
   rims: Rim[] = [];
-  drags: number[] = [];
+  #drags: number[] = [];
   readonly #finder: TouchFinder;
   readonly #integrals: WallIntegrals;
   readonly #surroundings: Sum<never>;
@@ -47,7 +47,7 @@ export class Walls {
     this.#columns = sim.columns(MatrixParticle, RigidBody, Balance, Rates, Drag);
   }
 
-  /** Finds what touches each body, and adds the forces between them at the present velocities. */
+  /** Finds what touches each body, and adds the elastic forces between them. */
   async addForces(): Promise<void> {
     const { sim, material } = this;
     this.rims = [];
@@ -63,67 +63,55 @@ export class Walls {
 
   async #exchange(): Promise<void> {
     const { sim, material } = this;
-    const names = [
-      'vx',
-      'vy',
-      'drag',
-      'openShare',
-      'friction',
-      'elasticX',
-      'elasticY',
-      'viscousX',
-      'viscousY',
-    ] as const;
-    const columns = await hostColumns(sim, this.#columns, names);
-    const { vx, vy, drag, openShare, friction, elasticX, elasticY, viscousX, viscousY } = columns;
-    this.drags = this.rims.map(({ body, touches }) => {
-      friction[body] = elasticX[body] = elasticY[body] = viscousX[body] = viscousY[body] = 0;
-      for (const touch of touches) {
-        const { particle } = touch;
-        const dragX = touch.friction * (vx[body] - vx[particle]);
-        const dragY = touch.friction * (vy[body] - vy[particle]);
-        openShare[particle] = Math.max(openShare[particle] - touch.hidden, LEAST_OPEN_SHARE);
-        friction[particle] += touch.friction;
-        friction[body] += touch.friction;
-        elasticX[particle] += touch.forceX;
-        elasticX[body] -= touch.forceX;
-        elasticY[particle] += touch.forceY;
-        elasticY[body] -= touch.forceY;
-        viscousX[particle] += dragX;
-        viscousX[body] -= dragX;
-        viscousY[particle] += dragY;
-        viscousY[body] -= dragY;
+    const names = ['drag', 'openShare', 'wallFriction', 'elasticX', 'elasticY'] as const;
+    const { drag, openShare, wallFriction, elasticX, elasticY } = await hostColumns(sim, this.#columns, names);
+    this.#drags = this.rims.map(({ body, touches }) => {
+      wallFriction[body] = elasticX[body] = elasticY[body] = 0;
+      for (const { particle, hidden, friction, forceX, forceY } of touches) {
+        openShare[particle] = Math.max(openShare[particle] - hidden, LEAST_OPEN_SHARE);
+        wallFriction[particle] += friction;
+        wallFriction[body] += friction;
+        elasticX[particle] += forceX;
+        elasticX[body] -= forceX;
+        elasticY[particle] += forceY;
+        elasticY[body] -= forceY;
       }
       // Without inertia, a body that touches nothing would have no equation.
-      const least = material.method === 'nsph' ? Math.max(material.viscosity - friction[body], 0) : 0;
+      const least = material.method === 'nsph' ? Math.max(material.viscosity - wallFriction[body], 0) : 0;
       const own = sim.has(body, Drag) ? drag[body] : least;
-      friction[body] += own;
-      viscousX[body] -= own * vx[body];
-      viscousY[body] -= own * vy[body];
+      wallFriction[body] += own;
       return own;
     });
   }
 
-  /** Adds to `image` the viscous force against the velocities `along`, for one axis. */
-  addFriction(along: ArrayLike<number>, image: Columns<'x'>['x']): void {
+  /** Adds the viscous forces against the trial velocities. */
+  async addResponse(): Promise<void> {
+    if (this.rims.length === 0) return;
+    const names = ['trialX', 'trialY', 'responseX', 'responseY'] as const;
+    const { trialX, trialY, responseX, responseY } = await hostColumns(this.sim, this.#columns, names);
     this.rims.forEach(({ body, touches }, k) => {
-      let total = this.drags[k] * along[body];
+      let totalX = this.#drags[k] * trialX[body];
+      let totalY = this.#drags[k] * trialY[body];
       for (const { particle, friction } of touches) {
-        const force = friction * (along[body] - along[particle]);
-        image[particle] -= force;
-        total += force;
+        const forceX = friction * (trialX[body] - trialX[particle]);
+        const forceY = friction * (trialY[body] - trialY[particle]);
+        responseX[particle] -= forceX;
+        responseY[particle] -= forceY;
+        totalX += forceX;
+        totalY += forceY;
       }
-      image[body] = total;
+      responseX[body] = totalX;
+      responseY[body] = totalY;
     });
   }
 
   /** With the new velocities: adds the walls' part of the rates, and notes the force on each body. */
   async addRates(): Promise<void> {
     if (this.rims.length === 0) return;
-    const { vx, vy, flowXX, flowXY, flowYX, flowYY, compressing, matrixForceX, matrixForceY } = await hostColumns(
+    const { vx, vy, flowXX, flowXY, flowYX, flowYY, expanding, matrixForceX, matrixForceY } = await hostColumns(
       this.sim,
       this.#columns,
-      ['vx', 'vy', 'flowXX', 'flowXY', 'flowYX', 'flowYY', 'compressing', 'matrixForceX', 'matrixForceY'],
+      ['vx', 'vy', 'flowXX', 'flowXY', 'flowYX', 'flowYY', 'expanding', 'matrixForceX', 'matrixForceY'],
     );
     for (const { body, touches } of this.rims) {
       let [forceX, forceY] = [0, 0];
@@ -135,7 +123,7 @@ export class Walls {
         flowXY[particle] += dvx * touch.flowY;
         flowYX[particle] += dvy * touch.flowX;
         flowYY[particle] += dvy * touch.flowY;
-        compressing[particle] -= dvx * touch.squeezeX + dvy * touch.squeezeY;
+        expanding[particle] += dvx * touch.squeezeX + dvy * touch.squeezeY;
         forceX -= touch.forceX + touch.friction * dvx;
         forceY -= touch.forceY + touch.friction * dvy;
       }

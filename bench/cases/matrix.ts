@@ -1,0 +1,59 @@
+import { matrixSummary, startScenario } from 'cytoforge';
+import { scenarios } from 'cytoforge/scenarios';
+import type { Benchmark } from '../report.ts';
+
+/** A plain C++ code of the same method and tolerances, on one thread of this kind of machine. */
+const CPP = { tractionSeconds: 2.6, migrationMilliseconds: 3.2 };
+
+interface Timed {
+  seconds: number;
+  perStep: number;
+  iterations: number;
+  entities: number;
+}
+
+/** The time of all steps after `warmUp`, which is in the model's time. */
+async function time(name: string, params: Record<string, unknown>, backend: 'wasm' | 'js', warmUp = 0): Promise<Timed> {
+  const { sim, duration } = await startScenario(scenarios[name], { params, backend, seed: 1, threads: 1 });
+  await sim.runUntil(warmUp);
+  const [start, steps] = [performance.now(), sim.steps];
+  await sim.runUntil(duration);
+  const elapsed = performance.now() - start;
+  const { iterationsPerSolve: iterations } = await matrixSummary(sim);
+  sim.dispose();
+  return { seconds: elapsed / 1000, perStep: elapsed / (sim.steps - steps), iterations, entities: sim.count() };
+}
+
+export default (async function* () {
+  yield 'One thread, f64. The bounds are the times of a plain C++ code with Jacobi scaling at the same tolerances.';
+  const traction = { tolerance: 1e-8 };
+  const base = await time('traction', traction, 'wasm');
+  yield { name: `Traction, ${base.entities} particles`, value: base.seconds, unit: 's', atMost: CPP.tractionSeconds };
+  yield { name: 'Traction: iterations a step', value: base.iterations };
+  yield { name: 'Traction: speed over js', value: (await time('traction', traction, 'js')).seconds / base.seconds };
+  const jacobi = await time('traction', { ...traction, preconditioner: 'jacobi' }, 'wasm');
+  yield { name: 'Traction with Jacobi scaling alone', value: jacobi.seconds, unit: 's' };
+  yield { name: 'Traction with Jacobi scaling alone: iterations a step', value: jacobi.iterations };
+  const fine = await time('traction', { ...traction, spacing: 1 / 134 }, 'wasm');
+  yield { name: `Traction, ${fine.entities} particles`, value: fine.seconds, unit: 's' };
+  yield { name: `Traction, ${fine.entities} particles: iterations a step`, value: fine.iterations };
+
+  const unit = 'ms a step';
+  const full = await time('migration', {}, 'wasm');
+  yield { name: 'Migration, all 60,000 steps', value: full.perStep, unit, atMost: CPP.migrationMilliseconds };
+  yield { name: 'Migration: iterations a step', value: full.iterations };
+  const [short, slow] = [
+    await time('migration', { duration: 4 }, 'wasm', 1),
+    await time('migration', { duration: 4 }, 'js', 1),
+  ];
+  yield { name: 'Migration: speed over js, steps 100 to 400', value: slow.perStep / short.perStep };
+  const large = await time('migration', { duration: 4, spacing: 3e-6 }, 'wasm', 1);
+  yield { name: `Migration, ${large.entities} particles, steps 100 to 400`, value: large.perStep, unit };
+  yield { name: `Migration, ${large.entities} particles: iterations a step`, value: large.iterations };
+  yield {
+    name: 'Invasion at its defaults',
+    value: (await time('invasion', {}, 'wasm')).seconds,
+    unit: 's',
+    atMost: 30,
+  };
+} satisfies Benchmark);
