@@ -33,6 +33,7 @@ export default scenario({
     dimensions: param.number({ default: 2, min: 2, max: 3, integer: true, about: 'A ring, or a sphere' }),
     jetLength: positive(100, 'nm', 'Along its flight'),
     jetDistance: orZero(10, 'nm', 'From its front to the cell'),
+    jetOffset: param.number({ default: 0, unit: 'nm', about: "Of its axis from the cell's centre, along y" }),
     noise: orZero(0, 'nm/ns, nm', "Seeded changes of up to this to each grain's velocity and to the jet's aim"),
     thickness: positive(10, 'nm', 'Of the bilayer'),
     lipidDiameter: positive(2.5, 'nm', "Of a lipid's head"),
@@ -69,7 +70,14 @@ export default scenario({
   },
   units: { length: 'nm', time: 'ns', mass: 'fg', force: 'nN' },
   space: ({ dimensions }) => ({ dimensions: dimensions as 2 | 3 }),
-  view: { colour: 'fate', labels: { fate: GRAIN_FATES }, linkColour: 'bondStrain', mode: 'slice' },
+  view: ({ breakStrain }) => ({
+    colour: 'fate',
+    labels: { fate: GRAIN_FATES },
+    linkColour: 'bondStrain',
+    ranges: { bondStrain: [-breakStrain, breakStrain] },
+    maps: { bondStrain: 'blue-red' },
+    mode: 'projection',
+  }),
 
   setup(sim, p) {
     const { integrator, phi, tolerance, adaptive, modulus, poisson, electricField, magneticField } = p;
@@ -86,7 +94,7 @@ export default scenario({
 
     const grains = addJet(sim, {
       grain: { diameter: p.grainDiameter, density: p.grainDensity, modulus, poisson },
-      front: [-p.cellDiameter / 2 - p.jetDistance, p.noise * sim.random('aim').uniform(-1, 1)],
+      front: [-p.cellDiameter / 2 - p.jetDistance, p.jetOffset + p.noise * sim.random('aim').uniform(-1, 1)],
       length: p.jetLength,
       width: p.jetWidth,
       speed: p.jetSpeed,
