@@ -8,7 +8,7 @@ import { pairsOf, parseRange } from './study-values.ts';
 
 interface FitFlags
   extends StudyFlags,
-    Pick<FitPlan, 'table' | 'maximise' | 'minimise'>,
+    Pick<FitPlan, 'along' | 'maximise' | 'minimise'>,
     Pick<FitOptions, 'tolerance' | 'maxPoints'>,
     Partial<Record<'free' | 'target' | 'column' | 'atMost' | 'atLeast', string[]>> {
   data?: string;
@@ -19,7 +19,7 @@ function valuesOf(flag: string, given?: string[]): [string, Json][] {
 }
 
 function planOf(scenario: Scenario, flags: FitFlags): FitPlan {
-  const { data, target, table, maximise, minimise, replicates } = flags;
+  const { data, target, along, maximise, minimise, replicates } = flags;
   if (!flags.free) throw new InputError('Name a parameter to find, with its bounds, as in --free key=1:10.');
   if (data && target) throw new InputError('Give --data or --target, not both.');
   const free = pairsOf('--free', 'key=lo:hi or key=lo:hi:log', flags.free).map(([key, text]) => {
@@ -35,7 +35,7 @@ function planOf(scenario: Scenario, flags: FitFlags): FitPlan {
     name.trim() || null,
   ]);
   return {
-    ...{ table, maximise, minimise, replicates, set: settingsOf(scenario, flags) },
+    ...{ along, maximise, minimise, replicates, set: settingsOf(scenario, flags) },
     free: Object.fromEntries(free),
     data: target ? [Object.fromEntries(valuesOf('--target', target))] : data,
     columns: flags.column && Object.fromEntries(columns),
@@ -52,7 +52,7 @@ function describeOutcome(name: string, outcome: FitOutcome): string {
   return [
     `${name}: the best of ${points} sets of values, in ${runs} runs, seed ${seed}`,
     ...lines,
-    ...Object.entries(results).map(([key, value]) => `  ${key}: ${brief(value)}`),
+    ...Object.entries(results).map(([key, value]) => `  ${key}: ${value && brief(value)}`),
     `Results are in ${out}`,
   ].join('\n');
 }
@@ -75,7 +75,7 @@ export function addFit(program: Command): void {
     .option('--free <key=lo:hi>', 'a parameter to find, and its bounds; add :log to search by ratios', collect)
     .option('--data <file>', 'measurements in a CSV file, with columns named after parameters, time and results')
     .option('--column <heading=name>', "rename one of the file's columns; with no name, leave it out", collect)
-    .option('--table <name>', "compare the data with this table among each run's results")
+    .option('--along <column>', 'the data is one curve along this observer or result, such as strain')
     .option('--target <result=value>', 'a measured value, in place of a file', collect)
     .option('--maximise <result>', 'in place of measurements: make this result as large as possible')
     .option('--minimise <result>', 'or as small')

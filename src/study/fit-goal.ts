@@ -1,14 +1,11 @@
 // What a fit asks of the runs, as outputs for the optimiser.
 
-import { checkKeys, checkNumber, InputError, showValue, unknownName } from '../core/errors.ts';
-import type { Json } from '../core/event-queue.ts';
-import { keyOf } from '../io/table-layout.ts';
+import { checkKeys, checkNumber, InputError, unknownName } from '../core/errors.ts';
 import type { GivenParams } from '../scenario/params.ts';
-import type { Results, Scenario } from '../scenario/scenario.ts';
+import type { Scenario } from '../scenario/scenario.ts';
 import { isPath, paramsWith, takesNumbers } from './nested.ts';
+import { matchName, type RunOutput, readCurve, readResult, readSeries } from './run-output.ts';
 import { checkInterval, type Interval } from './sampling.ts';
-import type { Series } from './series.ts';
-import { scalarsOf } from './table.ts';
 
 export interface FitPlan {
   /** The parameters to find, with their bounds. */
@@ -21,8 +18,8 @@ export interface FitPlan {
   data?: string | readonly GivenParams[];
   /** Other names for the file's columns, by their headings. Null leaves a column out. */
   columns?: Readonly<Record<string, string | null>>;
-  /** Compares the data with this table among each run's results, along the data's first column. */
-  table?: string;
+  /** The column that a curve runs along, if not `time`: an observer, a list among the results, or a column of a table there. */
+  along?: string;
   /** In place of data: a result to make as large, or as small, as `limits` allow. */
   maximise?: string;
   minimise?: string;
@@ -31,17 +28,12 @@ export interface FitPlan {
   replicates?: number;
 }
 
-export interface RunOutput {
-  readonly results?: Results;
-  readonly series?: Series;
-}
-
 /** A number that is read from the runs. */
 export interface Quantity {
   readonly name: string;
   /** Which of the goal's conditions it is measured under. */
   readonly condition: number;
-  /** Its row of the data, and its place along the time or the table. */
+  /** Its row of the data, and its place along the curve. */
   readonly row?: GivenParams;
   readonly at?: number;
   readonly measured?: number;
@@ -55,68 +47,27 @@ export interface Goal {
   readonly quantities: readonly Quantity[];
   /** The column that curves run along. */
   readonly along?: string;
-  /** When the observers are needed. */
-  readonly times: readonly number[];
+  /** When the observers are needed: at these times, or over this many equal intervals. */
+  readonly sampling: number | readonly number[];
   /** A quantity's value in one run; null if the run has none, as when it stopped before that time. */
   read(quantity: Quantity, output: RunOutput): number | null;
-  /** From the value of each quantity. */
-  outputs(values: readonly number[]): number[];
+  /** From the value of each quantity; null if too many are lacking. */
+  outputs(values: readonly (number | null)[]): number[] | null;
 }
 
 const DEVIATION = '_sd';
 const MAX_FREE = 20;
-
-function asNumber(name: string, value: Json): number | null {
-  if (typeof value === 'number' || typeof value === 'boolean') return Number(value);
-  if (value === null) return null;
-  throw new InputError(`A fit needs numbers, and the result ${name} is ${showValue(value)}.`);
-}
-
-/** A spreadsheet's "Colony radius" is `colonyRadius`. */
-export function matchName(name: string, known: readonly string[]): string | undefined {
-  return known.includes(name) ? name : known.find((each) => keyOf(each) === keyOf(name));
-}
-
-function named<T>(what: string, name: string, values: Readonly<Record<string, T>>): T {
-  const key = matchName(name, Object.keys(values));
-  if (key === undefined) throw unknownName(what, name, Object.keys(values));
-  return values[key];
-}
-
-function readResult({ name }: Quantity, { results = {} }: RunOutput): number | null {
-  return asNumber(name, named('result', name, scalarsOf(results)));
-}
-
-function readSeries({ name, at }: Quantity, { series }: RunOutput): number | null {
-  return series ? (named('observer', name, series.values)[series.time.indexOf(at as number)] ?? null) : null;
-}
-
-/** Interpolates linearly between the first two neighbouring rows that lie on either side. */
-function readTable(
-  table: string,
-  along: string,
-  { name, at = 0 }: Quantity,
-  { results = {} }: RunOutput,
-): number | null {
-  const tables = Object.keys(results).filter((key) => Array.isArray(results[key]));
-  if (!tables.includes(table)) throw unknownName('table', table, tables);
-  const rows = (results[table] as Results[]).map((row) => {
-    return Object.fromEntries([along, name].map((key) => [key, named(`column of ${table}`, key, row) as number]));
-  });
-  for (const [k, row] of rows.entries()) {
-    if (Math.abs(row[along] - at) <= 1e-11 * Math.abs(at)) return asNumber(name, row[name]);
-    const fraction = (at - row[along]) / (rows[k + 1]?.[along] - row[along]);
-    if (!(fraction > 0 && fraction < 1)) continue;
-    const [early, late] = [row, rows[k + 1]].map((each) => asNumber(name, each[name]));
-    return early === null || late === null ? null : early + fraction * (late - early);
-  }
-  return null;
-}
+/** A multiple of most small numbers of steps, so that the samples fall on a coarse curve's corners. */
+const CURVE_INTERVALS = 240;
 
 function dataGoal(base: Scenario, plan: FitPlan, rows: readonly GivenParams[], where: (row: number) => string): Goal {
   const columns = [...new Set(rows.flatMap(Object.keys))];
   const isParam = (column: string): boolean => Object.hasOwn(base.params, column) || isPath(base.params, column);
-  const along = plan.table ? columns[0] : columns.find((column) => column === 'time' && !isParam(column));
+  const along = plan.along
+    ? matchName(plan.along, columns)
+    : columns.find((column) => column === 'time' && !isParam(column));
+  if (plan.along && !along) throw unknownName('column of the data', plan.along, columns);
+  const isTimed = along === 'time';
   const given = columns.filter((column) => column !== along && isParam(column));
   const isDeviation = (column: string): boolean => columns.some((other) => column === other + DEVIATION);
   const names = columns.filter((column) => column !== along && !isParam(column) && !isDeviation(column));
@@ -129,7 +80,7 @@ function dataGoal(base: Scenario, plan: FitPlan, rows: readonly GivenParams[], w
     try {
       const params = Object.fromEntries(given.map((key) => [key, row[key] ?? null]));
       paramsWith(base.params, plan.set ?? {}, params);
-      const at = along === undefined ? undefined : checkNumber(along, row[along] ?? null, plan.table ? {} : { min: 0 });
+      const at = along === undefined ? undefined : checkNumber(along, row[along] ?? null, isTimed ? { min: 0 } : {});
       const condition = conditions.get(JSON.stringify(params)) ?? conditions.size;
       const present = names.filter((name) => (row[name] ?? null) !== null);
       if (present.length > 0) conditions.set(JSON.stringify(params), condition);
@@ -156,22 +107,23 @@ function dataGoal(base: Scenario, plan: FitPlan, rows: readonly GivenParams[], w
       return [name, Math.sqrt(values.reduce((sum, value) => sum + value * value, 0) / values.length) || 1];
     }),
   );
-  const { table } = plan;
+  const times = [...new Set(quantities.map(({ at = 0 }) => at))].sort((a, b) => a - b);
   return {
     kind: 'least-squares',
     conditions: [...conditions.keys()].map((text) => JSON.parse(text)),
     quantities,
     along,
-    times: along && !table ? [...new Set(quantities.map(({ at = 0 }) => at))].sort((a, b) => a - b) : [],
-    read: table
-      ? (quantity, output) => readTable(table, columns[0], quantity, output)
-      : along
-        ? readSeries
-        : readResult,
-    outputs: (values) =>
-      quantities.map(
-        ({ name, measured = 0, deviation = scales.get(name) ?? 1 }, k) => (values[k] - measured) / deviation,
-      ),
+    sampling: isTimed ? times : along ? CURVE_INTERVALS : 0,
+    read({ name, at = 0 }, output) {
+      if (isTimed) return readSeries(output, name, at);
+      return along ? readCurve(output, name, along, at) : readResult(output, name);
+    },
+    outputs(values) {
+      if (values.includes(null)) return null;
+      return quantities.map(
+        ({ name, measured = 0, deviation = scales.get(name) ?? 1 }, k) => (Number(values[k]) - measured) / deviation,
+      );
+    },
   };
 }
 
@@ -189,12 +141,16 @@ function extremeGoal({ maximise, minimise, limits = {} }: FitPlan): Goal {
     kind: 'minimum',
     conditions: [{}],
     quantities: names.map((name) => ({ name, condition: 0 })),
-    times: [],
-    read: readResult,
-    outputs: (values) => [
-      maximise ? -values[0] : values[0],
-      ...bounds.map(({ name, value, sign }) => (sign * (values[names.indexOf(name)] - value)) / (Math.abs(value) || 1)),
-    ],
+    sampling: 0,
+    read: ({ name }, output) => readResult(output, name),
+    outputs(values) {
+      const excesses = bounds.map(
+        ({ name, value, sign }) => (sign * ((values[names.indexOf(name)] ?? value) - value)) / (Math.abs(value) || 1),
+      );
+      // Beyond a limit a result may have no meaning, as delivery has none in a cell that is destroyed.
+      if (values.includes(null) && excesses.every((excess) => excess <= 0)) return null;
+      return [(maximise ? -1 : 1) * (values[0] ?? 0), ...excesses];
+    },
   };
 }
 
@@ -226,7 +182,7 @@ export function goalOf(
   }
   if ([plan.data, plan.maximise, plan.minimise].filter(Boolean).length !== 1)
     throw new InputError('A fit needs one aim: measured data or targets, a result to maximise, or one to minimise.');
-  if (plan.data ? Object.keys(plan.limits ?? {}).length > 0 : plan.table)
-    throw new InputError('Limits go with maximise or minimise, and a table goes with data.');
+  if (plan.data ? Object.keys(plan.limits ?? {}).length > 0 : plan.along)
+    throw new InputError('Limits go with maximise or minimise, and along goes with data.');
   return plan.data ? dataGoal(base, plan, rows, where) : extremeGoal(plan);
 }

@@ -3,8 +3,9 @@
 import { brief } from '../core/errors.ts';
 import type { GivenParams } from '../scenario/params.ts';
 import type { Scenario } from '../scenario/scenario.ts';
-import type { FitPlan, Goal, RunOutput } from './fit-goal.ts';
+import type { FitPlan, Goal } from './fit-goal.ts';
 import { type Outputs, optimise, type Point, type Trial, variancesAt } from './optimiser.ts';
+import type { RunOutput } from './run-output.ts';
 import { along, valueAlong } from './sampling.ts';
 import { runSeed } from './seeds.ts';
 import { Tally } from './statistics.ts';
@@ -25,7 +26,8 @@ export interface Candidate {
   readonly params: Readonly<Record<string, number>>;
   /** Of each of the goal's quantities, over the replicates. */
   readonly tallies: readonly Tally[];
-  /** Null if a run failed or lacks a quantity. */
+  /** Null where a run failed or lacks the quantity. */
+  readonly means: readonly (number | null)[];
   readonly outputs: Outputs | null;
 }
 
@@ -44,6 +46,11 @@ export interface Found {
   readonly standardErrors?: Readonly<Record<string, number | null>>;
   /** The parameters that have no effect, or whose effect others can undo. */
   readonly undetermined?: readonly string[];
+}
+
+/** The root mean square of the scaled residuals. */
+export function misfitOf(residuals: Outputs): number {
+  return Math.sqrt(residuals.reduce((sum, each) => sum + each * each, 0) / residuals.length);
 }
 
 /** The runs are numbered as they are asked for, which depends on the seed and the results alone. So a fit can be replayed. */
@@ -116,12 +123,8 @@ export class FitSearch {
         }
         return tally;
       });
-      const isWhole = tallies.every(({ count }) => count === this.limits.replicates);
-      this.#candidates.set(key, {
-        params,
-        tallies,
-        outputs: isWhole ? outputs(tallies.map(({ mean }) => mean)) : null,
-      });
+      const means = tallies.map(({ count, mean }) => (count === this.limits.replicates ? mean : null));
+      this.#candidates.set(key, { params, tallies, means, outputs: outputs(means) });
     }
     return points.map((point) => this.#candidateAt(point).outputs);
   }

@@ -46,15 +46,29 @@ test("a straight line has least squares' answer and standard error", async () =>
   expect(weighted.standardErrors['shape.offset']).toBeCloseTo(0.15, 6);
 });
 
-test('data is compared with a table among the results, between its rows', async () => {
-  const results = (_, { rate }) => ({ curve: [0, 1, 2].map((strain) => ({ strain, force: rate * strain })) });
-  const plan = { free: RATE, table: 'curve', data: [{ strain: 1.5, force: 6 }] };
-  expect((await fitWalk(plan, {}, scenario({ ...walk, results }))).params.rate).toBeCloseTo(4, 4);
+test.each([
+  ['a table', { results: (_, { rate }) => ({ curve: [0, 1, 2].map((strain) => ({ strain, force: rate * strain })) }) }],
+  ['two lists', { results: (_, { rate }) => ({ strain: [0, 1, 2], force: [0, rate, 2 * rate] }) }],
+  [
+    'two observers',
+    {
+      setup(sim, params) {
+        walk.setup(sim, params);
+        sim.observe('strain', () => sim.time);
+        sim.observe('force', () => params.rate * sim.time);
+      },
+    },
+  ],
+])('a curve is compared with %s, between its points', async (_, parts) => {
+  const plan = { free: RATE, along: 'strain', data: [{ strain: 1.37, force: 4 * 1.37 }] };
+  expect((await fitWalk(plan, {}, scenario({ ...walk, ...parts }))).params.rate).toBeCloseTo(4, 4);
 });
 
 test('a minimum keeps within a limit', async () => {
   const plan = { free: RATE, minimise: 'value', limits: { fast: { max: 0 } } };
-  const { params, withinLimits } = await fitWalk(plan);
+  const results = async (sim, { rate }) => ({ value: rate > 2 ? null : (await sim.measure()).value, fast: rate > 2 });
+  const { params, withinLimits, cautions } = await fitWalk(plan, {}, scenario({ ...walk, results }));
+  expect(cautions).toEqual([]);
   expect([params.rate <= 2, params.rate > 1.98, withinLimits]).toEqual([true, true, true]);
   expect((await fitWalk({ ...plan, free: { rate: { from: 3, to: 4 } } })).withinLimits).toBe(false);
 });

@@ -3,8 +3,7 @@ import type { Curve, Plot } from '../../io/plot.ts';
 import type { GivenParams } from '../../scenario/params.ts';
 import type { Scenario } from '../../scenario/scenario.ts';
 import type { FitPlan, Goal } from '../../study/fit-goal.ts';
-import type { Candidate } from '../../study/fit-search.ts';
-import type { Outputs } from '../../study/optimiser.ts';
+import { type Candidate, misfitOf } from '../../study/fit-search.ts';
 import { entryOf, meanCurve } from '../../study/table.ts';
 import type { FitOutcome } from './fit.ts';
 import type { Identity } from './folder.ts';
@@ -23,13 +22,13 @@ interface FitFindings {
 }
 
 /** Each quantity at the best values, beside its measurement if it has one. */
-export function comparison({ quantities, conditions, along }: Goal, { tallies }: Candidate): GivenParams[] {
+export function comparison({ quantities, conditions, along }: Goal, { means }: Candidate): GivenParams[] {
   return quantities.map(({ name, condition, at = null, measured }, k) => ({
     ...conditions[condition],
     ...(along && { [along]: at }),
     quantity: name,
-    model: tallies[k].mean,
-    ...(measured !== undefined && { measured, residual: tallies[k].mean - measured }),
+    model: means[k],
+    ...(measured !== undefined && { measured, residual: Number(means[k]) - measured }),
   }));
 }
 
@@ -62,16 +61,14 @@ function curvePlot(name: string, { scenario, goal, best }: FitFindings): Plot {
   return { title: `${name}: data and fit`, xLabel, yLabel: name, curves };
 }
 
-/** Every set of values that was tried, seen along one parameter. */
-function searchPlot(key: string, { scenario, plan, goal, best, candidates }: FitFindings): Plot {
+/** Every set of values that was tried, seen along one parameter: its misfit, or else the quantity at this place. */
+function searchPlot(key: string, place: number, { scenario, plan, goal, best, candidates }: FitFindings): Plot {
   const isData = goal.kind === 'least-squares';
-  const score = ({ outputs, tallies }: Candidate): number =>
-    isData
-      ? Math.sqrt((outputs as Outputs).reduce((sum, each) => sum + each * each, 0) / tallies.length)
-      : tallies[0].mean;
+  const score = ({ outputs, means }: Candidate): number | null =>
+    isData ? outputs && misfitOf(outputs) : means[place];
   const isBeyond = ({ outputs }: Candidate): boolean =>
-    !isData && (outputs as Outputs).slice(1).some((excess) => excess > 0);
-  const judged = candidates.filter(({ outputs }) => outputs);
+    !isData && Boolean(outputs?.slice(1).some((excess) => excess > 0));
+  const judged = candidates.filter((each) => score(each) !== null);
   const groups = {
     tried: judged.filter((each) => !isBeyond(each)),
     best: [best],
@@ -83,12 +80,12 @@ function searchPlot(key: string, { scenario, plan, goal, best, candidates }: Fit
       ([name, group]): Curve => ({
         name,
         x: group.map(({ params }) => params[key]),
-        y: group.map(score),
+        y: group.map((each) => score(each) ?? Number.NaN),
         style: 'points',
       }),
     );
-  const yLabel = isData ? 'misfit' : goal.quantities[0].name;
-  const logs = { logX: plan.free[key].log, logY: isData && score(best) > 0 };
+  const yLabel = isData ? 'misfit' : goal.quantities[place].name;
+  const logs = { logX: plan.free[key].log, logY: isData && score(best) !== 0 };
   return { title: `${yLabel} against ${key}`, xLabel: axisLabel(scenario, key), yLabel, ...logs, curves };
 }
 
@@ -101,6 +98,7 @@ export function fitReport(findings: FitFindings): string {
     ...{ from, to },
   }));
   const names = misfit === undefined ? [] : [...new Set(goal.quantities.map(({ name }) => name))];
+  const places = misfit === undefined ? [...goal.quantities.keys()] : [0];
   const limits = Object.entries(plan.limits ?? {}).map(([result, limit]) => ({ result, ...limit }));
   return page(
     { title: `Fit of ${scenario.name}`, about: scenario.about },
@@ -115,7 +113,10 @@ export function fitReport(findings: FitFindings): string {
       ...cautions.map((caution) => paragraph(caution, 'warning')),
     ),
     section('Fit', plotGrid(names.map((name) => curvePlot(name, findings)))),
-    section('Search', plotGrid(Object.keys(plan.free).map((key) => searchPlot(key, findings)))),
+    section(
+      'Search',
+      plotGrid(places.flatMap((place) => Object.keys(plan.free).map((key) => searchPlot(key, place, findings)))),
+    ),
     section('Parameters', table(found)),
     section('Limits', table(limits)),
     section('At the best values', table(comparison(goal, best))),

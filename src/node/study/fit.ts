@@ -2,7 +2,7 @@ import { checkNumber, InputError, SimulationError } from '../../core/errors.ts';
 import type { GivenParams } from '../../scenario/params.ts';
 import type { Scenario } from '../../scenario/scenario.ts';
 import { type FitPlan, type Goal, goalOf } from '../../study/fit-goal.ts';
-import { type FitRun, FitSearch, type Found } from '../../study/fit-search.ts';
+import { type FitRun, FitSearch, type Found, misfitOf } from '../../study/fit-search.ts';
 import { paramsWith } from '../../study/nested.ts';
 import { comparison, fitReport } from './fit-report.ts';
 import type { RunRecord } from './job.ts';
@@ -31,7 +31,7 @@ export interface FitOutcome {
   /** For data: the root mean square of the scaled residuals. */
   readonly misfit?: number;
   /** For a maximum or minimum: the result, and those that are limited, at the best values. */
-  readonly results?: Readonly<Record<string, number>>;
+  readonly results?: Readonly<Record<string, number | null>>;
   /** Whether the search reached its tolerance, and whether the best values keep within the limits. */
   readonly settled: boolean;
   readonly withinLimits: boolean;
@@ -53,9 +53,9 @@ function rowsOf(scenario: Scenario, { data = [], columns }: FitPlan, { onWarning
 }
 
 /** A curve over time needs runs as long as the curve, and no longer. */
-function withDuration({ params }: Scenario, { set = {}, free }: FitPlan, { times, conditions }: Goal): GivenParams {
+function withDuration({ params }: Scenario, { set = {}, free }: FitPlan, { sampling, conditions }: Goal): GivenParams {
   const isOpen = 'duration' in params && !('duration' in { ...set, ...free, ...conditions[0] });
-  return isOpen && times.length > 0 ? { ...set, duration: times[times.length - 1] } : set;
+  return isOpen && typeof sampling !== 'number' ? { ...set, duration: sampling[sampling.length - 1] } : set;
 }
 
 /** Makes the runs that have no record, and checks that those of an earlier call are the ones asked for now. */
@@ -70,7 +70,7 @@ async function make({ folder, complete }: Session, runs: readonly FitRun[]): Pro
 }
 
 function explainNoAnswer({ best }: Found, { quantities, along }: Goal, { failures }: ResultsTable): SimulationError {
-  const { name, at } = quantities[best.tallies.findIndex(({ count }) => count === 0)] ?? quantities[0];
+  const { name, at } = quantities[best.means.indexOf(null)];
   const absent = `The runs have no value of ${name}${along ? ` at ${along} = ${at}. Let them reach that far` : ''}.`;
   return new SimulationError(`None of the values tried could be judged. ${failures[0] ?? absent}`);
 }
@@ -103,7 +103,7 @@ export async function fitScenario(
   checkNumber('The most points', maxPoints, { integer: true, min: 1, max: 100_000 });
   const replicates = checkNumber('replicates', plan.replicates ?? 1, { integer: true, min: 1, max: 10_000 });
   const identity = { kind: 'fit', ...plan, data: rows, limits: plan.limits ?? {}, replicates, tolerance };
-  const request = { model, seed, set, cases: goal.conditions, sampling: goal.times, identity };
+  const request = { model, seed, set, cases: goal.conditions, sampling: goal.sampling, identity };
 
   return withSession(request, options, async (session) => {
     const { folder } = session;
@@ -117,8 +117,8 @@ export async function fitScenario(
     if (!best.outputs) throw explainNoAnswer(found, goal, runs);
     const measure =
       goal.kind === 'least-squares'
-        ? { standardErrors, misfit: Math.sqrt(trial.cost / goal.quantities.length) }
-        : { results: Object.fromEntries(goal.quantities.map(({ name }, k) => [name, best.tallies[k].mean])) };
+        ? { standardErrors, misfit: misfitOf(best.outputs) }
+        : { results: Object.fromEntries(goal.quantities.map(({ name }, k) => [name, best.means[k]])) };
     const outcome: Omit<FitOutcome, 'out'> = {
       ...{ seed, params: best.params, ...measure, settled, withinLimits: trial.violation === 0 },
       ...{ points: search.candidates.length, runs: runs.total, failed: runs.counts.failed },

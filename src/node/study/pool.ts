@@ -11,10 +11,12 @@ import { installation } from './model.ts';
 export const WORKER_COMMAND = 'study-worker';
 /** A worker that ends by one of these may have been killed for no fault of its run, which gets one more try. */
 const FROM_OUTSIDE = ['SIGKILL', 'SIGTERM', 'SIGINT', 'SIGHUP'];
+/** The garbage collector is slow to free a simulation's shared memory, so a worker that holds this much is replaced. */
+const MAX_IDLE_BYTES = 512 * 2 ** 20;
 
 export type Request = { context: JobContext; job: Job } | 'stop';
 /** `fatal` is a fault of the whole study, such as a model that no longer loads. */
-export type Reply = { record: RunRecord } | { fatal: string };
+export type Reply = { record: RunRecord; bytes: number } | { fatal: string };
 type Ending = { code: number | null; signal: string | null };
 
 /** Shares the cores out: first among runs, since those need no barriers, and what is left among each run's threads. */
@@ -125,7 +127,10 @@ export class WorkerPool {
     if (this.#isClosed) return undefined;
     if (!this.#workers[slot]?.isAlive) this.#workers[slot] = new Worker(context.cwd);
     const outcome = await this.#workers[slot].make(context, job);
-    if ('record' in outcome) return outcome.record;
+    if ('record' in outcome) {
+      if (outcome.bytes > MAX_IDLE_BYTES) await this.#workers[slot].stop();
+      return outcome.record;
+    }
     if ('fatal' in outcome) throw new SimulationError(outcome.fatal);
     if (this.#isClosed) return undefined;
     if (!isRetry && FROM_OUTSIDE.includes(outcome.signal ?? '')) return this.#makeOne(slot, context, job, true);

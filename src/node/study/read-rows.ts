@@ -8,8 +8,8 @@ import { findLayout, type Heading, keyOf } from '../../io/table-layout.ts';
 import { decodeText } from '../../io/text.ts';
 import type { GivenParams } from '../../scenario/params.ts';
 import type { Scenario } from '../../scenario/scenario.ts';
-import { matchName } from '../../study/fit-goal.ts';
 import { isPath } from '../../study/nested.ts';
+import { matchName } from '../../study/run-output.ts';
 import { readBytes } from '../files.ts';
 
 const MAX_BYTES = 20e6;

@@ -25,7 +25,7 @@ export function serveRuns(): void {
     try {
       scenario ??= load(context);
       const record = await makeRun(await scenario, context, job, stopping.signal);
-      reply = record && { record };
+      reply = record && { record, bytes: process.memoryUsage.rss() };
     } catch (error) {
       reply = { fatal: (error as Error).message };
     }
