@@ -166,7 +166,7 @@ export function goalOf(
     'set',
     'data',
     'columns',
-    'table',
+    'along',
     'maximise',
     'minimise',
     'limits',
