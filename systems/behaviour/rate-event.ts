@@ -5,6 +5,7 @@ import {
   InputError,
   type Json,
   type Plugin,
+  type RuleStep,
   rule,
   type Step,
   type Term,
@@ -34,10 +35,19 @@ export type StateFormula<T extends readonly Term[], P, V> = (
 /** An event that is found this many steps or event windows late shows that the clock cannot keep up. */
 const BACKLOG = 10;
 
-/** A kernel helper: how long before the end of `span` a rate that goes linearly from `first` to `last` sums to `left`. */
+/**
+ * A kernel helper: how long before the end of `span` a rate that goes linearly from `first` to `last` sums to `left`.
+ * Before the span, where `left` is negative, the rate is held at `first`.
+ */
 function timeSinceCrossing(left: number, first: number, last: number, span: number): number {
-  const reached = Math.sqrt(Math.max(first * first + (2 * (last - first) * left) / span, 0));
+  const reached = Math.sqrt(Math.max(first * first + (last - first) * Math.max(left, 0) * (2 / span), 0));
   return Math.max(span - (2 * left) / (first + reached), 0);
+}
+
+/** A kernel helper. */
+function checked(rate: number, step: RuleStep): number {
+  if (!(rate >= 0 && rate < 1e30)) step.fail('its rate is negative or not finite. Check the formula.');
+  return rate;
 }
 
 export function checkEventRule(maker: string, options: EventRuleOptions<readonly Term[], object>, body: unknown): void {
@@ -60,21 +70,25 @@ export function rateEvent<const T extends readonly Term[], P extends object>(
   checkEventRule('rateEvent', options, rate);
   const { kind, payload, params: own = {}, name = `${kind}-rate` } = options;
   const over = alive(options.over);
-  const [Clock, field] = privateFields(name, { left: 0, rate: 0, seen: -1, mark: NOT_DUE });
-  const params = { own, rate, field, timeSinceCrossing, NOT_DUE };
-  const advance = rule({ name, over: [...over, Clocks, Clock], params, inputs: ['previous'] }, (entity, p, step) => {
-    const last = p.rate(entity as never, p.own as never, step);
-    if (!(last >= 0 && last < 1e30)) step.fail('its rate is negative or not finite. Check the formula.');
-    const hasJumped = entity.clockNoticed >= step.previous;
-    const isFresh = hasJumped || entity[p.field.seen] !== step.previous;
-    const span = hasJumped ? Math.max(step.time - entity.clockStart, 0) : step.dt;
-    const first = isFresh ? last : entity[p.field.rate];
-    const left = isFresh ? -Math.log(step.random()) : entity[p.field.left];
-    const after = left - 0.5 * (first + last) * span;
-    entity[p.field.mark] = left > 0 && after <= 0 ? p.timeSinceCrossing(left, first, last, span) : p.NOT_DUE;
+  const [Clock, field] = privateFields(name, { left: 0, first: 0, lag: 0, seen: -1, mark: NOT_DUE });
+  const params = { own, rate, field, checked, timeSinceCrossing, NOT_DUE };
+  const kernel = { name, over: [...over, Clocks, Clock], params, inputs: ['taken'] as const };
+  // A clock that was restarted before this step began has that lag to make up.
+  const begin = rule(kernel, (entity, p, step) => {
+    const hasJumped = entity.clockNoticed >= step.taken;
+    if (hasJumped || entity[p.field.seen] !== step.taken - 1) entity[p.field.left] = -Math.log(step.random());
+    entity[p.field.first] = p.checked(p.rate(entity as never, p.own as never, step), step);
+    entity[p.field.lag] = hasJumped ? Math.max(step.time - entity.clockStart, 0) : 0;
+    entity[p.field.seen] = step.taken;
+  });
+  const finish = rule(kernel, (entity, p, step) => {
+    const [left, first] = [entity[p.field.left], entity[p.field.first]];
+    const last = p.checked(p.rate(entity as never, p.own as never, step), step);
+    const caughtUp = left - first * entity[p.field.lag];
+    const after = caughtUp - 0.5 * (first + last) * step.dt;
+    const ago = p.timeSinceCrossing(caughtUp, first, last, step.dt);
+    entity[p.field.mark] = left > 0 && after <= 0 ? ago : p.NOT_DUE;
     entity[p.field.left] = after;
-    entity[p.field.rate] = last;
-    entity[p.field.seen] = step.previous + 1;
   });
   const alarm = `alarm of ${name}`;
   return {
@@ -83,12 +97,14 @@ export function rateEvent<const T extends readonly Term[], P extends object>(
       sim.columns(Clocks, Clock);
       sim.query(...over);
       const collect = markCollector(sim, over, Clock, field.mark);
+      const run = (): void => sim.dispatch(begin, { taken: sim.steps });
+      sim.addSystem({ name: `begin-${name}`, phase: 'degradation', uses: [], run });
       sim.addSystem({
         name,
         phase: 'events',
         uses: [],
         run() {
-          sim.dispatch(advance, { previous: sim.steps - 1 });
+          sim.dispatch(finish, { taken: sim.steps });
           const overdue = sim.time - BACKLOG * Math.max(sim.dt, sim.eventResolution);
           return collect((entity, time) => {
             sim.schedule(alarm, time, { entity, payload: sim.steps, backdated: true });
@@ -103,7 +119,8 @@ export function rateEvent<const T extends readonly Term[], P extends object>(
         alarm,
         ({ entity, time, payload: foundAt }) => {
           // An earlier event may have changed the entity since this one was found.
-          if (sim.get(entity, 'clockNoticed') >= foundAt || !matches(sim, entity, over)) return;
+          const isVoid = sim.get(entity, 'clockNoticed') >= foundAt && sim.get(entity, 'clockStart') <= time;
+          if (isVoid || !matches(sim, entity, over)) return;
           restartClocks(sim, entity, time);
           sim.schedule(kind, time, { entity, payload });
         },

@@ -93,6 +93,10 @@ function makeLaw<P extends object>(
     ...[Cell, ...components].flatMap(fields),
     ['radius', (diameter ?? 1) / 2],
   ]) as Seen<never>;
+  const [here, there] = [
+    { ...standard, id: 0 },
+    { ...standard, id: 1 },
+  ];
   const law: ForceLaw<P> = {
     name,
     params,
@@ -101,7 +105,10 @@ function makeLaw<P extends object>(
     formula,
     options,
     gain,
-    at: (r) => (r < range ? gain * formula(r, params, { ...standard, id: 0 }, { ...standard, id: 1, x: r }) : 0),
+    at(r) {
+      there.x = r;
+      return r < range ? gain * formula(r, params, here, there) : 0;
+    },
     with(changes) {
       checkParams(name, changes, params);
       return makeLaw(formula, { ...params, ...changes }, options, gain);
