@@ -4,7 +4,8 @@ import { zlibSync } from 'fflate';
 import { bytesOf, joinPieces } from './bytes.ts';
 import { crc32 } from './crc32.ts';
 
-export type Colour = readonly [red: number, green: number, blue: number];
+/** Red, green and blue, from 0 to 255. */
+export type Colour = readonly number[];
 /** Pixels from the top left, and a depth in pixels that grows towards the viewer. */
 export type Spot = readonly [x: number, y: number, depth: number];
 

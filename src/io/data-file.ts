@@ -17,13 +17,20 @@ export interface DataFile {
   readonly notes: readonly string[];
 }
 
+/** Removes JavaScript's comments, and indentation, which means nothing in JSON. Lines keep their numbers. */
+function jsonAsYaml(text: string): string {
+  const stringOrComment = /"(?:[^"\\\n]|\\.)*"?|'[^'\n]*'|(?<![^\s,{["])(\/\/.*|\/\*[\s\S]*?(?:\*\/|$))/g;
+  return text
+    .replace(stringOrComment, (found, comment) => (comment ? comment.replace(/[^\n]+/g, ' ') : found))
+    .replace(/^[^\S\n]+/gm, ' ');
+}
+
 /** Reads a JSON or YAML file of names and values. */
 export function readDataFile(file: InputFile): DataFile {
   const { name } = file;
   const { text: written, notes } = decodeText(file, MAX_DATA_BYTES);
-  const isJson = /^\s*(\/\/.*\s*)*\{/.test(written);
-  // In JSON, indentation means nothing and a line may be a // comment.
-  const text = isJson ? written.replace(/^[^\S\n]*\/\/.*$/gm, '').replace(/^[^\S\n]+/gm, ' ') : written;
+  const isJson = /^\s*[{/]/.test(written);
+  const text = isJson ? jsonAsYaml(written) : written;
   const lineCounter = new LineCounter();
   const lineAt = (offset: number): number => lineCounter.linePos(offset).line;
   const documents = parseAllDocuments(text, { lineCounter, prettyErrors: false, merge: true, logLevel: 'silent' });

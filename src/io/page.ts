@@ -25,7 +25,7 @@ figure{padding:8px}
 figure svg{display:block;width:100%;height:auto}
 .plots,.tiles{display:grid;gap:14px;align-items:start}
 .plots{grid-template-columns:repeat(auto-fill,minmax(min(100%,440px),1fr))}
-.tiles{margin:0;grid-template-columns:repeat(auto-fill,minmax(170px,1fr));align-items:stretch}
+.tiles{margin:0;grid-template-columns:repeat(auto-fill,minmax(210px,1fr));align-items:stretch}
 .tiles>div{padding:10px 16px}
 dt{color:#566573;font-size:13px}
 dd{margin:0;font-size:21px;font-weight:600}

@@ -44,7 +44,7 @@ export interface RunDescription {
   readonly observers: readonly { name: string; unit: string }[];
   readonly rasters: readonly Pick<Raster, 'name' | 'unit' | 'labels'>[];
   /** All that the run may write beside run.json, other than frames. */
-  readonly files: readonly string[];
+  readonly files: string[];
 }
 
 export interface SeriesColumn {

@@ -57,6 +57,7 @@ export function reportPage(run: ScenarioRun, summary: Summary, details: ReportDe
   const drawable = [...sim.rasters, ...sim.components.flatMap(({ fields }) => fields)];
   const picture = drawScene({
     ...{ frame: captureFrame(sim), space: sim.space, rasters: sim.rasters, view, lengthUnit: units.length ?? '' },
+    components: sim.components,
     title: (name) => withUnit(name, unitIn(drawable, name)),
   });
   const headlines = Object.entries(results)

@@ -83,16 +83,20 @@ function firstLines(name: string, text: string): Line[] {
   return lines;
 }
 
-/** Takes in the rows of units, and TrackMate's two further rows of names, that stand under a header. */
-function readSubheadings(headings: Heading[], below: Line[], delimiter: string): void {
+/** Takes in the rows of units, and TrackMate's two further rows of names, that stand under a header. Gives notes. */
+function readSubheadings(name: string, headings: Heading[], below: Line[], delimiter: string): string[] {
   const x = headings.findIndex(({ key }) => key === 'positionx');
-  while (below.length > 0) {
+  const notes: string[] = [];
+  for (; below.length > 0; below.shift()) {
     const fields = splitLine(below[0].text, delimiter).map((field) => field.trim());
-    const isUnits = !fields.some(isNumeric) && filled(fields).filter((field) => UNIT_CELL.test(field)).length >= 2;
-    if (!isUnits && fields[x] !== 'X') return;
-    if (isUnits) for (const [k, heading] of headings.entries()) headings[k] = withUnit(heading, fields[k]);
-    below.shift();
+    const [units, dashes] = [UNIT_CELL, /^-$/].map((sort) => fields.filter((field) => sort.test(field)).length);
+    const isUnits = !fields.some(isNumeric) && units + dashes >= 2;
+    if (!isUnits && fields[x] !== 'X') break;
+    if (!isUnits) continue;
+    if (units === 0) notes.push(`${name}: line ${below[0].number} has no numbers, and was taken for a row of units.`);
+    for (const [k, heading] of headings.entries()) if (fields[k] !== '-') headings[k] = withUnit(heading, fields[k]);
   }
+  return notes;
 }
 
 const withUnit = (heading: Heading, unit = ''): Heading => ({ ...heading, unit: heading.unit || unbracket(unit) });
@@ -129,12 +133,12 @@ export function findLayout(
           `${name}, line ${lines[firstNumeric].number} is a row of numbers above the header on line ${line.number}. Move or remove it.`,
         );
       }
-      readSubheadings(headings, below, delimiter);
+      const notes = readSubheadings(name, headings, below, delimiter);
       const [first] = below;
       if (!first) throw new InputError(`${name} has a header but no rows. Add a row for each item.`);
       // NumPy writes the header as it is given, whatever separates the numbers.
       const ofRows = (header !== line.text && numericDelimiter(first)) || delimiter;
-      return { delimiter: ofRows, headings, headerLine: line.number, first, notes: [] };
+      return { delimiter: ofRows, headings, headerLine: line.number, first, notes };
     }
   }
 
