@@ -41,5 +41,5 @@ export function closestOnFace(corners: Float64Array, weights: Float64Array): num
 
 /** To [0, 1]. A side without length gives NaN, which becomes 0. */
 function clamp(along: number): number {
-  return along > 1 ? 1 : along > 0 ? along : 0;
+  return along > 0 ? Math.min(along, 1) : 0;
 }

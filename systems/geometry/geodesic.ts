@@ -1,4 +1,6 @@
-export type Point = readonly [x: number, y: number, z: number];
+import { type Point, pointFrom, sidesOf, unit } from './shape.ts';
+
+export type { Point };
 
 /** Points at unit distance from the origin, and the facets between them, which face outward. */
 export interface UnitSurface {
@@ -30,12 +32,7 @@ function icosahedron(): UnitSurface {
           [k, at(k + 1), at(k + 2)],
         ],
   );
-  return { points: [...belt.map(normalised), [1, 0, 0], [-1, 0, 0]], facets };
-}
-
-function normalised([x, y, z]: readonly number[]): Point {
-  const length = Math.hypot(x, y, z);
-  return [x / length, y / length, z / length];
+  return { points: [...belt.map(unit), [1, 0, 0], [-1, 0, 0]], facets };
 }
 
 /**
@@ -57,7 +54,7 @@ export function unitSphere(frequency: number): UnitSurface {
       const along = (axis: number): number =>
         corners.reduce((sum, corner, k) => sum + Math.sin(shares[k] * arc) * base.points[corner][axis], 0);
       known.set(key.join(), index);
-      points.push(normalised([0, 1, 2].map(along)));
+      points.push(unit(pointFrom(along)));
       return index;
     };
     for (let i = 0; i < frequency; i++) {
@@ -72,7 +69,5 @@ export function unitSphere(frequency: number): UnitSurface {
 
 /** Each edge once. */
 export function edgesOf({ facets }: UnitSurface): (readonly number[])[] {
-  return facets.flatMap((facet) =>
-    facet.length === 2 ? [facet] : facet.map((a, k) => [a, facet[(k + 1) % 3]]).filter(([a, b]) => a < b),
-  );
+  return facets.flatMap((facet) => (facet.length === 2 ? [facet] : sidesOf(facet).filter(([a, b]) => a < b)));
 }

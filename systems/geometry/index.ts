@@ -1,8 +1,10 @@
 import { around, fill, insideOf } from './interior.ts';
 import { remesh } from './remesh.ts';
+import { boundsOf } from './shape.ts';
 import { ball, block, place, slab, tank, where } from './solids.ts';
 import { sheet, shell, tube } from './surfaces.ts';
 
+export { readSurface } from './read-surface.ts';
 export type { Point as ShapePoint, Shape, Surface } from './shape.ts';
 
 /** Builders of geometry, for addLiquid, addElastic and addWall. */
@@ -20,4 +22,5 @@ export const shapes = Object.freeze({
   where,
   place,
   insideOf,
+  boundsOf,
 });

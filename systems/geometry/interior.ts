@@ -2,19 +2,7 @@ import { brief, checkKeys, checkNumber, InputError } from '../../src/engine.ts';
 import { closestOnFace } from './closest.ts';
 import { boundsOf, checkShape, checkSpacing, type Point, pointFrom, rimOf, type Shape, type Surface } from './shape.ts';
 import { type Box, block, latticeIn } from './solids.ts';
-
-/** Rays are moved aside by these shares of the surface's size, so that none meets an edge of a regular mesh. */
-const NUDGE = [0, Math.SQRT2 * 1e-9, Math.PI * 1e-9];
-
-/** Where the line along x through (y, z) meets a face, or NaN. */
-function crossing(corners: readonly Point[], y: number, z: number): number {
-  const [a, b, c] = corners;
-  if (!c) return a[1] > y === b[1] > y ? Number.NaN : a[0] + ((y - a[1]) / (b[1] - a[1])) * (b[0] - a[0]);
-  // Swapping the ends of an edge negates this exactly, so two faces never both claim a ray, or both miss it.
-  const side = (p: Point, q: Point): number => (p[1] - y) * (q[2] - z) - (p[2] - z) * (q[1] - y);
-  const [u, v, w] = [side(b, c), side(c, a), side(a, b)];
-  return u > 0 === v > 0 && v > 0 === w > 0 ? (u * a[0] + v * b[0] + w * c[0]) / (u + v + w) : Number.NaN;
-}
+import { windingNumber } from './winding.ts';
 
 /** Makes a test of whether a closed surface holds a point. It counts crossings, so the winding of faces plays no part. */
 export function insideOf(surface: Surface): (point: Point) => boolean {
@@ -25,26 +13,9 @@ export function insideOf(surface: Surface): (point: Point) => boolean {
     const place = points[open].map((part) => brief(part, 4)).join(', ');
     throw new InputError(`The surface has a hole at (${place}), so it has no inside. Close it first.`);
   }
-  const { min, max } = boundsOf(points);
-  const size = pointFrom((axis) => max[axis] - min[axis]);
-  const across = Math.ceil(Math.sqrt(faces.length / 2));
-  const binOf = (value: number, axis: number): number =>
-    Math.min(Math.max(Math.floor(((value - min[axis]) / size[axis]) * across) || 0, 0), across - 1);
-  const bins = Array.from({ length: across * across }, (): Point[][] => []);
-  for (const face of faces) {
-    const corners = face.map((corner) => points[corner]);
-    const box = boundsOf(corners);
-    for (let j = binOf(box.min[1], 1); j <= binOf(box.max[1], 1); j++) {
-      for (let k = binOf(box.min[2], 2); k <= binOf(box.max[2], 2); k++) bins[j * across + k].push(corners);
-    }
-  }
-  return (point) => {
-    const [x, y, z] = pointFrom((axis) => point[axis] + NUDGE[axis] * size[axis]);
-    return bins[binOf(y, 1) * across + binOf(z, 2)].reduce(
-      (isIn, corners) => isIn !== crossing(corners, y, z) > x,
-      false,
-    );
-  };
+  const [x, y, z] = [0, 1, 2].map((axis) => points.map((point) => point[axis]));
+  const winding = windingNumber({ x, y, z, facets: faces });
+  return (point) => winding(point[0], point[1], point[2]) % 2 !== 0;
 }
 
 /** Flags the points of `block(box)` that are nearer to a surface than `clearance`. */

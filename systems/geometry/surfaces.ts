@@ -2,20 +2,8 @@
 
 import { checkKeys, checkNumber, InputError } from '../../src/engine.ts';
 import { checkVector } from '../integration/inertial.ts';
-import {
-  checkSize,
-  checkSpacing,
-  cross,
-  distance,
-  type Face,
-  type Point,
-  plus,
-  pointFrom,
-  type Surface,
-  scaled,
-  unit,
-  weld,
-} from './shape.ts';
+import { unitRing, unitSphere } from './geodesic.ts';
+import { checkSize, checkSpacing, cross, type Face, type Point, plus, type Surface, unit, weld } from './shape.ts';
 import { checkRound, type Round } from './solids.ts';
 
 function indices(length: number): number[] {
@@ -69,43 +57,15 @@ function onCircle(centre: Point, [u, v]: readonly Point[], radius: number, turns
   return plus(plus(centre, u, radius * Math.cos(2 * Math.PI * turns)), v, radius * Math.sin(2 * Math.PI * turns));
 }
 
-function icosahedron(): Point[][] {
-  const golden = (1 + Math.sqrt(5)) / 2;
-  const corners = indices(12).map((k) => {
-    const parts = [0, k & 1 ? 1 : -1, k & 2 ? golden : -golden];
-    return pointFrom((axis) => parts[(axis + (k >> 2)) % 3]);
-  });
-  const later = (a: Point, of: Point[]): Point[] => of.slice(of.indexOf(a) + 1).filter((b) => distance(a, b) < 2.1);
-  return corners.flatMap((a) => {
-    const around = later(a, corners);
-    return around.flatMap((b) => later(b, around).map((c) => [a, b, c]));
-  });
-}
-
 /** A closed sphere of nearly equal triangles; in 2D, a ring. */
 export function shell(round: Round): Surface {
   const centre = checkRound('shell', round);
   const { radius, spacing } = round;
-  if (round.centre.length === 2) {
-    const sides = sidesRound(radius, spacing);
-    const axes = [0, 1].map((along) => pointFrom((axis) => Number(axis === along)));
-    return grid(sides, 0, true, (i) => onCircle(centre, axes, radius, i / sides));
-  }
-  const n = Math.floor((1.05 * radius) / spacing);
-  checkSize(10 * n * n);
-  const [points, faces]: [Point[], Face[]] = [[], []];
-  for (const [a, b, c] of icosahedron()) {
-    const at = (i: number, j: number): number => points.push(plus(plus(scaled(a, n - i - j), b, i), c, j)) - 1;
-    for (let i = 0; i < n; i++) {
-      for (let j = 0; i + j < n; j++) {
-        faces.push([at(i, j), at(i + 1, j), at(i, j + 1)]);
-        if (i + j < n - 1) faces.push([at(i + 1, j), at(i + 1, j + 1), at(i, j + 1)]);
-      }
-    }
-  }
-  // The offset keeps whole numbers, which are common here, away from where rounding changes.
-  const welded = weld({ points, faces }, (point) => point.map((part) => Math.floor(part * 1e3 + 0.37)).join());
-  return { faces: welded.faces, points: welded.points.map((point) => plus(centre, unit(point), radius)) };
+  const isFlat = round.centre.length === 2;
+  const parts = isFlat ? sidesRound(radius, spacing) : Math.floor((1.05 * radius) / spacing);
+  checkSize(isFlat ? parts : 10 * parts ** 2);
+  const { points, facets } = isFlat ? unitRing(parts) : unitSphere(parts);
+  return { faces: facets, points: points.map((point) => plus(centre, point, radius)) };
 }
 
 /** The side of a cylinder; in 2D, two lines. `closed` adds a flat cap at each end. */

@@ -55,7 +55,7 @@ const ELASTIC_KEYS = ['density', 'stiffness', 'damping', 'restRatio', 'membrane'
 const SPRING_REACH = 1.5;
 
 /** Gives the function that spawns one particle of a body. */
-function spawner(sim: Simulation, matter: (typeof MATTERS)[number], options: FreeBodyOptions) {
+export function spawner(sim: Simulation, matter: (typeof MATTERS)[number], options: FreeBodyOptions) {
   const medium = liquidMedium(sim);
   const { velocity = [0, 0], with: extras = [] } = options;
   const range = { min: medium.density / 10, max: medium.density * 100 };

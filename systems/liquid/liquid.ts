@@ -11,11 +11,12 @@ import {
   rule,
   type Simulation,
 } from '../../src/engine.ts';
+import { bondStepLimit } from '../elastic/measures.ts';
 import { checkVector, type InertialIntegratorName, inertial } from '../integration/inertial.ts';
 import { type Smoothing, type SmoothingName, smoothing } from '../sph/smoothing.ts';
 import { hasSystem, type LatticeSums, latticeSums, type Medium, storeMedium } from './medium.ts';
 import { type Convergence, pressureSolver } from './pressure.ts';
-import { COURANT, pressureSystem, stepControl } from './stepping.ts';
+import { COURANT, jointLimit, pressureSystem, stepControl } from './stepping.ts';
 import { addShear, type Friction, preparePinned, prepareWalls, shearKernels } from './viscosity.ts';
 import { addDormancy, wallMotion, wallVolumeKernels } from './walls.ts';
 import { FREE, Work } from './work.ts';
@@ -161,12 +162,15 @@ export function liquid(options: LiquidOptions): Plugin {
       sim.addSystem(stepControl(sim, medium, viscousStep));
       sim.addSystem(pressureSystem(sim, pressureSolver(medium, w, lattice, goal), goal));
       sim.addSystem(wallMotion(sim), { after: 'drift' });
-      const longest = Math.min(
-        viscousStep,
-        COURANT * Math.sqrt(spacing / Math.hypot(...gravity)),
-        COURANT / Math.sqrt(friction.cohesion),
-      );
-      if (longest < Infinity) sim.suggestStep(brief(0.95 * longest, 2));
+      sim.suggestStep(() => {
+        const longest = Math.min(
+          jointLimit(viscousStep, bondStepLimit(sim)),
+          COURANT * Math.sqrt(spacing / Math.hypot(...gravity)),
+          COURANT / Math.sqrt(friction.cohesion),
+        );
+        if (longest < Infinity) return brief(0.95 * longest, 2);
+        throw new InputError('A liquid without viscosity, gravity or springs has no time scale. Set sim.dt.');
+      });
     },
   };
 }

@@ -36,16 +36,25 @@ const predictWalls = rule({ name, over: [MovingWall, Work] }, (wall, _, { dt }) 
   [wall.sphShiftX, wall.sphShiftY, wall.sphShiftZ] = [dt * wall.vx, dt * wall.vy, dt * wall.vz];
 });
 
-const compression = reduction({ name, over: FREE, combine: { total: 'sum', peak: 'max' } }, ({ sphError }) => ({
-  total: Math.max(sphError, 0),
-  peak: sphError,
+const outcome = reduction({ name, over: FREE, combine: { total: 'sum', peak: 'max', move: 'max' } }, (particle) => ({
+  total: Math.max(particle.sphError, 0),
+  peak: particle.sphError,
+  move: Math.hypot(particle.sphShiftX, particle.sphShiftY, particle.sphShiftZ),
 }));
+
+/** Pairs that come into range during a step are not predicted, so the loop aims this far within its bounds. */
+const [MEAN_AIM, PEAK_AIM] = [0.95, 0.75];
+/** Pressure that throws a particle further than this many spacings has outrun the prediction. */
+const MOST_MOVE = 0.45;
+
+const notePressure = rule({ name, over: FREE }, (particle) => {
+  particle.liquidPressure = particle.sphLoad;
+});
 
 export const addPressure = rule({ name, over: AWAKE }, (particle) => {
   particle.fx += particle.sphPushX;
   particle.fy += particle.sphPushY;
   particle.fz += particle.sphPushZ;
-  particle.liquidPressure = Math.max(particle.sphLoad, 0);
   particle.sphExcess = Math.max(particle.sphExcess - Math.max(particle.sphFade, 0), 0);
 });
 
@@ -67,9 +76,13 @@ export function pressureSolver(medium: Medium, w: Smoothing, lattice: LatticeSum
     return { sphCrowd: p.volumeOf(b.sphLoad) * p.w.shape(Math.sqrt(dx * dx + dy * dy + dz * dz) * p.perSupport) };
   });
   const correct = rule({ name, over: FREE, params, inputs: ['gain', 'carry'] }, (particle, p, { gain, carry }) => {
-    particle.sphError = p.share * (p.own + particle.sphCrowd) - 1 - particle.sphExcess;
+    const error = p.share * (p.own + particle.sphCrowd) - 1 - particle.sphExcess;
+    // The gain is that of a lattice. In a disordered packing or a corner it can overshoot, and the error then alternates.
+    const step = gain * error * (carry * error * particle.sphError < 0 ? 0.5 : 1);
+    particle.sphError = error;
+    particle.liquidPressure = carry * particle.sphLoad;
     // The sum is clamped and not the increment, so that an overshoot can be taken back.
-    particle.sphLoad = Math.max(carry * particle.sphLoad + gain * particle.sphError, 0);
+    particle.sphLoad = Math.max(carry * particle.sphLoad + step, 0);
   });
   const push = neighbourSum({ name, over: AWAKE, range: support, params }, (pair, p, a, b) => {
     const pressures = Math.max(a.sphLoad, 0) + Math.max(b.sphLoad, 0);
@@ -87,11 +100,16 @@ export function pressureSolver(medium: Medium, w: Smoothing, lattice: LatticeSum
       sim.dispatch(predict, { kick, carry });
       sim.dispatch(density);
       sim.dispatch(correct, { gain, carry });
+      if (rounds >= goal.minRounds && goal.minRounds < goal.maxRounds) {
+        const { total, peak, move } = await sim.reduce(outcome);
+        const isTight = total <= MEAN_AIM * goal.meanCompression * count && peak <= PEAK_AIM * goal.peakCompression;
+        // The forces that have just been checked are the ones applied, so no further correction is made.
+        if (isTight && rounds > 1) return { rounds, hasConverged: move <= MOST_MOVE * medium.spacing };
+      }
       sim.dispatch(push);
-      if (rounds < goal.minRounds) continue;
-      const { total, peak } = await sim.reduce(compression);
-      const hasConverged = total <= goal.meanCompression * count && peak <= goal.peakCompression;
-      if (hasConverged || rounds >= maxRounds) return { rounds, hasConverged };
+      if (rounds < maxRounds) continue;
+      sim.dispatch(notePressure);
+      return { rounds, hasConverged: false };
     }
   };
 }

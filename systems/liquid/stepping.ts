@@ -11,6 +11,7 @@ import { FREE } from './work.ts';
 export const COURANT = 0.25;
 /** In rounds beyond the least: the step shrinks above the first number and recovers below the second. */
 const [MANY_ROUNDS, FEW_ROUNDS] = [7, 4];
+const FIRST_COURANT = 0.12;
 const MOST_HALVINGS = 6;
 /** Stiffnesses are looked at again after this many steps. */
 const BOND_REVIEW = 100;
@@ -57,6 +58,11 @@ export function recoveryTime(sim: Simulation, dt: number): number {
   return Math.max(dt, record(sim).safeStep / 2);
 }
 
+/** Viscosity and springs use up one margin of stability between them. */
+export function jointLimit(viscousStep: number, bondStep: number): number {
+  return 1 / Math.hypot(1 / viscousStep, 1 / bondStep);
+}
+
 const wallSpeed = reduction({ name: 'liquid-step', over: [MovingWall], combine: { speed: 'max' } }, (wall) => ({
   speed: Math.hypot(wall.vx, wall.vy, wall.vz),
 }));
@@ -83,6 +89,11 @@ export function stepControl(owner: Simulation, medium: Medium, viscousStep: numb
       };
     },
   );
+  const { gravity } = medium;
+  const potentials = reduction(
+    { name: 'liquid-step', over: FREE, params: { gravity }, combine: { low: 'min', high: 'max' } },
+    ({ x, y, z }, { gravity: [gx, gy, gz] }) => ({ low: gx * x + gy * y + gz * z, high: gx * x + gy * y + gz * z }),
+  );
   return {
     name: 'liquid-step',
     phase: 'correction',
@@ -96,6 +107,11 @@ export function stepControl(owner: Simulation, medium: Medium, viscousStep: numb
         const limit = Math.min(bondStepLimit(sim), Number.MAX_VALUE);
         state.bonds = { count: bonds, reviewAt: sim.steps + BOND_REVIEW, limit };
       }
+      if (state.steps === 0) {
+        // Rounds have yet to tell what step is easy, so it is judged from the speed of a wave on this depth.
+        const { low, high } = await sim.reduce(potentials);
+        state.easyStep = Math.min((FIRST_COURANT * medium.spacing) / Math.sqrt(high - low), sim.dt);
+      }
       const found = await sim.reduce(survey);
       const walls = sim.count(MovingWall) > 0 ? (await sim.reduce(wallSpeed)).speed : 0;
       state.lightestMass = found.mass;
@@ -104,8 +120,7 @@ export function stepControl(owner: Simulation, medium: Medium, viscousStep: numb
       const limits = {
         speed: (COURANT * medium.spacing) / Math.max(found.speed, walls),
         acceleration: COURANT * Math.sqrt(medium.spacing / found.acceleration),
-        // Viscosity and springs use up one margin of stability between them.
-        'viscosity and stiffness': 1 / Math.hypot(medium.mass / found.mass / viscousStep, 1 / state.bonds.limit),
+        'viscosity and stiffness': jointLimit((viscousStep * found.mass) / medium.mass, state.bonds.limit),
         compression: state.easyStep,
       };
       state.safeStep = Math.min(sim.dt, ...Object.values(limits));
@@ -142,7 +157,7 @@ export function pressureSystem(owner: Simulation, solve: PressureSolver, goal: C
           state.steps++;
           state.lastRounds = rounds;
           if (rounds > goal.minRounds + MANY_ROUNDS && !isSliver) state.easyStep = 0.9 * dt;
-          else if (rounds < goal.minRounds + FEW_ROUNDS && state.easyStep < sim.dt) state.easyStep *= 1.01;
+          else if (rounds < goal.minRounds + FEW_ROUNDS && state.easyStep < sim.dt) state.easyStep *= 1.02;
           return sim.dispatch(addPressure);
         }
         if (halvings === MOST_HALVINGS) {
@@ -151,9 +166,11 @@ export function pressureSystem(owner: Simulation, solve: PressureSolver, goal: C
               `${brief(dt, 2)}. It has no room: look for walls that close in on it, or too many particles in a sealed space.`,
           );
         }
-        sim.warn(
-          `The liquid's pressure did not converge in ${rounds} rounds, so a step was halved. A smaller dt avoids it.`,
-        );
+        if (rounds === goal.maxRounds) {
+          sim.warn(
+            `The liquid's pressure did not converge in ${rounds} rounds, so a step was halved. A smaller dt avoids it.`,
+          );
+        }
         state.halvings++;
         dt /= 2;
         state.safeStep = state.easyStep = dt;

@@ -1,8 +1,8 @@
 import { Liquid, MembraneSegment, MembraneTriangle } from '../../components/liquid.ts';
 import { Position } from '../../components/motion.ts';
 import type { Component, Entity, Simulation } from '../../src/engine.ts';
-import { insideOf } from '../geometry/interior.ts';
-import { type Face, type Point, rimOf, weld } from '../geometry/shape.ts';
+import { type Face, rimOf } from '../geometry/shape.ts';
+import { windingNumber } from '../geometry/winding.ts';
 
 export function faceKind(sim: Simulation): Component {
   return sim.space.dimensions === 3 ? MembraneTriangle : MembraneSegment;
@@ -35,8 +35,6 @@ export function enclosedLiquid(sim: Simulation): number {
   const faces = closedPieces(facesOf(sim));
   if (faces.length === 0) return 0;
   const { x, y, z } = sim.columns(Position);
-  const points: Point[] = [];
-  for (const corner of faces.flat()) points[corner] = [x[corner], y[corner], z[corner]];
-  const holds = insideOf(weld({ points, faces }, (_, corner) => corner));
-  return sim.query(Liquid).filter((particle) => holds([x[particle], y[particle], z[particle]])).length;
+  const winding = windingNumber({ x, y, z, facets: faces });
+  return sim.query(Liquid).filter((particle) => winding(x[particle], y[particle], z[particle]) % 2 !== 0).length;
 }

@@ -1,0 +1,57 @@
+import {
+  addLiquid,
+  addWall,
+  energyPlot,
+  energySummary,
+  liquid,
+  liquidStatistics,
+  MATTERS,
+  param,
+  scenario,
+  shapes,
+  trackEnergy,
+} from 'cytoforge';
+
+export default scenario({
+  name: 'falling-cube',
+  about: 'A cube of liquid falls in a box and comes to rest. Its total energy must never rise above the start.',
+  params: {
+    across: param.number({
+      default: 10,
+      min: 2,
+      max: 100,
+      integer: true,
+      about: 'Particles along an edge of the cube',
+    }),
+    spacing: param.number({ default: 1e-5, above: 0, unit: 'm', about: 'Between particles' }),
+    drop: param.number({
+      default: 0.8,
+      min: 0,
+      max: 10,
+      unit: 'edges',
+      about: 'The height of its base above the floor',
+    }),
+    viscosity: param.number({ default: 5e-5, min: 0, unit: 'Pa s', about: "By default Sibernetic's; water has 0.001" }),
+    gravity: param.number({ default: 9.8, above: 0, unit: 'm/s^2', about: 'Downward' }),
+    integrator: param.choice(['leapfrog', 'semi-implicit-euler'], { default: 'leapfrog', about: 'How to step' }),
+    duration: param.number({ default: 0.025, min: 0, unit: 's', about: 'How long to run' }),
+  },
+  units: { length: 'm', time: 's', mass: 'kg', force: 'N' },
+  view: { colour: 'matter', labels: { matter: MATTERS }, hide: ['WallParticle'] },
+
+  setup(sim, { across, spacing, drop, viscosity, gravity, integrator }) {
+    const edge = across * spacing;
+    const margin = Math.ceil(across / 2) * spacing;
+    const top = Math.ceil((drop + 1.2) * across) * spacing;
+    sim.use(liquid({ spacing, viscosity, gravity: [0, -gravity], integrator }));
+    addLiquid(sim, shapes.block({ min: [0, drop * edge, 0], max: [edge, (drop + 1) * edge, edge], spacing }));
+    addWall(
+      sim,
+      shapes.tank({ min: [-margin, 0, -margin], max: [edge + margin, top, edge + margin], spacing, open: ['+y'] }),
+    );
+    sim.use(trackEnergy(Math.sqrt(edge / gravity) / 25));
+  },
+
+  results: (sim) => ({ ...liquidStatistics(sim), energy: energySummary(sim) }),
+  plots: ({ energy }) => [energyPlot(energy as ReturnType<typeof energySummary>)],
+});
