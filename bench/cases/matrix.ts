@@ -39,15 +39,25 @@ export default (async function* () {
   yield { name: `Traction, ${fine.entities} particles: iterations a step`, value: fine.iterations };
 
   const unit = 'ms a step';
-  const full = await time('migration', {}, 'wasm');
-  yield { name: 'Migration, all 60,000 steps', value: full.perStep, unit, atMost: CPP.migrationMilliseconds };
+  const steady = { rotationalDiffusion: 0 };
+  const full = await time('migration', steady, 'wasm');
+  yield {
+    name: 'Migration without noise, as the C++ code runs it: 60,000 steps',
+    value: full.perStep,
+    unit,
+    atMost: CPP.migrationMilliseconds,
+  };
   yield { name: 'Migration: iterations a step', value: full.iterations };
   const [short, slow] = [
-    await time('migration', { duration: 4 }, 'wasm', 1),
-    await time('migration', { duration: 4 }, 'js', 1),
+    await time('migration', { ...steady, duration: 4 }, 'wasm', 1),
+    await time('migration', { ...steady, duration: 4 }, 'js', 1),
   ];
   yield { name: 'Migration: speed over js, steps 100 to 400', value: slow.perStep / short.perStep };
-  const large = await time('migration', { duration: 4, spacing: 3e-6 }, 'wasm', 1);
+  // Noise in the force spoils the extrapolated guess.
+  const noisy = await time('migration', { duration: 30 }, 'wasm', 1);
+  yield { name: 'Migration with noise, steps 100 to 3,000', value: noisy.perStep, unit };
+  yield { name: 'Migration with noise: iterations a step', value: noisy.iterations };
+  const large = await time('migration', { ...steady, duration: 4, spacing: 3e-6 }, 'wasm', 1);
   yield { name: `Migration, ${large.entities} particles, steps 100 to 400`, value: large.perStep, unit };
   yield { name: `Migration, ${large.entities} particles: iterations a step`, value: large.iterations };
   yield {

@@ -30,19 +30,20 @@ export default scenario({
     youngModulus: param.number({ default: 100, above: 0, unit: 'Pa', about: 'Of the matrix' }),
     width: param.number({ default: 260, min: 90, unit: 'µm', about: 'Of the square of matrix' }),
     duration: param.number({ default: 24, min: 0, unit: 'h', about: 'How long to run' }),
+    tolerance: param.number({ default: 1e-4, min: 1e-14, max: 0.01, about: 'The residual at which a solve ends' }),
   },
   space: { dimensions: 2 },
   units: { length: 'µm', time: 'h', force: 'pN' },
-  view: { colour: 'intact' },
+  view: { colour: 'intact', ranges: { intact: [0, 1] }, raster: '' },
 
-  setup(sim, { secretion, force, persistence, cycleTime, youngModulus, width }) {
+  setup(sim, { secretion, force, persistence, cycleTime, youngModulus, width, tolerance }) {
     const box = { x: [-width / 2, width / 2], y: [-width / 2, width / 2] } as const;
     const protease = substance('protease', { diffusion: 150, decay: 10, every: 0.05 });
     const cycle = waiting.erlang(cycleTime, 8);
     sim.use(cells({ force: laws.cubic.with({ mu: 60 }), drag: 10, integrator: 'euler', cycle, separation: 0.15 }));
     // A little pressure keeps particles from clumping where the matrix is stretched.
     const material = { youngModulus, poisson: 0.2, viscosity: 0.8, backgroundPressure: 0.1 * youngModulus };
-    sim.use(matrix({ ...material, spacing: SPACING, smoothing: 'wendland', tolerance: 1e-4 }));
+    sim.use(matrix({ ...material, spacing: SPACING, smoothing: 'wendland', tolerance }));
     sim.use(matrixMigration({ rotationalDiffusion: 1 / persistence }));
     const field = [-width / 2 - 4 * SPACING, width / 2 + 4 * SPACING] as const;
     sim.use(fields({ substances: [protease], spacing: SPACING, x: field, y: field }));

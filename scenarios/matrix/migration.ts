@@ -42,7 +42,7 @@ export default scenario({
   },
   space: { dimensions: 2 },
   units: MATRIX_UNITS,
-  view: { colour: 'intact' },
+  view: { colour: 'intact', ranges: { intact: [0, 1] } },
 
   setup(sim, params) {
     const { radius, width, height, biasRate, rotationalDiffusion, timedFrom } = params;

@@ -1,6 +1,15 @@
 import { RigidBody } from 'cytoforge';
 import { absoluteCheck, type Check, type Experiment, relativeCheck, type Validation } from '../experiment.ts';
-import { discExact, pillarFlow, pushDisc, relativeError, resultsOf, tractionProbes, withRun } from '../matrix/cases.ts';
+import {
+  discExact,
+  pillarFlow,
+  pushDisc,
+  relativeError,
+  resultsOf,
+  tractionProbes,
+  watchForceBalance,
+  withRun,
+} from '../matrix/cases.ts';
 import reference from '../matrix/reference.json' with { type: 'json' };
 
 function curveCheck(quantity: string, ours: number[], theirs: number[], tolerance: number, source = 'FE'): Check {
@@ -190,10 +199,17 @@ async function migration(): Promise<Experiment> {
 
 async function invasion(): Promise<Experiment> {
   const [active, control] = [await resultsOf('invasion'), await resultsOf('invasion', { secretion: 0 })];
+  const brisk = { width: 150, cycleTime: 1, duration: 1.6, tolerance: 1e-11 };
+  const imbalance = await withRun('invasion', brisk, async ({ sim, duration }) => {
+    const balance = watchForceBalance(sim, { spacing: 5, smoothing: 'wendland' });
+    await sim.runUntil(duration);
+    return balance.greatestSum / balance.greatestForce;
+  });
   return {
     title: 'Invasion with and without protease',
     about: 'The `invasion` scenario against its control, `secretion=0`. There is no outside reference.',
     checks: [
+      boundCheck('Sum of the forces on cells and walls, over the greatest, at a tolerance of 1e-11', imbalance, 1e-8),
       boundCheck('Depth without protease, under a quarter of that with it (µm)', control.depth, active.depth / 4),
       boundCheck(
         'Cells that invade without protease, under a tenth of those with it',

@@ -5,14 +5,19 @@ import {
   createSimulation,
   type ExecutionOptions,
   fillMatrix,
+  type MatrixOptions,
   MatrixParticle,
   matrix,
+  RigidBody,
+  rule,
   type ScenarioRun,
   type Simulation,
   sampleMatrix,
   startScenario,
 } from 'cytoforge';
 import { scenarios } from 'cytoforge/scenarios';
+import { Balance, viscousResponse } from '../../systems/matrix/forces.ts';
+import { resolveMaterial } from '../../systems/matrix/material.ts';
 import reference from './reference.json' with { type: 'json' };
 
 type Params = Record<string, unknown>;
@@ -121,4 +126,36 @@ export async function pushDisc(spacing: number, isSolid: boolean, execution: Exe
   } finally {
     sim.dispose();
   }
+}
+
+/**
+ * Follows, over all steps, the forces that the matrix puts on the bodies and on its held particles. They sum to zero
+ * only if the free particles feel the exact opposite of what the bodies do. No body may touch a held particle.
+ */
+export function watchForceBalance(sim: Simulation, options: Pick<MatrixOptions, 'spacing' | 'smoothing'>) {
+  const response = viscousResponse(resolveMaterial({ ...options, viscosity: 1, bulkModulus: 1 }), false);
+  const trySolved = rule({ name: 'force-balance', over: [MatrixParticle, Balance] }, (particle) => {
+    [particle.trialX, particle.trialY] = [particle.vx, particle.vy];
+  });
+  const found = { greatestSum: 0, greatestForce: 0 };
+  const run = (): void => {
+    sim.dispatch(trySolved);
+    sim.dispatch(response);
+    const columns = sim.columns(RigidBody, Balance);
+    const { held } = columns;
+    for (const axis of ['X', 'Y'] as const) {
+      const [elastic, viscous, onBody] = (['elastic', 'response', 'matrixForce'] as const).map(
+        (name) => columns[`${name}${axis}`],
+      );
+      let sum = 0;
+      for (const particle of sim.query(MatrixParticle)) sum += held[particle] * (elastic[particle] - viscous[particle]);
+      for (const body of sim.query(RigidBody)) {
+        sum += onBody[body];
+        found.greatestForce = Math.max(found.greatestForce, Math.abs(onBody[body]));
+      }
+      found.greatestSum = Math.max(found.greatestSum, Math.abs(sum));
+    }
+  };
+  sim.addSystem({ name: 'force-balance', after: 'matrix-stress', run });
+  return found;
 }
