@@ -46,10 +46,11 @@ const casesFor = (cell: string) => CASES.filter(({ labels }) => cell === 'both' 
 /** The drawing is in a list, which keeps it out of tables. */
 const sketched: Scenario = {
   ...bombardment,
-  results: async (sim, { cellDiameter }) => ({
-    ...(await deliveryResults(sim)),
-    drawing: [sketchBilayer(sim, [-0.2 * cellDiameter, 0], 1.7 * cellDiameter)],
-  }),
+  async results(sim, { cellDiameter }) {
+    const results = await deliveryResults(sim);
+    const isTorn = results.excessiveDamage === true;
+    return { ...results, drawing: [sketchBilayer(sim, [-0.2 * cellDiameter, 0], 1.7 * cellDiameter, isTorn)] };
+  },
 };
 
 function rowsOf(runs: StudyRun[], cell: string) {

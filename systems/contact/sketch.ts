@@ -10,7 +10,7 @@ const [SIDE, CAPTION, GAP, LEGEND] = [240, 38, 8, 30];
 /** Finer grains would not be seen. */
 const LEAST_DOT = 1.6;
 const FATE_COLOURS = ['#8a94a0', '#e69f00', '#d1204a'];
-const [LIPID_COLOUR, BOND_COLOUR] = ['#0b5a9c', '#9cc4e4'];
+const [LIPID_COLOUR, BOND_COLOUR] = ['#0b5a9c', '#5b9bd0'];
 
 export interface Sketch {
   /** Up to two lines. */
@@ -19,8 +19,8 @@ export interface Sketch {
   readonly drawing: string;
 }
 
-/** SVG shapes for the bonds, lipids and grains within a square of the x-y plane, seen along z. */
-export function sketchBilayer(sim: Simulation, centre: readonly number[], side: number): string {
+/** SVG shapes for the bonds, lipids and grains in a square, seen along z. A torn cell has no grains inside. */
+export function sketchBilayer(sim: Simulation, centre: readonly number[], side: number, isTorn = false): string {
   const { x, y, radius, fate } = sim.columns(Grain);
   const { bondA, bondB } = sim.columns(Bond);
   const scale = SIDE / side;
@@ -35,7 +35,8 @@ export function sketchBilayer(sim: Simulation, centre: readonly number[], side: 
       return stroke(pieces, colour, Math.max(2 * size * scale, LEAST_DOT));
     });
   const lines = Array.from(sim.query(Bond), (bond) => `M${at(bondA[bond])}L${at(bondB[bond])}`);
-  const withFate = (wanted: number): Int32Array => sim.query(Grain).filter((grain) => fate[grain] === wanted);
+  const withFate = (wanted: number): Int32Array =>
+    sim.query(Grain).filter((grain) => (isTorn ? 0 : fate[grain]) === wanted);
   return [
     stroke(lines, BOND_COLOUR, 0.5),
     ...dots(sim.query(Lipid), LIPID_COLOUR),

@@ -115,3 +115,15 @@ test.each([
   expect(changed.sim.stateHash()).not.toBe(usual.sim.stateHash());
   expect(Math.abs(changed.results.kineticEnergy / usual.results.kineticEnergy - 1)).toBeLessThan(0.1);
 });
+
+test('the adaptive step does not shrink without end where friction stalls the iteration', async () => {
+  const params = { cellDiameter: 32.5, jetLength: 10, jetDistance: 0, duration: 0.03 };
+  const { sim, results } = await bombard({ ...params, integrator: 'trapezoidal', adaptive: true });
+  expect(results.unconvergedSteps).toBeGreaterThan(0);
+  expect(sim.steps).toBeLessThan(3 * 150);
+});
+
+test('the step chosen for a cell that starts at rest holds when its lipids collide', async () => {
+  const { results } = await bombard({ dt: 0, jetSpeed: 0, jetLength: 1, duration: 0.5 });
+  expect(results).toMatchObject({ brokenBonds: 0, cellWidth: expect.closeTo(98.4, 0) });
+});
