@@ -42,7 +42,7 @@ export interface Found {
   readonly best: Candidate;
   readonly trial: Trial;
   readonly settled: boolean;
-  /** For least squares that has settled. Null where the data does not determine it. */
+  /** For least squares that has settled, with no whole-number parameter. Null where the data does not determine it. */
   readonly standardErrors?: Readonly<Record<string, number | null>>;
   /** The parameters that have no effect, or whose effect others can undo. */
   readonly undetermined?: readonly string[];
@@ -77,7 +77,8 @@ export class FitSearch {
     const free = Object.entries(this.plan.free);
     const { best: trial, settled } = await optimise({ kind, dimensions: free.length, ...this.limits, evaluate });
     const found = { best: this.#candidateAt(trial.point), trial, settled };
-    if (kind !== 'least-squares' || !settled) return found;
+    const isSmooth = free.every(([key]) => !this.scenario.params[key]?.integer);
+    if (kind !== 'least-squares' || !settled || !isSmooth) return found;
     const variances = await variancesAt(trial, SLOPE_WIDTH, evaluate);
     // Without stated deviations, the scatter about the fit stands in for them.
     const isWeighted = quantities.every(({ deviation }) => deviation !== undefined);

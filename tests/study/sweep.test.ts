@@ -76,6 +76,14 @@ test('a folder that holds anything else is refused, and left as it was', async (
   expect(read(out, 'notes.txt')).toBe('mine');
 });
 
+test('the order of the settings makes no other study, but that of the varied parameters does', async () => {
+  const out = temporaryFolder();
+  await sweepScenario(walk, { set: { noise: 0, steps: 1 }, vary: { rate: [1], start: [1] } }, { out });
+  const same = { vary: { rate: [1], start: [1] }, replicates: 1, set: { steps: 1, noise: 0 } };
+  expect((await sweepScenario(walk, same, { out })).done).toBe(1);
+  await expect(sweepScenario(walk, { ...same, vary: { start: [1], rate: [1] } }, { out })).rejects.toThrow(/order/);
+});
+
 test('a folder in use, and an input that has changed, are refused', async () => {
   const [out, input] = [temporaryFolder(), join(temporaryFolder(), 'input.txt')];
   const reader = scenario({ ...walk, params: { ...walk.params, input: param.file({ read: () => 0 }) } });

@@ -60,7 +60,8 @@ function differences(before: unknown, now: unknown, name = ''): string[] {
     return [`${name} was ${showValue(before ?? null)} and is now ${showValue(now ?? null)}`];
   const keys = [...new Set([...Object.keys(before), ...Object.keys(now)])];
   const found = keys.flatMap((key) => differences(before[key], now[key], name ? `${name}.${key}` : key));
-  return found.length > 0 ? found : [`${name} is in another order`];
+  // Only these orders decide which run has which number.
+  return found.length === 0 && ['vary', 'free'].includes(name) ? [`${name} is in another order`] : found;
 }
 
 function jobNameOf(path: string, { id }: Manifest): string {
