@@ -45,7 +45,7 @@ export default scenario({
     }),
     preconditioner: param.choice(['multigrid', 'jacobi'], { default: 'multigrid', about: 'For conjugate gradients' }),
     tolerance: param.number({
-      default: 1e-8,
+      default: 1e-7,
       above: 0,
       max: 1e-3,
       about: "Unbalanced force over reaction at which Newton's method stops",

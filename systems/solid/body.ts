@@ -29,7 +29,7 @@ export interface SolidOptions {
   /** Empty cells on both sides along x and z, and beyond the far end along y. With them the grid can be reset. */
   spareCells?: readonly number[];
   preconditioner?: Preconditioner;
-  /** The norm of the unbalanced force at which Newton's method stops, over the reaction. By default 1e-8. */
+  /** The norm of the unbalanced force at which Newton's method stops, over the reaction. By default 1e-7. */
   tolerance?: number;
   /** With 2 points per cell along each axis, puts them at the Gauss points, which gives ordinary finite elements. */
   gaussPoints?: boolean;

@@ -251,7 +251,7 @@ export class FreePoints implements Points {
 
   force(u: Float64Array, force: Float64Array): number {
     this.#energies.fill(0);
-    this.#scatter('force', u, force);
+    this.#scatter('force', u, force.fill(0));
     return total(this.#energies);
   }
 
@@ -293,7 +293,6 @@ export class FreePoints implements Points {
 
   /** Neighbouring layers share nodes, so the even ones go first and then the odd ones. */
   #scatter(quantity: Quantity, u: Float64Array, output: Reals): void {
-    output.fill(0);
     for (const first of [0, 1])
       this.#stages[quantity](
         { ...this.#layers, u, output, first, stride: 2 },

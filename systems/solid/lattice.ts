@@ -2,7 +2,7 @@
 //
 // Nodes along x form a line, and line = z + nz y. A vector is [line][component][x]. The stiffness is
 // [line][slot][dx + 1][i][k][x], where a slot is a neighbouring line; symmetry supplies the other half. Rows are padded
-// with zeros to `width`, and both have spare lines around them, so that no loop needs a test for the edge.
+// with zeros to `width`, and both have zeros before and after them, so that no loop along x tests for the edge.
 
 import type { Workspace } from '../../src/engine.ts';
 
@@ -43,6 +43,10 @@ export interface Shape {
 /** The slot that holds the line at (dy, dz), or a negative number if that line holds the transpose. */
 export function slotOf(dy: number, dz: number, d: number): number {
   return d === 3 ? 3 * dy + dz : dy;
+}
+
+function padded(workspace: Workspace, length: number): Float32Array {
+  return workspace.allocate(Float32Array, length + 32).subarray(16, -16);
 }
 
 export class Lattice {
@@ -89,16 +93,12 @@ export class Lattice {
       for (let y = 0; y < ny; y++) for (let x = 0; x < nx; x++) visit(node++, this.index(x, y, z), x, y, z);
   }
 
-  vector(workspace: Workspace): Float32Array {
-    return this.#padded(workspace, this.vectorLine);
+  /** It has at least the lines of the lattice. */
+  vector(workspace: Workspace, lines = 0): Float32Array {
+    return padded(workspace, Math.max(lines, this.lines) * this.vectorLine);
   }
 
   matrix(workspace: Workspace): Float32Array {
-    return this.#padded(workspace, this.matrixLine);
-  }
-
-  #padded(workspace: Workspace, line: number): Float32Array {
-    const spare = (this.shape.nz + 2) * line;
-    return workspace.allocate(Float32Array, this.lines * line + 2 * spare).subarray(spare, -spare);
+    return padded(workspace, this.lines * this.matrixLine);
   }
 }

@@ -2,6 +2,7 @@ import { conjugateGradient, type Simulation, type SolveOutcome } from '../../src
 import type { Lattice, Triple } from './lattice.ts';
 import { Multigrid } from './multigrid.ts';
 import { Stencil } from './stencil.ts';
+import { Vectors } from './vectors.ts';
 
 export const PRECONDITIONERS = ['multigrid', 'jacobi'] as const;
 export type Preconditioner = (typeof PRECONDITIONERS)[number];
@@ -23,26 +24,29 @@ export class LinearSolver {
     cellSize: Triple,
     private readonly preconditioner: Preconditioner,
   ) {
-    this.stencil = new Stencil(sim, lattice);
+    const vectors = new Vectors(sim.workspace, sim.threads, lattice.lines);
+    this.stencil = new Stencil(sim, lattice, vectors);
     this.solution = lattice.vector(sim.workspace);
     this.#direction = lattice.vector(sim.workspace);
-    this.#multigrid = preconditioner === 'multigrid' ? new Multigrid(sim, this.stencil, cellSize) : undefined;
+    this.#multigrid = preconditioner === 'multigrid' ? new Multigrid(sim, this.stencil, cellSize, vectors) : undefined;
   }
 
   /** Follows a change of K. False if that is found not to be positive definite. */
   prepare(): boolean {
     this.stiffest = this.stencil.invertDiagonal();
+    if (!this.#multigrid) this.stencil.pack();
     return Number.isFinite(this.stiffest) && (this.#multigrid?.prepare() ?? true);
   }
 
-  /** It overwrites b. */
-  solve(relative: number): Promise<SolveOutcome> {
+  /** It overwrites b. `size` is about the norm of b, by which it is scaled to stay within single precision's range. */
+  async solve(relative: number, size: number): Promise<SolveOutcome> {
     const { stencil, solution } = this;
     const { b: residual, x: preconditioned, work: image } = stencil;
     const direction = this.#direction.fill(0);
     const norm = (): number => Math.sqrt(stencil.dot(residual, residual));
     solution.fill(0);
-    return conjugateGradient(
+    stencil.add(residual, 1 / size, residual, 0, solution);
+    const outcome = await conjugateGradient(
       {
         start: norm,
         precondition: () => {
@@ -60,5 +64,7 @@ export class LinearSolver {
       },
       { relative, maxIterations: MOST_ITERATIONS[this.preconditioner] },
     );
+    stencil.add(solution, size, solution, 0, solution);
+    return outcome;
   }
 }

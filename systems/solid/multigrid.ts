@@ -3,6 +3,7 @@ import { DirectSolver } from './direct.ts';
 import { countTo, Lattice, type Triple, triple } from './lattice.ts';
 import { Stencil } from './stencil.ts';
 import { Transfer } from './transfer.ts';
+import type { Vectors } from './vectors.ts';
 
 const MOST_DIRECT_UNKNOWNS = 300;
 /** An axis whose cells are this much longer than the shortest waits, since smoothing does little along it. */
@@ -42,7 +43,7 @@ export class Multigrid {
   readonly #coarsest: Stencil;
   readonly #direct: DirectSolver;
 
-  constructor(sim: Simulation, finest: Stencil, cellSize: Triple) {
+  constructor(sim: Simulation, finest: Stencil, cellSize: Triple, vectors: Vectors) {
     let stencil = finest;
     let places = finest.lattice.nodes.map((count, axis) => countTo(count).map((node) => node * cellSize[axis]));
     while (stencil.lattice.count * stencil.lattice.dimensions > MOST_DIRECT_UNKNOWNS) {
@@ -57,25 +58,29 @@ export class Multigrid {
       );
       const transfer = new Transfer(sim, stencil.lattice, lattice, stencil.inverse, places, coarser);
       this.#levels.push({ stencil, transfer, weights: [] });
-      [stencil, places] = [new Stencil(sim, lattice), coarser];
+      [stencil, places] = [new Stencil(sim, lattice, vectors), coarser];
     }
     this.#coarsest = stencil;
     this.#direct = new DirectSolver(stencil);
   }
 
-  /** Follows a change of the finest matrix. False if that is found not to be positive definite. */
+  /** Follows a change of the finest matrix, and packs it. False if that is found not to be positive definite. */
   prepare(): boolean {
     for (const [index, level] of this.#levels.entries()) {
       const { stencil, transfer } = level;
       const coarse = this.#below(index);
-      const largest = largestEigenvalue(stencil);
-      level.weights = ROOTS.map((root) => 1 / (root * largest));
+      coarse.clearMatrix();
       transfer.coarsen(stencil.matrix, coarse.matrix);
       // A coarse unknown is held if it would move any fine one that is.
       transfer.restrict(stencil.held, coarse.held);
       coarse.invertDiagonal();
+      stencil.pack();
+      const largest = largestEigenvalue(stencil);
+      level.weights = ROOTS.map((root) => 1 / (root * largest));
     }
-    return this.#direct.factorise();
+    const isDefinite = this.#direct.factorise();
+    this.#coarsest.pack();
+    return isDefinite;
   }
 
   /** Sets the finest stencil's x from its b. */

@@ -23,6 +23,8 @@ export interface SolverCounts {
   linearIterations: number;
 }
 
+const isRepeat = (likeness: number): boolean => Math.abs(likeness - 1) < 1e-4;
+
 function addScaled(out: Float64Array, scale: number, values: Reals): void {
   for (let at = 0; at < out.length; at++) out[at] += scale * values[at];
 }
@@ -35,9 +37,10 @@ export class Newton {
   /** This step's move: imposed where held, and a first guess elsewhere. */
   readonly move: Float64Array;
   readonly state: SolverCounts & { energy: number };
-  /** The last step's move, and by how much the solution differed from it. */
+  /** The last step's move, by how much the solution differed from it, and how that changed from the step before. */
   readonly #lastMove: Float32Array;
   readonly #lastCorrection: Float32Array;
+  readonly #lastChange: Float32Array;
   readonly #start: Float64Array;
   #residual = 0;
   #reaction = 0;
@@ -54,6 +57,7 @@ export class Newton {
     this.force = workspace.keep('solid.force', Float64Array, lattice.length);
     this.#lastMove = workspace.keep('solid.lastMove', Float32Array, lattice.length);
     this.#lastCorrection = workspace.keep('solid.lastCorrection', Float32Array, lattice.length);
+    this.#lastChange = workspace.keep('solid.lastChange', Float32Array, lattice.length);
     [this.move, this.#start] = [0, 1].map(() => new Float64Array(lattice.length));
     const counts = { loadSteps: 0, halvings: 0, newtonIterations: 0, assemblies: 0, linearIterations: 0 };
     this.state = sim.state('solid.solver', { ...counts, energy: 0 });
@@ -66,27 +70,35 @@ export class Newton {
 
   /** Makes the whole of `move`, in parts if need be. If it throws, `u` is the last equilibrium found. */
   async advance(): Promise<void> {
-    const { u, move, state } = this;
+    const { u, state } = this;
     let mayExtrapolate = true;
-    for (let done = 0, part = 1; done < 1; ) {
+    for (let done = 0, part = 1, successes = 0; done < 1; ) {
       this.#start.set(u);
       const likeness: number = mayExtrapolate ? this.#likeness(part) : 0;
       const problem: string | undefined = await this.#attempt(part, likeness);
       mayExtrapolate = !problem;
       if (!problem) {
-        for (let at = 0; at < u.length; at++) {
-          this.#lastMove[at] = part * move[at];
-          this.#lastCorrection[at] = u[at] - this.#start[at] - part * move[at];
-        }
+        this.#remember(part, likeness);
         done += part;
         state.loadSteps++;
+        if (++successes >= 2 && done % (2 * part) === 0) [part, successes] = [2 * part, 0];
         continue;
       }
       u.set(this.#start);
       if (likeness !== 0) continue;
       if (part <= 2 ** -MOST_HALVINGS) throw this.#failure(problem, done);
-      part /= 2;
+      [part, successes] = [part / 2, 0];
       state.halvings++;
+    }
+  }
+
+  #remember(part: number, likeness: number): void {
+    const [{ u, move }, start, lastCorrection] = [this, this.#start, this.#lastCorrection];
+    for (let at = 0; at < u.length; at++) {
+      const correction = u[at] - start[at] - part * move[at];
+      this.#lastChange[at] = isRepeat(likeness) ? correction - lastCorrection[at] : 0;
+      lastCorrection[at] = correction;
+      this.#lastMove[at] = part * move[at];
     }
   }
 
@@ -136,10 +148,12 @@ export class Newton {
     return `Newton's method had not converged after ${MOST_ITERATIONS} iterations`;
   }
 
+  /** Corrects the guess as the last was corrected: along a parabola over equal steps, or else a line. */
   #extrapolate(likeness: number): undefined {
     const { u } = this;
     const { held } = this.linear.stencil;
-    for (let at = 0; at < u.length; at++) if (held[at] === 0) u[at] += likeness * this.#lastCorrection[at];
+    const [correction, change, bend] = [this.#lastCorrection, this.#lastChange, isRepeat(likeness) ? 1 : 0];
+    for (let at = 0; at < u.length; at++) if (held[at] === 0) u[at] += likeness * correction[at] + bend * change[at];
   }
 
   /** Corrects the guess by a linear solve with the tangent at the last equilibrium. */
@@ -159,8 +173,12 @@ export class Newton {
     const { stencil } = linear;
     const { b, work, inverse } = stencil;
     stencil.multiply(work, linear.solution);
-    for (let at = 0; at < b.length; at++) b[at] = inverse[at] > 0 ? -force[at] - work[at] : 0;
-    const { status, iterations, problem } = await linear.solve(relative);
+    let largest = 0;
+    for (let at = 0; at < b.length; at++) {
+      b[at] = inverse[at] > 0 ? -force[at] - work[at] : 0;
+      largest = Math.max(largest, Math.abs(b[at]));
+    }
+    const { status, iterations, problem } = await linear.solve(relative, largest || 1);
     state.newtonIterations++;
     state.linearIterations += iterations;
     // An unfinished solve still points downhill.
@@ -197,6 +215,7 @@ export class Newton {
   #assemble(): boolean {
     const { stencil } = this.linear;
     stencil.work.set(this.u);
+    stencil.clearMatrix();
     this.points.stiffness(this.u, stencil.work, stencil.matrix);
     this.state.assemblies++;
     return this.linear.prepare();

@@ -4,6 +4,7 @@ import {
   copyRectangle,
   hyperstackPieces,
   type ImageStack,
+  imagePieces,
   type OutputFile,
   type Simulation,
   type TiffChannel,
@@ -104,7 +105,21 @@ export function stressMaps(sim: Simulation): OutputFile[] {
     });
     yield* hyperstackPieces({ size, voxelSize: source.voxelSize, mode: 'color', channels });
   }
+  function vectors(z: number): Float32Array {
+    const joined = new Float32Array(3 * area);
+    for (const axis of countTo(3)) {
+      const part = specimen.displacement(z, axis);
+      for (let at = 0; at < area; at++) joined[3 * at + axis] = part[at];
+    }
+    return joined;
+  }
+  const arrays = [
+    { name: 'vonMises', plane: (z: number) => vonMises(z).slice() },
+    { name: 'displacement', components: 3, plane: vectors },
+    { name: 'phase', plane: (z: number) => phase(z).slice() },
+  ];
   return [
+    { name: 'specimen.vti', pieces: imagePieces(voxelGrid(specimen), arrays) },
     { name: 'stress.tif', pieces: stress() },
     { name: 'displacement.tif', pieces: displacement() },
   ];

@@ -31,7 +31,7 @@ export interface StressPlane {
 export interface Points {
   /** Sets the nodes' internal forces and gives the energy, which is NaN if a point is turned inside out. */
   force(u: Float64Array, force: Float64Array): number;
-  /** Sets the tangent stiffness. `rounded` is `u` in single precision. */
+  /** Adds the tangent stiffness. `rounded` is `u` in single precision. */
   stiffness(u: Float64Array, rounded: Float32Array, matrix: Float32Array): void;
   stress(u: Float64Array, plane: number): StressPlane;
   /** Drops what `stress` has kept, once `u` has changed. */

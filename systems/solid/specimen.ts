@@ -39,7 +39,7 @@ export class Specimen {
   ) {
     const body = buildBody(sim, options);
     const { lattice, pointsPerCell, voxelSize } = body;
-    const tolerance = checkNumber('tolerance', options.tolerance ?? 1e-8, { above: 0, max: 1e-3 });
+    const tolerance = checkNumber('tolerance', options.tolerance ?? 1e-7, { above: 0, max: 1e-3 });
     this.body = body;
     this.names = options.materials.map((_, label) => options.phases.names?.[label] ?? `material ${label}`);
     this.cellSize = triple((axis) => pointsPerCell[axis] * voxelSize[axis]);

@@ -1,94 +1,111 @@
-// The stiffness on one grid, and the vector work of the linear solver. Values are single precision; sums are double.
+// The stiffness on one grid, in single precision, and its product with a vector.
 
-import { type RoutineCall, routine, type Simulation, type Task } from '../../src/engine.ts';
-import { chunkOf, countTo, type Lattice, type Shape, total } from './lattice.ts';
+import { type Routine, type RoutineCall, routine, type Simulation, type Task } from '../../src/engine.ts';
+import { chunkOf, countTo, type Lattice, type Shape, slotOf } from './lattice.ts';
+import { clearRoutine, type VectorOperation, type Vectors } from './vectors.ts';
 
 interface Product extends Shape {
   readonly matrix: Float32Array;
   readonly matrixLine: number;
-  readonly inverse: Float32Array;
-  readonly sums: Float64Array;
   readonly x: Float32Array;
-  readonly b: Float32Array;
   readonly out: Float32Array;
-  readonly mode: 'multiply' | 'residual' | 'relax';
-  readonly weight: number;
+  /** Takes what each layer of nodes adds to the next, so that no two threads write to one place. */
+  readonly carry: Float32Array;
 }
 
-interface Combination {
-  readonly out: Float32Array;
-  readonly x: Float32Array;
-  readonly y: Float32Array;
-  readonly a: number;
-  readonly b: number;
-  readonly mode: 'add' | 'scale' | 'dot';
-  readonly vectorLine: number;
-  readonly sums: Float64Array;
+interface Helpers {
+  block: RoutineCall;
+  clear: RoutineCall;
+  interleave: RoutineCall;
+  copy: RoutineCall;
+  slotOf: typeof slotOf;
 }
 
-/**
- * (matrix, x, out). It sums K (x_other - x_own), which equals K x since a translation takes no force. In this form that
- * stays exact after rounding, so single precision cannot swamp the soft modes of a slender specimen.
- */
-function productRoutine({
-  shape: { d, nz, width },
-  slots,
-  vectorLine,
-  matrixLine,
-}: Lattice): ReturnType<typeof routine> {
+function routinesFor({ d, width }: Shape): Record<string, Routine> {
   const axes = countTo(d);
-  return routine({ name: 'product', precision: 'f32', steps: [4, 4, 4] }, (f, matrix, x, out) => {
-    for (const i of axes) out.store(i * width, 0);
-    for (const sign of [1, -1]) {
-      for (const [slot, [dy, dz]] of slots.entries()) {
-        for (const dx of [-1, 0, 1]) {
-          if (slot === 0 && (sign < 0 || dx === 0)) continue;
-          const lines = dz + nz * dy;
-          const block = (3 * slot + dx + 1) * d * d * width - (sign < 0 ? lines * matrixLine + dx : 0);
-          const change = axes.map((k) =>
-            f.sub(x.load(sign * (lines * vectorLine + dx) + k * width), x.load(k * width)),
-          );
-          for (const i of axes) {
-            const row = axes.map((k) => matrix.load(block + (sign < 0 ? d * k + i : d * i + k) * width));
-            out.add(i * width, f.dot(row, change));
-          }
-        }
-      }
-    }
-  });
+  const compile = (steps: number[], build: Parameters<typeof routine>[1]): Routine =>
+    routine({ name: 'stiffness product', precision: 'f32', steps }, build);
+  return {
+    // It sums K (x_other - x_own), which equals K x since a translation takes no force. In this form that stays exact
+    // after rounding, so single precision cannot swamp the soft modes of a slender specimen.
+    block: compile([4 * d * d, 4, 4, 4, 4], (f, matrix, ownX, otherX, ownOut, otherOut) => {
+      const change = axes.map((k) => f.sub(otherX.load(k * width), ownX.load(k * width)));
+      const entry = (i: number, k: number): ReturnType<typeof matrix.load> => matrix.load(4 * (d * i + k));
+      for (const i of axes)
+        ownOut.add(
+          i * width,
+          f.dot(
+            axes.map((k) => entry(i, k)),
+            change,
+          ),
+        );
+      for (const k of axes)
+        otherOut.store(
+          k * width,
+          f.sub(
+            otherOut.load(k * width),
+            f.dot(
+              axes.map((i) => entry(i, k)),
+              change,
+            ),
+          ),
+        );
+    }),
+    interleave: compile([4, 4 * d * d], (_, rows, packed) => {
+      for (const row of countTo(d * d)) packed.store(4 * row, rows.load(row * width));
+    }),
+    copy: compile([4, 4], (_, from, to) => to.store(0, from.load(0))),
+    clear: clearRoutine(),
+  };
 }
 
-function multiplyLines(data: Product, from: number, to: number, _: number, helpers: { product: RoutineCall }): number {
-  const { matrix, inverse, x, b, out, weight, mode } = data;
-  const length = data.d * data.width;
-  for (let line = from; line < to; line++) {
-    const [start, end] = [line * length, (line + 1) * length];
-    const rows = matrix.byteOffset + 4 * line * data.matrixLine;
-    helpers.product((data.nx + 3) >> 2, rows, x.byteOffset + 4 * start, out.byteOffset + 4 * start);
-    if (mode === 'relax') {
-      for (let at = start; at < end; at++) out[at] = x[at] + weight * inverse[at] * (b[at] - out[at]);
-    } else if (mode === 'residual') {
-      for (let at = start; at < end; at++) out[at] = inverse[at] > 0 ? b[at] - out[at] : 0;
-    } else {
-      let sum = 0;
-      for (let at = start; at < end; at++) {
-        if (inverse[at] > 0) sum += x[at] * out[at];
-        else out[at] = 0;
-      }
-      data.sums[line] = sum;
+/** Reorders each block as [x / 4][i][k][x % 4], so that a product reads memory straight through. */
+function packLayers(
+  { d, nz, width, matrix, matrixLine, carry }: Product,
+  from: number,
+  to: number,
+  _: number,
+  helpers: Helpers,
+): number {
+  const block = d * d * width;
+  for (let y = from; y < to; y++) {
+    const spare = carry.byteOffset + 4 * y * block;
+    for (let at = y * nz * matrixLine; at < (y + 1) * nz * matrixLine; at += block) {
+      helpers.copy(block >> 2, matrix.byteOffset + 4 * at, spare);
+      helpers.interleave(width >> 2, spare, matrix.byteOffset + 4 * at);
     }
   }
   return -1;
 }
 
-function combineLines({ out, x, y, a, b, mode, vectorLine, sums }: Combination, from: number, to: number): number {
-  for (let line = from; line < to; line++) {
-    const [start, end] = [line * vectorLine, (line + 1) * vectorLine];
-    let sum = 0;
-    if (mode === 'add') for (let at = start; at < end; at++) out[at] = a * x[at] + b * y[at];
-    else if (mode === 'scale') for (let at = start; at < end; at++) out[at] = a * x[at] * y[at];
-    else for (let at = start; at < end; at++) sum += x[at] * y[at];
-    sums[line] = sum;
+function multiplyLayers(product: Product, from: number, to: number, _: number, helpers: Helpers): number {
+  const { d, nx, ny, nz, width } = product;
+  const [x, out, carry] = [product.x.byteOffset, product.out.byteOffset, product.carry.byteOffset];
+  const line = 4 * d * width;
+  for (let y = from; y < to; y++) {
+    helpers.clear((nz * line) >> 4, out + y * nz * line);
+    helpers.clear((nz * line) >> 4, carry + ((y + 1) % ny) * nz * line);
+    for (let z = 0; z < nz; z++) {
+      const own = (z + nz * y) * line;
+      const blocks = product.matrix.byteOffset + 4 * (z + nz * y) * product.matrixLine;
+      for (let dy = 0; dy <= 1 && y + dy < ny; dy++) {
+        for (let dz = Math.max(-dy, -z); dz <= 1 && z + dz < nz; dz++) {
+          const slot = helpers.slotOf(dy, dz, d);
+          for (let dx = slot === 0 ? 1 : -1; dx <= 1; dx++) {
+            const other = own + (dz + nz * dy) * line + 4 * dx;
+            const rounds = (nx - Math.max(0, dx) + 3) >> 2;
+            helpers.block(
+              rounds,
+              blocks + (3 * slot + dx + 1) * d * line,
+              x + own,
+              x + other,
+              out + own,
+              (dy ? carry : out) + other,
+            );
+          }
+        }
+      }
+    }
   }
   return -1;
 }
@@ -103,19 +120,27 @@ export class Stencil {
   readonly b: Float32Array;
   readonly x: Float32Array;
   readonly work: Float32Array;
-  readonly #sums: Float64Array;
+  readonly #carry: Float32Array;
+  readonly #pack: Task<Product>;
   readonly #multiply: Task<Product>;
-  readonly #combine: Task<Combination>;
 
   constructor(
     { workspace }: Simulation,
     readonly lattice: Lattice,
+    private readonly vectors: Vectors,
   ) {
     this.matrix = lattice.matrix(workspace);
     [this.inverse, this.held, this.b, this.x, this.work] = countTo(5).map(() => lattice.vector(workspace));
-    this.#sums = workspace.allocate(Float64Array, lattice.lines);
-    this.#multiply = workspace.task<Product>({ run: multiplyLines }, { product: productRoutine(lattice) });
-    this.#combine = workspace.task<Combination>({ run: combineLines });
+    // While the matrix is packed, it lends each layer room for one block.
+    this.#carry = lattice.vector(workspace, lattice.shape.ny * lattice.dimensions);
+    const routines = routinesFor(lattice.shape);
+    [this.#pack, this.#multiply] = [packLayers, multiplyLayers].map((run) =>
+      workspace.task<Product>({ run, slotOf }, routines),
+    );
+  }
+
+  clearMatrix(): void {
+    this.vectors.apply('clear', this.lattice.lines, { out: this.matrix });
   }
 
   /** Call it when the matrix or `held` has changed. Gives the largest entry of the diagonal. */
@@ -136,15 +161,19 @@ export class Stencil {
     return largest;
   }
 
+  /** Makes the matrix fit for products, and for nothing else. */
+  pack(): void {
+    this.#overLayers(this.#pack, this.work, this.x);
+  }
+
   /** out = K x. Gives x . out. */
   multiply(out: Float32Array, x: Float32Array): number {
-    this.#product('multiply', out, x, 0);
-    return total(this.#sums);
+    return this.#product('multiply', out, x);
   }
 
   /** out = b - K x */
   residual(out: Float32Array, x: Float32Array): void {
-    this.#product('residual', out, x, 0);
+    this.#product('residual', out, x);
   }
 
   /** out = x + weight (b - K x) / diagonal */
@@ -154,28 +183,29 @@ export class Stencil {
 
   /** out = a x + b y */
   add(out: Float32Array, a: number, x: Float32Array, b: number, y: Float32Array): void {
-    this.#combination({ mode: 'add', out, a, x, b, y });
+    this.vectors.apply('add', this.lattice.lines, { out, a, x, b, y });
   }
 
   /** out = a x / diagonal */
   divide(out: Float32Array, a: number, x: Float32Array): void {
-    this.#combination({ mode: 'scale', out, a, x, b: 0, y: this.inverse });
+    this.vectors.apply('scale', this.lattice.lines, { out, a, x, w: this.inverse });
   }
 
   dot(x: Float32Array, y: Float32Array): number {
-    this.#combination({ mode: 'dot', out: x, a: 0, x, b: 0, y });
-    return total(this.#sums);
+    return this.vectors.apply('dot', this.lattice.lines, { out: x, y });
   }
 
-  #product(mode: Product['mode'], out: Float32Array, x: Float32Array, weight: number): void {
-    const { matrix, inverse, b, lattice } = this;
-    const { shape, lines, matrixLine } = lattice;
-    const data = { ...shape, matrix, matrixLine, inverse, b, sums: this.#sums, mode, out, x, weight };
-    this.#multiply(data, lines, chunkOf(matrixLine / 16));
+  #product(finish: VectorOperation, out: Float32Array, x: Float32Array, a = 0): number {
+    this.#overLayers(this.#multiply, out, x);
+    return this.vectors.apply(finish, this.lattice.lines, { out, x, y: this.#carry, z: this.b, w: this.inverse, a });
   }
 
-  #combination(parts: Omit<Combination, 'vectorLine' | 'sums'>): void {
-    const { lines, vectorLine } = this.lattice;
-    this.#combine({ ...parts, vectorLine, sums: this.#sums }, lines, chunkOf(vectorLine));
+  #overLayers(task: Task<Product>, out: Float32Array, x: Float32Array): void {
+    const { shape, matrixLine } = this.lattice;
+    task(
+      { ...shape, matrix: this.matrix, matrixLine, carry: this.#carry, out, x },
+      shape.ny,
+      chunkOf((shape.nz * matrixLine) / 16),
+    );
   }
 }

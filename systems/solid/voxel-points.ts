@@ -17,6 +17,8 @@ import {
 interface CellLoop extends PointLoop {
   /** Where each of a cell's points lies among the labels, from its first. */
   readonly offsets: Int32Array;
+  /** The label that all points of a cell share, or -1. */
+  readonly cellLabels: Int32Array;
   /** Along x: 1 for a cell and 0 for padding. A second row holds halves. */
   readonly isCell: Reals;
   readonly voxels: Triple;
@@ -42,35 +44,43 @@ interface Helpers extends Responding {
   deform: RoutineCall;
   gather: RoutineCall;
   deposit: Deposit;
+  fillLane: typeof fillLane;
   evaluateRecords: typeof evaluateRecords;
 }
 
+/** Writes the materials of the cell that starts at a voxel into one lane of the records. */
+function fillLane(pass: Pass, voxel: number, lane: number): void {
+  const { lanes, labels, table, scratch, offsets, materialRows, recordRows, deformationRows } = pass;
+  for (let point = 0; point < offsets.length; point++) {
+    const [from, to] = [
+      labels[voxel + offsets[point]] * materialRows,
+      lane + (point * recordRows + deformationRows) * lanes,
+    ];
+    for (let row = 0; row < materialRows; row++) scratch[to + row * lanes] = table[from + row];
+  }
+}
+
 function run(pass: Pass, from: number, to: number, thread: number, helpers: Helpers): number {
-  const { d, nx, nz, width, lanes, labels, table, scratch, offsets, u, materialRows } = pass;
+  const { d, nx, ny, nz, width, lanes, scratch, cellLabels, u } = pass;
   const [px, py, pz] = pass.pointsPerCell;
   const [vx, vy] = pass.voxels;
   const bytes = 16 / lanes;
   const first = thread * pass.scratchLength;
-  const materials = first + pass.deformationRows * lanes;
-  const recordLength = pass.recordRows * lanes;
-  // Most voxels are like the one a cell away, whose material is in the record already.
-  const held = new Int32Array(offsets.length * lanes).fill(-1);
+  // Most cells are of one material, which their lane holds already.
+  const inLane = [-1, -1, -1, -1];
   for (let item = from; item < to; item++) {
     const y = pass.first + pass.stride * item;
     for (let z = pass.zFrom; z < pass.zTo; z++) {
       for (let x = 0; x < nx - 1; x += lanes) {
         for (let lane = 0; lane < lanes; lane++) {
-          const voxel = Math.min(x + lane, nx - 2) * px + vx * (y * py + vy * z * pz);
-          for (let point = 0; point < offsets.length; point++) {
-            const label = labels[voxel + offsets[point]];
-            if (label === held[point * lanes + lane]) continue;
-            held[point * lanes + lane] = label;
-            for (let row = 0; row < materialRows; row++)
-              scratch[materials + point * recordLength + row * lanes + lane] = table[label * materialRows + row];
-          }
+          const cell = Math.min(x + lane, nx - 2);
+          const label = cellLabels[cell + (nx - 1) * (y + (ny - 1) * z)];
+          if (label < 0 || label !== inLane[lane])
+            helpers.fillLane(pass, cell * px + vx * (y * py + vy * z * pz), first + lane);
+          inLane[lane] = label;
         }
         helpers.deform(1, u.byteOffset + ((z + nz * y) * d * width + x) * bytes, scratch.byteOffset + first * bytes);
-        helpers.evaluateRecords(pass, thread, offsets.length, helpers);
+        helpers.evaluateRecords(pass, thread, px * py * pz, helpers);
         helpers.deposit(pass, x, y, z, thread, helpers);
       }
     }
@@ -109,6 +119,27 @@ const depositSample: Deposit = (pass, x, y, _z, thread) => {
   }
 };
 
+function surveyCells(
+  { workspace }: Simulation,
+  { labels, voxels, pointsPerCell }: Body,
+): Pick<CellLoop, 'offsets' | 'cellLabels'> {
+  const [px, py, pz] = pointsPerCell;
+  const offsets = workspace.allocate(Int32Array, px * py * pz);
+  for (let z = 0, point = 0; z < pz; z++)
+    for (let y = 0; y < py; y++) for (let x = 0; x < px; x++) offsets[point++] = x + voxels[0] * (y + voxels[1] * z);
+  const cellLabels = workspace.allocate(Int32Array, labels.length / offsets.length);
+  for (let z = 0, cell = 0; z < voxels[2]; z += pz) {
+    for (let y = 0; y < voxels[1]; y += py) {
+      for (let x = 0, first = voxels[0] * (y + voxels[1] * z); x < voxels[0]; x += px, first += px) {
+        let point = 1;
+        while (point < offsets.length && labels[first + offsets[point]] === labels[first]) point++;
+        cellLabels[cell++] = point === offsets.length ? labels[first] : -1;
+      }
+    }
+  }
+  return { offsets, cellLabels };
+}
+
 interface Stage {
   readonly loop: CellLoop;
   readonly task: Task<Pass>;
@@ -119,6 +150,7 @@ export class VoxelPoints implements Points {
   /** The stresses of one layer of cells. */
   readonly #layer: Float32Array;
   readonly #energies: Float64Array;
+  readonly #cells: Pick<CellLoop, 'offsets' | 'cellLabels'>;
   #sampled = -1;
 
   constructor(
@@ -126,6 +158,7 @@ export class VoxelPoints implements Points {
     private readonly body: Body,
   ) {
     const { lattice, voxels, pointsPerCell } = body;
+    this.#cells = surveyCells(sim, body);
     const deform = deformationRoutine(body, 'f64');
     const single = { deform: deformationRoutine(body, 'f32'), gather: stiffnessRoutine(body) };
     this.#stages = {
@@ -139,7 +172,7 @@ export class VoxelPoints implements Points {
 
   force(u: Float64Array, force: Float64Array): number {
     const energies = this.#energies.fill(0);
-    this.#scatter('force', u, force);
+    this.#scatter('force', u, force.fill(0));
     return total(energies);
   }
 
@@ -188,7 +221,6 @@ export class VoxelPoints implements Points {
   /** Neighbouring layers share nodes, so the even ones go first and then the odd ones. */
   #scatter(quantity: Quantity, u: Reals, output: Reals): void {
     const zTo = Math.max(1, this.body.lattice.shape.nz - 1);
-    output.fill(0);
     for (const first of [0, 1]) this.#pass(quantity, { u, output, first, stride: 2, zFrom: 0, zTo });
   }
 
@@ -205,12 +237,8 @@ export class VoxelPoints implements Points {
   #stage(quantity: Quantity, precision: Precision, deposit: Deposit, routines: Record<string, Routine>): Stage {
     const { sim, body } = this;
     const { lattice, voxels, pointsPerCell } = body;
-    const [px, py, pz] = pointsPerCell;
+    const { offsets, cellLabels } = this.#cells;
     const type = precision === 'f32' ? Float32Array : Float64Array;
-    const offsets = sim.workspace.allocate(Int32Array, px * py * pz);
-    for (let point = 0; point < offsets.length; point++)
-      offsets[point] =
-        (point % px) + voxels[0] * ((Math.floor(point / px) % py) + voxels[1] * Math.floor(point / (px * py)));
     const { nx, width } = lattice.shape;
     const isCell = sim.workspace
       .allocate<Reals>(type, 2 * width)
@@ -218,9 +246,9 @@ export class VoxelPoints implements Points {
       .fill(0.5, width, width + nx - 1);
     const loop = pointLoop(sim, body, quantity, LANES[precision], offsets.length);
     return {
-      loop: { ...loop, offsets, isCell, voxels, pointsPerCell, matrixLine: lattice.matrixLine },
+      loop: { ...loop, offsets, cellLabels, isCell, voxels, pointsPerCell, matrixLine: lattice.matrixLine },
       task: sim.workspace.task<Pass>(
-        { run, deposit, evaluateRecords },
+        { run, fillLane, deposit, evaluateRecords },
         { ...routines, ...body.constitution.routines(quantity, precision) },
       ),
     };
