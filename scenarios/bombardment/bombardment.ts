@@ -20,6 +20,8 @@ import {
 const positive = (value: number, unit: string, about: string) =>
   param.number({ default: value, above: 0, unit, about });
 const orZero = (value: number, unit: string, about: string) => param.number({ default: value, min: 0, unit, about });
+const wallsOf = (p: { wall: boolean; cellDiameter: number }) =>
+  p.wall ? [{ point: [p.cellDiameter / 2, 0, 0], normal: [-1, 0, 0] }] : [];
 
 export default scenario({
   name: 'bombardment',
@@ -70,12 +72,13 @@ export default scenario({
   },
   units: { length: 'nm', time: 'ns', mass: 'fg', force: 'nN' },
   space: ({ dimensions }) => ({ dimensions: dimensions as 2 | 3 }),
-  view: ({ breakStrain }) => ({
+  view: (p) => ({
     colour: 'fate',
     labels: { fate: GRAIN_FATES },
     linkColour: 'bondStrain',
-    ranges: { bondStrain: [-breakStrain, breakStrain] },
+    ranges: { bondStrain: [-p.breakStrain, p.breakStrain] },
     maps: { bondStrain: 'blue-red' },
+    walls: wallsOf(p),
     mode: 'projection',
   }),
 
@@ -86,8 +89,7 @@ export default scenario({
       inertial({ integrator, ...scheme, gravity: p.gravity, maxMove: Math.min(p.grainDiameter, p.lipidDiameter) / 2 }),
     );
     const loss = p.contact === 'hertz' ? { damping: p.damping } : { restitution: p.restitution };
-    const walls = p.wall ? [{ point: [p.cellDiameter / 2, 0], normal: [-1, 0] }] : [];
-    sim.use(contacts({ model: p.contact, ...loss, friction: p.friction, walls }));
+    sim.use(contacts({ model: p.contact, ...loss, friction: p.friction, walls: wallsOf(p) }));
     sim.use(fluidDrag({ coefficient: p.drag }));
     sim.use(bonds());
     if (p.dt > 0) sim.dt = p.dt;
