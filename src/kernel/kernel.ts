@@ -84,6 +84,7 @@ export interface Sum<I extends string = string> extends Common<I> {
   readonly accumulate: boolean;
   readonly varying?: readonly string[];
   readonly skin?: number;
+  readonly passive?: Component;
 }
 
 export interface Reduction<O extends string = string, I extends string = string> extends Common<I> {
@@ -162,16 +163,19 @@ export function neighbourSum<const T extends readonly Term[], P extends Params, 
       varying?: readonly FieldsOf<T>[];
       /** Replaces the simulation's `skin`. Entities that move slowly are summed faster with a thin one. */
       skin?: number;
+      /** Promises that nothing depends on a pair of which both have this component, such as two walls. It may be skipped. */
+      passive?: Component;
     },
   body: SumBody<T, P, I>,
 ): Sum<NoInfer<I>> {
-  const shared = common(options, body, ['range', 'accumulate', 'varying', 'skin']);
+  const shared = common(options, body, ['range', 'accumulate', 'varying', 'skin', 'passive']);
   checkPositioned(shared);
   return {
     shape: 'sum',
     ...shared,
     range: checkRange(options.range, options.over),
     accumulate: options.accumulate ?? false,
+    passive: options.passive,
     skin: options.skin === undefined ? undefined : checkNumber('skin', options.skin, { min: 0, max: 2 }),
     varying: options.varying?.map((name) => checkChoice('varying field', name, [...fieldsIn(options.over).keys()])),
   };

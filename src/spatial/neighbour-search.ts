@@ -63,7 +63,7 @@ export class NeighbourSearch {
   constructor(
     heap: Heap,
     private readonly space: Space,
-    private readonly lanes: number,
+    readonly lanes: number,
     private readonly threads: number,
     private readonly run: RunPass,
   ) {

@@ -12,3 +12,17 @@ export interface PairList {
   /** For a list of links: beside each entry, the link's slot. */
   readonly links?: Int32Array;
 }
+
+/** Removes the pairs of which both slots are flagged. */
+export function dropPairsAmong({ count, order, spans, entries }: PairList, flags: Int32Array, lanes: number): void {
+  for (let rank = 0; rank < count; rank++) {
+    if (!flags[order[rank]]) continue;
+    const start = spans[2 * rank];
+    let kept = start;
+    for (let k = start; k < spans[2 * rank + 1] && entries[k] < count; k++) {
+      if (!flags[order[entries[k]]]) entries[kept++] = entries[k];
+    }
+    while ((kept - start) % lanes) entries[kept++] = count;
+    spans[2 * rank + 1] = kept;
+  }
+}

@@ -129,7 +129,7 @@ export class CpuBackend implements Backend {
     const program = traceSum(kernel, target);
     const list = links
       ? new LinkList(entities, selection, links, this.loops.lanes)
-      : this.#neighbourList(over, range, 'summed', kernel.skin);
+      : this.#neighbourList(over, range, 'summed', kernel);
     const loop = this.loops.sum(kernel, program);
     this.#listOf.set(kernel, list);
     return { run: this.#writer(kernel, program.store, selection, (inputs) => loop(selection, inputs, list.current())) };
@@ -159,9 +159,15 @@ export class CpuBackend implements Backend {
     };
   }
 
-  #neighbourList(over: readonly Term[], range: Range, use: 'summed' | 'asked', skin?: number): NeighbourList {
+  #neighbourList(
+    over: readonly Term[],
+    range: Range,
+    use: 'summed' | 'asked',
+    { skin, passive }: Pick<Sum, 'skin' | 'passive'> = {},
+  ): NeighbourList {
     const { entities, space } = this.host;
-    const key = `${entities.select(over).key} ${use} within ${describeRange(range)}${skin === undefined ? '' : ` + ${skin}`}`;
+    const options = `${skin === undefined ? '' : ` + ${skin}`}${passive ? ` unless both ${passive.name}` : ''}`;
+    const key = `${entities.select(over).key} ${use} within ${describeRange(range)}${options}`;
     let list = this.#lists.get(key);
     if (!list) {
       this.#runPass ??= this.#searchPasses();
@@ -173,7 +179,15 @@ export class CpuBackend implements Backend {
         this.#runPass,
       );
       const host = { ...this.host, skin: skin ?? this.host.skin };
-      list = new NeighbourList(host, key, over, range, search, (kernel, inputs) => this.reduce(kernel, inputs));
+      list = new NeighbourList(
+        host,
+        key,
+        over,
+        range,
+        search,
+        (kernel, inputs) => this.reduce(kernel, inputs),
+        passive && entities.select([passive]),
+      );
       this.#lists.set(key, list);
     }
     return list;

@@ -6,7 +6,7 @@ import type { Column } from '../../core/storage.ts';
 import { cutoffBetween, geometryOf, offsetBetween } from '../../kernel/geometry.ts';
 import { type Inputs, type Range, type Reduction, reduction } from '../../kernel/kernel.ts';
 import type { NeighbourSearch } from '../../spatial/neighbour-search.ts';
-import type { PairList } from '../../spatial/pair-list.ts';
+import { dropPairsAmong, type PairList } from '../../spatial/pair-list.ts';
 import { checkReachFits, reachLimit } from '../../spatial/reach.ts';
 import { faultError, type Host } from '../backend.ts';
 
@@ -58,6 +58,8 @@ export class NeighbourList {
     private readonly range: Range,
     private readonly search: NeighbourSearch,
     private readonly reduce: (kernel: Reduction, inputs: Inputs) => Record<string, number>,
+    /** Pairs of two of these are left out. */
+    private readonly passive?: Selection,
   ) {
     const { entities } = host;
     const names = Object.fromEntries([...AXES, 'reach', 'serial'].map((part) => [part, `anchor ${part} of ${key}`]));
@@ -82,9 +84,10 @@ export class NeighbourList {
   current(): PairList {
     let versions = 0;
     for (const source of this.#sources) versions += source.version;
-    const changes = this.#selection.changes;
+    const changes = this.#selection.changes + (this.passive?.changes ?? 0);
     if (this.#list && changes === this.#changes && versions === this.#versions) return this.#list;
     const sameMembers = (this.#list && changes === this.#changes) || this.#isAnchored();
+    if (this.passive && changes !== this.#changes) this.#list = undefined;
     if (sameMembers) this.#list ??= this.#build();
     if (!this.#list || !sameMembers || !(this.reduce(this.#drift, { stretch: this.#stretch }).excess <= 0)) {
       this.#list = undefined;
@@ -153,6 +156,8 @@ export class NeighbourList {
     // In a small periodic box the skin gives way.
     this.#stretch = Math.min(1 + this.host.skin, reachLimit(this.host.space) / greatest);
     this.builds++;
-    return this.search.build({ members, coordinates: [x, y, z], reach }, greatest || 1, this.#stretch);
+    const list = this.search.build({ members, coordinates: [x, y, z], reach }, greatest || 1, this.#stretch);
+    if (this.passive) dropPairsAmong(list, this.passive.refresh().flags, this.search.lanes);
+    return list;
   }
 }
