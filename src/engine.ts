@@ -54,6 +54,7 @@ export {
   type Sum,
   type View,
 } from './kernel/kernel.ts';
+export { portableMath } from './kernel/portable-math.ts';
 export * from './scenario/index.ts';
 export {
   conjugateGradient,

@@ -15,8 +15,8 @@ export function keyedUniform(scramble: typeof mix, keyLow: number, keyHigh: numb
 }
 
 /** Box-Muller: a standard normal value from two uniform ones. */
-export function normalFrom(u: number, v: number): number {
-  return Math.sqrt(-2 * Math.log(u)) * Math.cos(2 * Math.PI * v);
+export function normalFrom(u: number, v: number, math: Math = Math): number {
+  return Math.sqrt(-2 * math.log(u)) * math.cos(2 * Math.PI * v);
 }
 
 export interface Vector {
@@ -26,8 +26,8 @@ export interface Vector {
 }
 
 /** A direction uniform on the circle or sphere, from two uniform values. */
-export function directionFrom(u: number, v: number, dimensions: number): Vector {
+export function directionFrom(u: number, v: number, dimensions: number, math: Math = Math): Vector {
   const z = dimensions === 3 ? 2 * v - 1 : 0;
   const across = Math.sqrt(1 - z * z);
-  return { x: across * Math.cos(2 * Math.PI * u), y: across * Math.sin(2 * Math.PI * u), z };
+  return { x: across * math.cos(2 * Math.PI * u), y: across * math.sin(2 * Math.PI * u), z };
 }

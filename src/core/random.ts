@@ -1,4 +1,5 @@
 import seedrandom from 'seedrandom';
+import { portableMath } from '../kernel/portable-math.ts';
 import { defineField } from './component.ts';
 import type { Entity } from './entities.ts';
 import { directionFrom, keyedUniform, mix, normalFrom, type Vector } from './hash.ts';
@@ -22,16 +23,16 @@ export class Random {
   }
 
   normal(mean = 0, deviation = 1): number {
-    return mean + deviation * normalFrom(this.#next(), this.#next());
+    return mean + deviation * normalFrom(this.#next(), this.#next(), portableMath);
   }
 
   exponential(mean = 1): number {
-    return -mean * Math.log(this.#next());
+    return -mean * portableMath.log(this.#next());
   }
 
   /** A unit vector, within the plane in 2D. */
   direction(): Vector {
-    return directionFrom(this.#next(), this.#next(), this.#dimensions);
+    return directionFrom(this.#next(), this.#next(), this.#dimensions, portableMath);
   }
 }
 

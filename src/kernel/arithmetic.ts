@@ -2,6 +2,7 @@ import { describeUnknown } from '../core/errors.ts';
 import type { Precision } from '../core/heap.ts';
 import { ELEMENTARY, remainder, toolkitConstants } from './elementary.ts';
 import { isConstant, type Node, type Operation } from './graph.ts';
+import { portableMath } from './portable-math.ts';
 import { asNode, callable, isNode, isStruct, type Struct, type Tracing, Unsupported, type Value } from './values.ts';
 
 const PLAIN: Record<string, Operation> = { '+': 'add', '-': 'sub', '*': 'mul', '/': 'div', '<': 'lt', '<=': 'le' };
@@ -23,8 +24,12 @@ export class Arithmetic {
   ) {
     const { graph } = tracer;
     const constants = tracer.lift(toolkitConstants(precision), 'the maths library') as Struct;
-    const get = (name: string): Value =>
-      name === 'twoTo' || name === 'exponent' ? this.#function((x) => graph.apply(name, x)) : constants.get(name);
+    const get = (name: string): Value => {
+      if (name === 'math') return this.globals.get('Math');
+      return name === 'twoTo' || name === 'exponent'
+        ? this.#function((x) => graph.apply(name, x))
+        : constants.get(name);
+    };
     this.#kit = { ...constants, get };
     this.globals = new Map<string, Value>([
       ['Math', this.#namespace('Math', Math, this.#mathFunctions())],
@@ -101,7 +106,7 @@ export class Arithmetic {
   #elementary(name: string, args: Node[]): Node {
     if (args.length < ELEMENTARY[name].length - 1) throw new Unsupported(`Math.${name} needs more arguments.`);
     if (args.every((arg) => isConstant(arg))) {
-      return this.tracer.graph.constant(Math[name as 'pow'](args[0].value, args[1]?.value));
+      return this.tracer.graph.constant(portableMath[name as 'pow'](args[0].value, args[1]?.value));
     }
     return asNode(this.tracer.call(ELEMENTARY[name], this.#kit, ...args));
   }

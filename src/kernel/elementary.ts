@@ -11,6 +11,8 @@ export interface Toolkit {
   series(x: number, coefficients: readonly number[]): number;
   /** The sine of `x` plus a whole number of quarter turns. */
   sine(x: number, quarters: number, kit: Toolkit): number;
+  /** Where one of these functions finds the others. */
+  readonly math: Math;
   twoTo(whole: number): number;
   exponent(x: number): number;
   readonly exp: readonly number[];
@@ -41,7 +43,7 @@ function sine(x: number, quarters: number, kit: Toolkit): number {
   return quadrant >= 2 ? -value : value;
 }
 
-export function toolkitConstants(precision: Precision): Omit<Toolkit, 'twoTo' | 'exponent'> {
+export function toolkitConstants(precision: Precision): Omit<Toolkit, 'math' | 'twoTo' | 'exponent'> {
   const single = precision === 'f32';
   const terms = (inF32: number, inF64: number, term: (k: number) => number): number[] =>
     Array.from({ length: single ? inF32 : inF64 }, (_, k) => term(k));
@@ -74,7 +76,7 @@ export const ELEMENTARY: Record<string, Elementary> = {
     const half = Math.floor(k * 0.5);
     return (1 + r * kit.series(r, kit.exp)) * kit.twoTo(half) * kit.twoTo(k - half);
   },
-  expm1: (kit, x) => (Math.abs(x) < 0.34 ? x * kit.series(x, kit.exp) : Math.exp(x) - 1),
+  expm1: (kit, x) => (Math.abs(x) < 0.34 ? x * kit.series(x, kit.exp) : kit.math.exp(x) - 1),
   log: (kit, x) => {
     // The shift keeps subnormal and huge arguments within the range of normal exponents.
     const scaled = x * (x < 1 ? 2 ** 60 : 2 ** -60);
@@ -87,15 +89,19 @@ export const ELEMENTARY: Record<string, Elementary> = {
   },
   log1p: (kit, x) => {
     const s = x / (2 + x);
-    return Math.abs(s) < 0.17 ? 2 * s * kit.series(s * s, kit.atanh) : Math.log(1 + x);
+    return Math.abs(s) < 0.17 ? 2 * s * kit.series(s * s, kit.atanh) : kit.math.log(1 + x);
   },
-  log2: (_, x) => {
-    const value = Math.log(x) * Math.LOG2E;
+  log2: (kit, x) => {
+    const value = kit.math.log(x) * Math.LOG2E;
     const whole = Math.round(value);
     return 2 ** whole === x ? whole : value;
   },
-  log10: (_, x) => Math.log(x) * Math.LOG10E,
-  pow: (_, x, y) => {
+  log10: (kit, x) => {
+    const value = kit.math.log(x) * Math.LOG10E;
+    const whole = Math.round(value);
+    return kit.math.pow(10, whole) === x ? whole : value;
+  },
+  pow: (kit, x, y) => {
     const whole = y === Math.floor(y);
     const odd = whole && y * 0.5 !== Math.floor(y * 0.5);
     const base = Math.abs(x);
@@ -109,18 +115,18 @@ export const ELEMENTARY: Record<string, Elementary> = {
       square *= square;
       rest = half;
     }
-    const size = whole && rest === 0 ? (y < 0 ? 1 / product : product) : Math.exp(y * Math.log(base));
+    const size = whole && rest === 0 ? (y < 0 ? 1 / product : product) : kit.math.exp(y * kit.math.log(base));
     if (!(x < 0)) return size;
     return odd ? -size : whole || base === Infinity ? size : Number.NaN;
   },
-  cbrt: (_, x) => {
-    const guess = Math.exp(Math.log(Math.abs(x)) * (1 / 3));
+  cbrt: (kit, x) => {
+    const guess = kit.math.exp(kit.math.log(Math.abs(x)) * (1 / 3));
     const root = guess + (Math.abs(x) / (guess * guess) - guess) * (1 / 3);
     return x === 0 || !Number.isFinite(x) ? x : x < 0 ? -root : root;
   },
   sin: (kit, x) => kit.sine(x, 0, kit),
   cos: (kit, x) => kit.sine(x, 1, kit),
-  tan: (_, x) => Math.sin(x) / Math.cos(x),
+  tan: (kit, x) => kit.math.sin(x) / kit.math.cos(x),
   atan: (kit, x) => {
     const size = Math.abs(x);
     const [isLarge, isMiddling] = [size > 1 + Math.SQRT2, size > Math.SQRT2 - 1];
@@ -128,25 +134,27 @@ export const ELEMENTARY: Record<string, Elementary> = {
     const angle = (isLarge ? Math.PI / 2 : isMiddling ? Math.PI / 4 : 0) + t * kit.series(t * t, kit.atan);
     return x < 0 ? -angle : angle;
   },
-  atan2: (_, y, x) => {
+  atan2: (kit, y, x) => {
     if (x === 0) return Math.sign(y) * (Math.PI / 2);
-    return Math.atan(y / x) + (x > 0 ? 0 : y < 0 ? -Math.PI : Math.PI);
+    return kit.math.atan(y / x) + (x > 0 ? 0 : y < 0 ? -Math.PI : Math.PI);
   },
-  asin: (_, x) => Math.atan(x / Math.sqrt((1 - x) * (1 + x))),
-  acos: (_, x) => 2 * Math.atan(Math.sqrt((1 - x) / (1 + x))),
-  sinh: (_, x) => (Math.expm1(x) - Math.expm1(-x)) * 0.5,
-  cosh: (_, x) => (Math.exp(x) + Math.exp(-x)) * 0.5,
-  tanh: (_, x) => {
-    const t = Math.expm1(-2 * Math.abs(x));
+  asin: (kit, x) => kit.math.atan(x / Math.sqrt((1 - x) * (1 + x))),
+  acos: (kit, x) => 2 * kit.math.atan(Math.sqrt((1 - x) / (1 + x))),
+  sinh: (kit, x) => (kit.math.expm1(x) - kit.math.expm1(-x)) * 0.5,
+  cosh: (kit, x) => (kit.math.exp(x) + kit.math.exp(-x)) * 0.5,
+  tanh: (kit, x) => {
+    const t = kit.math.expm1(-2 * Math.abs(x));
     return (x < 0 ? t : -t) / (t + 2);
   },
-  asinh: (_, x) => {
+  asinh: (kit, x) => {
     const size = Math.abs(x);
-    const value = size > 1e9 ? Math.log(size) + Math.LN2 : Math.log1p(size + (x * x) / (1 + Math.sqrt(1 + x * x)));
+    const value =
+      size > 1e9 ? kit.math.log(size) + Math.LN2 : kit.math.log1p(size + (x * x) / (1 + Math.sqrt(1 + x * x)));
     return x < 0 ? -value : value;
   },
-  acosh: (_, x) => (x > 1e9 ? Math.log(x) + Math.LN2 : Math.log1p(x - 1 + Math.sqrt(x - 1) * Math.sqrt(x + 1))),
-  atanh: (_, x) => (Math.log1p(x) - Math.log1p(-x)) * 0.5,
+  acosh: (kit, x) =>
+    x > 1e9 ? kit.math.log(x) + Math.LN2 : kit.math.log1p(x - 1 + Math.sqrt(x - 1) * Math.sqrt(x + 1)),
+  atanh: (kit, x) => (kit.math.log1p(x) - kit.math.log1p(-x)) * 0.5,
   sign: (_, x) => (x > 0 ? 1 : x < 0 ? -1 : x),
   round: (_, x) => Math.floor(x) + (x - Math.floor(x) >= 0.5 ? 1 : 0),
 };

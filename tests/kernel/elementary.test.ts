@@ -1,4 +1,4 @@
-import { component, rule } from 'cytoforge';
+import { component, portableMath, rule } from 'cytoforge';
 import seedrandom from 'seedrandom';
 import { describe, expect, test } from 'vitest';
 import { simulation, valuesOf } from '../support/simulation.ts';
@@ -39,5 +39,7 @@ describe.each([
       Math.abs((value - exact[k]) / (isAbsolute ? 1 : exact[k])),
     );
     expect(Math.max(...errors) / epsilon).toBeLessThan(4);
+    if (precision === 'f64')
+      expect(valuesOf(sim, Sample, 'a').map((a) => portableMath[name](a))).toEqual(valuesOf(sim, Sample, 'out'));
   });
 });
