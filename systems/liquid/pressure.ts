@@ -2,7 +2,7 @@ import { MovingWall } from '../../components/liquid.ts';
 import { neighbourSum, reduction, rule, type Simulation } from '../../src/engine.ts';
 import type { Smoothing } from '../sph/smoothing.ts';
 import type { LatticeSums, Medium } from './medium.ts';
-import { AWAKE, FREE, volumeOf, Work } from './work.ts';
+import { AWAKE, FREE, PAIRS, volumeOf, Work } from './work.ts';
 
 /** When the correction loop may stop. Compressions are fractions of the rest density. */
 export interface Convergence {
@@ -25,11 +25,11 @@ export type PressureSolver = (sim: Simulation, attempt: Attempt) => Promise<{ ro
 
 const name = 'liquid-pressure';
 
-const predict = rule({ name, over: FREE, inputs: ['kick', 'carry'] }, (particle, _, { dt, kick, carry }) => {
+const predict = rule({ name, over: FREE, inputs: ['kick'] }, (particle, _, { dt, kick }) => {
   const scale = kick / particle.mass;
-  particle.sphShiftX = dt * (particle.vx + scale * (particle.fx + carry * particle.sphPushX));
-  particle.sphShiftY = dt * (particle.vy + scale * (particle.fy + carry * particle.sphPushY));
-  particle.sphShiftZ = dt * (particle.vz + scale * (particle.fz + carry * particle.sphPushZ));
+  particle.sphShiftX = dt * (particle.vx + scale * (particle.fx + particle.sphPushX));
+  particle.sphShiftY = dt * (particle.vy + scale * (particle.fy + particle.sphPushY));
+  particle.sphShiftZ = dt * (particle.vz + scale * (particle.fz + particle.sphPushZ));
 });
 
 const predictWalls = rule({ name, over: [MovingWall, Work] }, (wall, _, { dt }) => {
@@ -67,24 +67,31 @@ export function pressureSolver(medium: Medium, w: Smoothing, lattice: LatticeSum
     perSupport: 1 / support,
     share: lattice.share,
     own: w.shape(0),
+    density: medium.density,
     scale: (medium.volume * lattice.share) / support ** 2,
   };
-  const density = neighbourSum({ name, over: AWAKE, range: support, params }, (pair, p, a, b) => {
+  const density = neighbourSum({ name, ...PAIRS, range: support, params }, (pair, p, a, b) => {
     const dx = pair.dx + (b.sphShiftX - a.sphShiftX);
     const dy = pair.dy + (b.sphShiftY - a.sphShiftY);
     const dz = pair.dz + (b.sphShiftZ - a.sphShiftZ);
     return { sphCrowd: p.volumeOf(b.sphLoad) * p.w.shape(Math.sqrt(dx * dx + dy * dy + dz * dz) * p.perSupport) };
   });
-  const correct = rule({ name, over: FREE, params, inputs: ['gain', 'carry'] }, (particle, p, { gain, carry }) => {
+  // The first round extrapolates the density at its present rate, which saves a sum. The later ones measure it afresh.
+  const begin = rule({ name, over: FREE, params, inputs: ['gain'] }, (particle, p, { dt, gain }) => {
+    const growth = p.share * p.perSupport ** 2 * dt * particle.sphCrowding;
+    particle.sphError = particle.liquidDensity / p.density + growth - 1 - particle.sphExcess;
+    particle.sphLoad = Math.max(gain * particle.sphError, 0);
+  });
+  const correct = rule({ name, over: FREE, params, inputs: ['gain'] }, (particle, p, { gain }) => {
     const error = p.share * (p.own + particle.sphCrowd) - 1 - particle.sphExcess;
     // The gain is that of a lattice. In a disordered packing or a corner it can overshoot, and the error then alternates.
-    const step = gain * error * (carry * error * particle.sphError < 0 ? 0.5 : 1);
+    const step = gain * error * (error * particle.sphError < 0 ? 0.5 : 1);
     particle.sphError = error;
-    particle.liquidPressure = carry * particle.sphLoad;
+    particle.liquidPressure = particle.sphLoad;
     // The sum is clamped and not the increment, so that an overshoot can be taken back.
-    particle.sphLoad = Math.max(carry * particle.sphLoad + step, 0);
+    particle.sphLoad = Math.max(particle.sphLoad + step, 0);
   });
-  const push = neighbourSum({ name, over: AWAKE, range: support, params }, (pair, p, a, b) => {
+  const push = neighbourSum({ name, ...PAIRS, range: support, params }, (pair, p, a, b) => {
     const pressures = Math.max(a.sphLoad, 0) + Math.max(b.sphLoad, 0);
     const volumes = p.scale * p.volumeOf(a.sphLoad) * p.volumeOf(b.sphLoad);
     const force = volumes * pressures * p.w.shapeSlopeOverQ(pair.r * p.perSupport);
@@ -95,21 +102,21 @@ export function pressureSolver(medium: Medium, w: Smoothing, lattice: LatticeSum
     const gain = lightestMass / medium.volume / (2 * kick * horizon * lattice.gradients);
     const count = sim.count(...FREE);
     sim.dispatch(predictWalls);
-    for (let rounds = 1; ; rounds++) {
-      const carry = rounds > 1 ? 1 : 0;
-      sim.dispatch(predict, { kick, carry });
+    sim.dispatch(begin, { gain });
+    sim.dispatch(push);
+    for (let rounds = 2; rounds <= maxRounds; rounds++) {
+      sim.dispatch(predict, { kick });
       sim.dispatch(density);
-      sim.dispatch(correct, { gain, carry });
+      sim.dispatch(correct, { gain });
       if (rounds >= goal.minRounds && goal.minRounds < goal.maxRounds) {
         const { total, peak, move } = await sim.reduce(outcome);
         const isTight = total <= MEAN_AIM * goal.meanCompression * count && peak <= PEAK_AIM * goal.peakCompression;
         // The forces that have just been checked are the ones applied, so no further correction is made.
-        if (isTight && rounds > 1) return { rounds, hasConverged: move <= MOST_MOVE * medium.spacing };
+        if (isTight) return { rounds, hasConverged: move <= MOST_MOVE * medium.spacing };
       }
       sim.dispatch(push);
-      if (rounds < maxRounds) continue;
-      sim.dispatch(notePressure);
-      return { rounds, hasConverged: false };
     }
+    sim.dispatch(notePressure);
+    return { rounds: maxRounds, hasConverged: false };
   };
 }

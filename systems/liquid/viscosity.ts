@@ -2,7 +2,7 @@ import { WallParticle } from '../../components/liquid.ts';
 import { neighbourSum, type Rule, rule, type Sum, without } from '../../src/engine.ts';
 import { poly6, type Smoothing } from '../sph/smoothing.ts';
 import type { LatticeSums, Medium } from './medium.ts';
-import { AWAKE, FIXED, FREE, volumeOf, Work } from './work.ts';
+import { AWAKE, FIXED, FREE, PAIRS, volumeOf, Work } from './work.ts';
 
 export interface Friction {
   readonly cohesion: number;
@@ -10,7 +10,7 @@ export interface Friction {
 }
 
 export interface ShearKernels {
-  /** Viscosity and cohesion. The same pass sums the present density. */
+  /** Viscosity and cohesion. The same pass sums the present density, and how fast it grows. */
   readonly sum: Sum<never>;
   readonly measure: Rule<never>;
 }
@@ -52,18 +52,29 @@ export function shearKernels(
     viscous: (2 * medium.viscosity * medium.volume * lattice.share) / w.support ** 2,
     cohesive: cohesion * medium.mass * medium.volume * attraction.factor,
   };
-  const sum = neighbourSum({ name: 'liquid-viscosity', over: AWAKE, range: w.support, params }, (pair, p, a, b) => {
+  const sum = neighbourSum({ name: 'liquid-viscosity', ...PAIRS, range: w.support, params }, (pair, p, a, b) => {
     const q = pair.r * p.perSupport;
-    const crowd = p.volumeOf(b.sphLoad) * p.w.shape(q);
-    const volumes = a.sphLoad < 0 && b.sphLoad < 0 ? 0 : p.volumeOf(a.sphLoad) * p.volumeOf(b.sphLoad);
+    const volume = p.volumeOf(b.sphLoad);
+    const [crowd, slope] = [volume * p.w.shape(q), volume * p.w.shapeSlopeOverQ(q)];
+    const [ux, uy, uz] = [b.vx - a.vx, b.vy - a.vy, b.vz - a.vz];
+    // Two fixed particles exert nothing on each other.
+    const own = p.volumeOf(a.sphLoad);
+    const [byFixed, byFree] = a.sphLoad < 0 ? [0, own] : [1, 1];
     const atWall = p.wallsSlip ? 0 : 1 + a.sphGrip * b.sphGrip;
-    const drag = p.viscous * volumes * p.w.shapeSlopeOverQ(q) * (a.sphLoad < 0 || b.sphLoad < 0 ? atWall : 1);
-    let [x, y, z] = [drag * (a.vx - b.vx), drag * (a.vy - b.vy), drag * (a.vz - b.vz)];
+    const drag = -p.viscous * slope * (b.sphLoad < 0 ? byFixed * atWall : a.sphLoad < 0 ? own * atWall : 1);
+    let [x, y, z] = [drag * ux, drag * uy, drag * uz];
     if (p.cohesive > 0) {
-      const pull = p.cohesive * volumes * p.attraction.shape(q);
+      const pull = (b.sphLoad < 0 ? p.cohesive * byFixed * volume : p.cohesive * byFree) * p.attraction.shape(q);
       [x, y, z] = [x + pull * pair.dx, y + pull * pair.dy, z + pull * pair.dz];
     }
-    return { sphShearX: x, sphShearY: y, sphShearZ: z, sphCrowd: crowd, sphWallCrowd: b.sphLoad < 0 ? crowd : 0 };
+    return {
+      sphShearX: x,
+      sphShearY: y,
+      sphShearZ: z,
+      sphCrowd: crowd,
+      sphWallCrowd: b.sphLoad < 0 ? crowd : 0,
+      sphCrowding: slope * (ux * pair.dx + uy * pair.dy + uz * pair.dz),
+    };
   });
   const constants = { ...lattice, own: w.shape(0), density: medium.density, reach: w.support / medium.spacing - 0.5 };
   const measure = rule({ name: 'liquid-viscosity', over: FREE, params: constants }, (particle, p) => {

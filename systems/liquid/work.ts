@@ -1,6 +1,6 @@
 // The working fields of the liquid, and the groups of particles that its kernels run over.
 
-import { Dormant, Matter } from '../../components/liquid.ts';
+import { Dormant, Matter, WallParticle } from '../../components/liquid.ts';
 import { Mass } from '../../components/motion.ts';
 import { component, without } from '../../src/engine.ts';
 import { vectorFields } from '../integration/motion.ts';
@@ -15,6 +15,8 @@ export const Work = component(
     /** Sums of the smoothing function's shape over all neighbours, and over the fixed ones. */
     sphCrowd: 0,
     sphWallCrowd: 0,
+    /** The rate at which the first sum grows at the present velocities, times the squared support. */
+    sphCrowding: 0,
     /** The compression that a particle started with and has yet to lose, and how much goes in a step; -1 until known. */
     sphExcess: 0,
     sphFade: -1,
@@ -32,6 +34,9 @@ export const Work = component(
 export const AWAKE = [Matter, Work, without(Dormant)] as const;
 export const FREE = [Matter, Work, Mass] as const;
 export const FIXED = [...AWAKE, without(Mass)] as const;
+
+/** What the liquid's sums share, so that one list serves them all. It is read many times a step, so its skin is thin. */
+export const PAIRS = { over: AWAKE, passive: WallParticle, skin: 0.07 } as const;
 
 /** A kernel helper: a particle's volume, in volumes of a liquid particle. */
 export function volumeOf(load: number): number {

@@ -35,13 +35,15 @@ function column(sim: Simulation, field: 'x' | 'y' | 'vx' | 'liquidPressure'): nu
   return Array.from(sim.query(Liquid), (particle) => values[particle]);
 }
 
-/** Runs a scenario to its end and gives its results. */
 // biome-ignore lint/suspicious/noExplicitAny: each scenario has results of its own shape
+type AnyResults = any;
+
+/** Runs a scenario to its end and gives its results. */
 export async function resultsOf(
   name: string,
   params: object,
   options: Parameters<typeof startScenario>[1] = {},
-): Promise<any> {
+): Promise<AnyResults> {
   const run = await startScenario(scenarios[name], { ...ONE_THREAD, params: { ...params }, ...options });
   try {
     await run.sim.runUntil(run.duration);
