@@ -7,6 +7,7 @@ import type { Events } from './events.ts';
 import type { ArrayType, Numbers, Precision } from './heap.ts';
 import { copyData } from './plain-data.ts';
 import type { Streams } from './random.ts';
+import { checkSnapshot } from './snapshot-check.ts';
 import type { SharedArray } from './workspace.ts';
 
 /** All that a simulation's future depends on, other than its systems and its seed. */
@@ -82,24 +83,37 @@ function refill(target: object, source: object): void {
   Object.assign(target, structuredClone(source));
 }
 
-export function restoreSnapshot(
-  { dimensions, clock, entities, events, streams, states, arrays }: Stateful,
-  snapshot: Snapshot,
-): void {
-  const { storage } = entities;
+/** Throws unless the snapshot is sound and is of a model like this one. */
+function checkFit({ dimensions, entities: { storage }, arrays, states }: Stateful, snapshot: Snapshot): void {
+  checkSnapshot(snapshot);
   if (snapshot.precision !== storage.precision || snapshot.dimensions !== dimensions) {
     throw new InputError(
       `The snapshot is ${snapshot.dimensions}D in ${snapshot.precision}, but this simulation is ${dimensions}D in ` +
         `${storage.precision}. Create it with the snapshot's dimensions and precision.`,
     );
   }
+  const misfit = (what: string): InputError =>
+    new InputError(`The snapshot's ${what} is not like this model's. Set the model up as it was when saved.`);
   for (const [name, values] of Object.entries(snapshot.arrays)) {
-    const array =
-      arrays.get(name) ?? storage.heap.allocate(values.constructor as ArrayType<SharedArray>, values.length);
-    if (array.length !== values.length) {
-      throw new InputError(`The snapshot's array "${name}" has another length. Set the model up as it was when saved.`);
-    }
-    arrays.set(name, array);
+    const array = arrays.get(name) ?? values;
+    if (array.length !== values.length || array.constructor !== values.constructor) throw misfit(`array "${name}"`);
+  }
+  for (const { field, owner } of snapshot.columns) {
+    const column = storage.find(field.name);
+    if (column && (column.owner !== owner || column.field.type !== field.type)) throw misfit(`field "${field.name}"`);
+  }
+  for (const [name, state] of Object.entries(snapshot.states))
+    if (Array.isArray(states.get(name)?.value ?? state) !== Array.isArray(state)) throw misfit(`state "${name}"`);
+}
+
+/** A snapshot that is refused leaves the simulation as it was. */
+export function restoreSnapshot(parts: Stateful, snapshot: Snapshot): void {
+  checkFit(parts, snapshot);
+  const { clock, entities, events, streams, states, arrays } = parts;
+  const { storage } = entities;
+  for (const [name, values] of Object.entries(snapshot.arrays)) {
+    if (!arrays.has(name))
+      arrays.set(name, storage.heap.allocate(values.constructor as ArrayType<SharedArray>, values.length));
   }
   for (const [name, array] of arrays) array.fill(0).set(snapshot.arrays[name] ?? []);
   const saved = new Map(

@@ -1,6 +1,7 @@
 import type { Simulation } from '../core/api.ts';
 import { InputError } from '../core/errors.ts';
 import type { Snapshot } from '../core/snapshot.ts';
+import { checkSnapshot, isCount, isRecord, isRecordOf } from '../core/snapshot-check.ts';
 import type { GivenParams, InputFile } from '../scenario/params.ts';
 import { type Scenario, type ScenarioRun, type StartOptions, startScenario } from '../scenario/scenario.ts';
 import { bytesOf, joinPieces } from './bytes.ts';
@@ -75,7 +76,31 @@ export function decodeCheckpoint(bytes: Uint8Array, name = 'The file'): Checkpoi
   if (version < 1 || crc32(bytes.subarray(AT.treeBytes)) !== fields.getUint32(AT.checksum, true))
     throw new InputError(`${name} is corrupt: its checksum does not match.`);
   const blocks = AT.tree + fields.getUint32(AT.treeBytes, true);
-  return unpack(JSON.parse(decoder.decode(bytes.subarray(AT.tree, blocks))), bytes.subarray(blocks)) as Checkpoint;
+  let found: Checkpoint;
+  try {
+    found = unpack(JSON.parse(decoder.decode(bytes.subarray(AT.tree, blocks))), bytes.subarray(blocks)) as Checkpoint;
+  } catch (error) {
+    throw new InputError(`${name} is corrupt: its contents cannot be unpacked.`, { cause: error });
+  }
+  if (!isDescribed(found)) throw new InputError(`${name} is corrupt: there is a fault in its description of the run.`);
+  checkSnapshot(found.snapshot, name);
+  return found;
+}
+
+function isInputFile(file: InputFile): boolean {
+  if (!isRecord(file) || typeof file.name !== 'string' || !(file.bytes instanceof Uint8Array)) return false;
+  return file.entries === undefined || (Array.isArray(file.entries) && file.entries.every(isInputFile));
+}
+
+function isDescribed(found: Checkpoint): boolean {
+  return (
+    isRecord(found) &&
+    typeof found.scenario === 'string' &&
+    isRecord(found.params) &&
+    isRecordOf(found.files, isInputFile) &&
+    isCount(found.seed) &&
+    ['wasm', 'js', 'gpu'].includes(found.backend)
+  );
 }
 
 /**

@@ -77,7 +77,7 @@ export function pack(data: unknown): { tree: Packed; blocks: Uint8Array[] } {
   return { tree: visit(data), blocks };
 }
 
-/** `blocks` holds them all, end to end. */
+/** `blocks` holds them all, end to end. A tree that `pack` did not make throws, with any sort of error. */
 export function unpack(tree: Packed, blocks: Uint8Array): unknown {
   if (!Array.isArray(tree)) return tree;
   switch (tree[0]) {
@@ -86,6 +86,7 @@ export function unpack(tree: Packed, blocks: Uint8Array): unknown {
     case 'number':
       return Number(tree[1]);
     case 'array':
+      if (!(tree[2] >= 0 && tree[3] >= 0 && tree[2] + tree[3] <= blocks.length)) throw new RangeError('block');
       return arrayFrom(tree[1], blocks.subarray(tree[2], tree[2] + tree[3]));
     case 'list':
       return tree[1].map((item) => unpack(item, blocks));
@@ -97,6 +98,8 @@ export function unpack(tree: Packed, blocks: Uint8Array): unknown {
       return listOf(unpack(tree[2], blocks) as Uint32Array, (index) => tree[1][index]);
     case 'rows': {
       const columns = tree[2].map(([key, column]) => ({ key, values: unpack(column, blocks) as unknown[] }));
+      if (columns.length === 0 || !columns.every(({ values }) => Array.isArray(values) && values.length === tree[1]))
+        throw new RangeError('rows');
       const blank: Row = Object.fromEntries(columns.map(({ key, values }) => [key, values[0]]));
       return Array.from({ length: tree[1] }, (_, k) => {
         const row = { ...blank };
@@ -104,6 +107,8 @@ export function unpack(tree: Packed, blocks: Uint8Array): unknown {
         return row;
       });
     }
+    default:
+      throw new RangeError('tag');
   }
 }
 

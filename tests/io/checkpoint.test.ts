@@ -70,6 +70,31 @@ test('any cut or changed byte is noticed', () => {
   expect(() => decodeCheckpoint(bytes.with(20, 99))).toThrow(/format 99, from a newer Cytoforge/);
 });
 
+test('a snapshot with faulty contents is refused, and the simulation is left as it was', async () => {
+  const { sim } = await startScenario(model, SEEDED);
+  onTestFinished(() => sim.dispose());
+  const before = sim.stateHash();
+  const faults = [
+    ({ entities }) => entities.holders.Cell.fill(1e6, 0, 1),
+    ({ entities }) => Object.assign(entities, { freeSlots: entities.holders.Cell }),
+    ({ columns }) => columns.find(({ field }) => field.name === 'bondA').values.fill(-4),
+    ({ columns }) => Object.assign(columns.at(-1), { values: new Float64Array(1) }),
+    ({ columns }) =>
+      Object.assign(
+        columns.find(({ field }) => field.name === 'dose'),
+        { owner: 'Other' },
+      ),
+    ({ clock }) => Object.assign(clock, { gridIndex: 0 }),
+    ({ events }) => events.queue.push(null),
+  ];
+  for (const spoil of faults) {
+    const { snapshot } = readCheckpoint(FIXTURE);
+    spoil(snapshot);
+    expect(() => sim.restore(snapshot)).toThrow(/is corrupt|is not like this model's/);
+    expect(sim.stateHash()).toBe(before);
+  }
+});
+
 // If this fails, users' checkpoints have stopped opening. Convert the old form as it is read; never save the file again.
 test('the checkpoint of format 1 opens and runs on', async () => {
   const { sim } = await resumeScenario(model, readCheckpoint(FIXTURE), QUIET);
