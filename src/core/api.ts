@@ -73,9 +73,17 @@ export interface Raster {
   plane(index: number): ArrayLike<number>;
 }
 
+export interface StepProgress {
+  /** The time that the work done so far stands for. */
+  readonly time: number;
+  readonly detail: string;
+}
+
 export interface RunOptions {
   /** Asked after each tick. Pausing, unlike an end time, never splits a step, so it changes no result. */
   pauseWhen?(): boolean;
+  /** Called when a system reports how far a long step has come. Do not read the simulation's state in it. */
+  onProgress?(progress: StepProgress): void;
 }
 
 export interface Simulation {
@@ -175,6 +183,8 @@ export interface Simulation {
   evaluateForces(offset: number): Promise<void>;
   /** For adaptive integrators: ends the current step early. */
   shortenStep(dt: number): void;
+  /** For a system that takes seconds: tells what fraction of the step is done, and lets signals and messages in. */
+  reportProgress(fraction: number, detail: string): Promise<void>;
 
   run(duration: number, options?: RunOptions): Promise<void>;
   runUntil(time: number, options?: RunOptions): Promise<void>;

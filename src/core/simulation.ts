@@ -3,7 +3,8 @@ import type { Inputs, Range, Reduction, Rule, Sum } from '../kernel/kernel.ts';
 import { Access } from './access.ts';
 import type * as api from './api.ts';
 import { Clock } from './clock.ts';
-import { type Component, componentsIn, type FieldsOf, fieldsIn, type Term } from './component.ts';
+import { columnViews } from './column-views.ts';
+import type { Component, FieldsOf, Term } from './component.ts';
 import { Entities, type Entity } from './entities.ts';
 import { checkKeys, checkNumber, InputError } from './errors.ts';
 import type { EventDetails, EventFilter, SimulationEvent } from './event-queue.ts';
@@ -12,6 +13,7 @@ import { Heap, type Precision } from './heap.ts';
 import type { Departure, LifeEvent, Values } from './lifecycle.ts';
 import { copyData } from './plain-data.ts';
 import { type Random, Streams } from './random.ts';
+import { Reporting } from './reporting.ts';
 import { restoreSnapshot, type Snapshot, type Stateful, takeSnapshot } from './snapshot.ts';
 import type { Space } from './space.ts';
 import { hashState } from './state-hash.ts';
@@ -32,15 +34,11 @@ export interface EngineSettings {
 }
 
 /** Joins the parts of a simulation behind its public interface, which api.ts documents. */
-export class Engine implements api.Simulation {
+export class Engine extends Reporting implements api.Simulation {
   readonly space: Space;
   readonly seed: number;
   readonly precision: Precision;
-  readonly warnings: string[] = [];
-  readonly observers: api.Observer[] = [];
-  readonly rasters: api.Raster[] = [];
   readonly workspace: Workspace;
-  readonly #onWarning: EngineSettings['onWarning'];
   readonly #plugins = new Set<string>();
   readonly #clock = new Clock();
   readonly #moment: Moment = { time: 0, dt: 0, steps: 0 };
@@ -51,13 +49,13 @@ export class Engine implements api.Simulation {
   readonly #backend: Backend;
   readonly #systems: Systems;
   readonly #ticker: Ticker;
-  readonly #views = new Map<string, object>();
+  readonly #viewOf: (components: readonly Component[]) => object;
 
   constructor({ space, seed, precision, skin, onWarning, makeBackend }: EngineSettings) {
+    super(onWarning);
     this.space = space;
     this.seed = seed;
     this.precision = precision;
-    this.#onWarning = onWarning;
     const [clock, moment, { dimensions }] = [this.#clock, this.#moment, space];
     const storage = new Storage(new Heap(), precision);
     const entities = new Entities(storage);
@@ -75,6 +73,7 @@ export class Engine implements api.Simulation {
     });
     // A model this large will use its threads, which can start while it is being set up.
     storage.onGrowth = () => storage.capacity > SLOTS_FOR_THREADS && this.#backend.pool.start();
+    this.#viewOf = columnViews(entities);
     this.workspace = makeWorkspace(storage.heap, this.#backend, this.#parts.arrays);
     this.#systems = new Systems(this, entities, this.#backend, moment, this.state('last runs of periodic systems', {}));
     this.#ticker = new Ticker(clock, moment, this.#systems, events, storage, this.#backend);
@@ -185,30 +184,10 @@ export class Engine implements api.Simulation {
     this.#clock.suggest(dt);
   }
 
-  observe(name: string, measure: api.Observer['measure'], { unit = '' }: { unit?: string } = {}): void {
-    if (name === 'time' || this.observers.some((observer) => observer.name === name)) {
-      throw new InputError(`The series has a column "${name}" already. Choose another name.`);
-    }
-    this.observers.push({ name, unit, measure });
-  }
-
-  addRaster(raster: api.Raster): void {
-    if (this.rasters.some(({ name }) => name === raster.name)) {
-      throw new InputError(`There is a raster "${raster.name}" already. Choose another name.`);
-    }
-    this.rasters.push(raster);
-  }
-
   state<T extends object>(name: string, initial: T): T {
     const { states } = this.#parts;
     if (!states.has(name)) states.set(name, { value: copyData(initial, `State "${name}"`), initial });
     return states.get(name)?.value as T;
-  }
-
-  warn(message: string): void {
-    if (this.warnings.includes(message)) return;
-    this.warnings.push(message);
-    this.#onWarning(message);
   }
 
   spawn(components: readonly Component[], values: Values = {}): Entity {
@@ -263,17 +242,7 @@ export class Engine implements api.Simulation {
   }
 
   columns<const T extends readonly Component[]>(...components: T): api.Columns<FieldsOf<T>> {
-    const key = components.map((component) => this.#entities.register(component).name).join('\n');
-    let view = this.#views.get(key);
-    if (!view) {
-      view = {};
-      for (const name of fieldsIn(componentsIn(components)).keys()) {
-        const column = this.#storage.column(name);
-        Object.defineProperty(view, name, { get: () => this.#storage.expose(column), enumerable: true });
-      }
-      this.#views.set(key, view);
-    }
-    return view as api.Columns<FieldsOf<T>>;
+    return this.#viewOf(components) as api.Columns<FieldsOf<T>>;
   }
 
   neighbours(entity: Entity, over: readonly Term[], range: Range): Entity[] {
@@ -333,6 +302,10 @@ export class Engine implements api.Simulation {
     return this.#ticker.evaluateForces(offset);
   }
 
+  reportProgress(fraction: number, detail: string): Promise<void> {
+    return this.#ticker.reportProgress(fraction, detail);
+  }
+
   shortenStep(dt: number): void {
     this.#ticker.shortenStep(dt);
   }
@@ -342,7 +315,7 @@ export class Engine implements api.Simulation {
   }
 
   async runUntil(time: number, options: api.RunOptions = {}): Promise<void> {
-    checkKeys('option of a run', options, ['pauseWhen']);
+    checkKeys('option of a run', options, ['pauseWhen', 'onProgress']);
     if (time !== Infinity) checkNumber('The end of a run', time, { min: this.time * (1 - 1e-12) });
     await this.#ticker.runUntil(time, options);
   }

@@ -19,6 +19,7 @@ export class Ticker {
   /** Set when a run has thrown, which leaves a tick half done. */
   failure: string | undefined;
   #lastBreath = performance.now();
+  #onProgress: RunOptions['onProgress'];
 
   constructor(
     private readonly clock: Clock,
@@ -33,7 +34,7 @@ export class Ticker {
     if (this.isRunning) throw new InputError(`Cannot ${action} during a run. Await the run first, or pause it.`);
   }
 
-  async runUntil(until: number, { pauseWhen }: RunOptions): Promise<void> {
+  async runUntil(until: number, { pauseWhen, onProgress }: RunOptions): Promise<void> {
     this.checkIdle('start a run');
     if (this.isDisposed) throw new InputError('This simulation has been disposed of. Make a new one.');
     if (this.failure) throw new InputError(`This simulation cannot run: ${this.failure}.`);
@@ -44,6 +45,7 @@ export class Ticker {
     events.nextLanding();
     if (!clock.hasReached(until)) void clock.grid;
     this.isRunning = true;
+    this.#onProgress = onProgress;
     this.stopped = undefined;
     try {
       for (const column of storage.all) storage.touch(column);
@@ -71,10 +73,8 @@ export class Ticker {
         if (!events.isIdle) await events.handleDue(shouldStop);
         waiting = backend.pace();
         if (waiting) await waiting;
-        if (performance.now() - this.#lastBreath > BREATH) {
-          await breathe();
-          this.#lastBreath = performance.now();
-        }
+        waiting = this.#breathe();
+        if (waiting) await waiting;
         if (pauseWhen?.()) break;
       }
       shouldStop();
@@ -98,6 +98,11 @@ export class Ticker {
     moment.time = this.clock.time;
   }
 
+  async reportProgress(fraction: number, detail: string): Promise<void> {
+    this.#onProgress?.({ time: this.moment.time + fraction * this.moment.dt, detail });
+    await this.#breathe();
+  }
+
   shortenStep(dt: number): void {
     this.clock.shorten(dt);
     this.#readClock();
@@ -107,6 +112,13 @@ export class Ticker {
   reset(): void {
     this.failure = this.stopped = undefined;
     this.#readClock();
+  }
+
+  #breathe(): Promise<void> | undefined {
+    if (performance.now() - this.#lastBreath <= BREATH) return undefined;
+    return breathe().then(() => {
+      this.#lastBreath = performance.now();
+    });
   }
 
   #readClock(): void {

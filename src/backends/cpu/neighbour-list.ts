@@ -135,7 +135,6 @@ export class NeighbourList {
       const slot = members[k];
       reach[slot] = typeof range === 'number' ? range / 2 : range.times * size[slot];
       serials[slot] = serial;
-      if (!(Number.isFinite(x[slot] + y[slot] + z[slot] + reach[slot]) && reach[slot] >= 0)) throw this.#refusal(slot);
     }
     Object.assign(this.#built, { serial, count: members.length });
   }
@@ -151,7 +150,11 @@ export class NeighbourList {
     const { members } = this.#selection.refresh();
     const [x, y, z, reach] = this.#anchors.map(({ array }) => array);
     let greatest = 0;
-    for (let k = 0; k < members.length; k++) if (reach[members[k]] > greatest) greatest = reach[members[k]];
+    for (let k = 0; k < members.length; k++) {
+      const slot = members[k];
+      if (!(Number.isFinite(x[slot] + y[slot] + z[slot] + reach[slot]) && reach[slot] >= 0)) throw this.#refusal(slot);
+      if (reach[slot] > greatest) greatest = reach[slot];
+    }
     checkReachFits(this.host.space, greatest);
     // In a small periodic box the skin gives way.
     this.#stretch = Math.min(1 + this.host.skin, reachLimit(this.host.space) / greatest);
