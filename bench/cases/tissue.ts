@@ -31,9 +31,11 @@ const Pathway = component('Pathway', { ligand: 1, ligandAround: 0 });
 /** The scenario has oxygen, growth, a phased cycle, contact inhibition, apoptosis and necrosis. These are the rest. */
 function addOtherBehaviours(sim: Simulation): void {
   const every = PERIOD;
-  sim.setDefaults(Motility, { motileSpeed: 0.2, persistence: 2 });
-  sim.setDefaults(Sticky, { attachRate: 0.02 });
-  for (const part of [Motility, Sticky, Pathway]) sim.require(Cell, part);
+  for (const cell of sim.query(Cell)) {
+    sim.add(cell, Motility, { motileSpeed: 0.2, persistence: 2 });
+    sim.add(cell, Sticky, { attachRate: 0.02 });
+    sim.add(cell, Pathway);
+  }
   sim.use(motility({ every }));
   sim.use(attachments({ stiffness: 1, lifetime: waiting.exponential(10), every }));
   sim.use(contactSignal({ over: [Pathway], from: 'ligand', to: 'ligandAround', every }));

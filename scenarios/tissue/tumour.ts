@@ -55,13 +55,14 @@ export default scenario({
     const { dimensions } = sim.space;
     const every = p.period;
     const start = ball(p.cells, dimensions);
-    const edge = Math.hypot(...Object.values(start[p.cells - 1])) + p.margin;
+    const edge = Math.round(Math.hypot(...Object.values(start[p.cells - 1]))) + p.margin;
     const box = [-edge, edge] as const;
     const oxygen = substance('oxygen', {
       diffusion: p.diffusion,
       initial: p.medium,
       boundary: { value: p.medium },
       every,
+      tolerance: 1e-3,
       unit: 'mmHg',
     });
     sim.eventResolution = every;
@@ -70,7 +71,9 @@ export default scenario({
       fields({ substances: [oxygen], spacing: p.spacing, x: box, y: box, z: dimensions === 3 ? box : undefined }),
     );
     sim.use(growth({ every }));
-    sim.use(phasedCycle({ G1: waiting.erlang(p.cycleTime / 2, 2), 'S-G2-M': waiting.erlang(p.cycleTime / 2, 16) }));
+    sim.use(
+      phasedCycle({ G1: waiting.erlang(p.cycleTime / 2, 2), 'S-G2-M': waiting.erlang(p.cycleTime / 2, 16) }, { every }),
+    );
     sim.use(contactInhibition({ threshold: p.inhibition, every }));
     sim.use(cellDeath());
 
@@ -79,10 +82,11 @@ export default scenario({
       cell.cyclePace = spare / (spare + hypoxia);
     });
     sim.addSystem(breathe, { every });
-    sim.use(rateEvent({ kind: 'apoptosis', over: [Cell], params: p }, (_, { apoptosisRate }) => apoptosisRate));
+    sim.use(rateEvent({ kind: 'apoptosis', over: [Cell], params: p, every }, (_, { apoptosisRate }) => apoptosisRate));
     sim.use(
-      rateEvent({ kind: 'necrosis', over: [Cell, oxygen.Sensor], params: p }, (cell, { necrosisRate, hypoxia }) =>
-        Math.max(necrosisRate * (1 - cell.oxygen / hypoxia), 0),
+      rateEvent(
+        { kind: 'necrosis', over: [Cell, oxygen.Sensor], params: p, every },
+        (cell, { necrosisRate, hypoxia }) => Math.max(necrosisRate * (1 - cell.oxygen / hypoxia), 0),
       ),
     );
 

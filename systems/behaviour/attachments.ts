@@ -1,7 +1,16 @@
 import { Bond } from '../../components/bond.ts';
-import { Dying } from '../../components/cell.ts';
+import { Cell, Dying } from '../../components/cell.ts';
 import { Attachment, Sticky } from '../../components/cell-behaviour.ts';
-import { checkKeys, checkNumber, type Entity, InputError, type Plugin, type Simulation } from '../../src/engine.ts';
+import {
+  checkKeys,
+  checkNumber,
+  type Entity,
+  InputError,
+  nearestImage,
+  type Plugin,
+  type Simulation,
+} from '../../src/engine.ts';
+import { forceReach } from '../cells/mechanics.ts';
 import type { WaitingTime } from '../cells/waiting-times.ts';
 import { addBond } from '../elastic/add-bond.ts';
 import { bonds } from '../elastic/bonds.ts';
@@ -22,63 +31,93 @@ function tally(sim: Simulation, ends: readonly Entity[], change: number): void {
   for (const end of ends) sim.set(end, { attachments: sim.get(end, 'attachments') + change });
 }
 
+/** The cells that try to attach within `dt`, each with its number of tries. */
+function drawTries(sim: Simulation, dt: number): Map<Entity, number> {
+  const random = sim.random('attachment');
+  const { attachRate, maxAttachments, id } = sim.columns(Sticky);
+  const [members, tries] = [sim.query(Sticky), new Map<Entity, number>()];
+  // One exponential clock runs through all the cells, so that only those that try cost a draw.
+  let wait = random.exponential();
+  for (let k = 0; k < members.length; k++) {
+    const cell = members[k];
+    if (!(attachRate[cell] >= 0)) checkNumber(`The attachRate of cell ${id[cell]}`, attachRate[cell], { min: 0 });
+    wait -= attachRate[cell] * dt;
+    for (let count = 1; wait < 0; count++) {
+      tries.set(cell, count);
+      wait = (count < maxAttachments[cell] ? wait : 0) + random.exponential();
+    }
+  }
+  return tries;
+}
+
+/** Picks a partner for each try, and counts the attachment at both ends. */
+function choosePairs(sim: Simulation, tries: Map<Entity, number>, reach: number): [Entity, Entity][] {
+  const random = sim.random('attachment');
+  const { attachments: held, maxAttachments, radius, x, y, z } = sim.columns(Sticky);
+  const [px, py, pz] = [sim.space.x.period, sim.space.y.period, sim.space.z.period];
+  const { bondA, bondB } = sim.columns(Bond);
+  const joined = new Map(Array.from(tries.keys(), (cell): [Entity, Entity[]] => [cell, []]));
+  const join = (a: Entity, b: Entity): void => {
+    joined.get(a)?.push(b);
+    joined.get(b)?.push(a);
+  };
+  for (const bond of sim.query(Attachment)) join(bondA[bond], bondB[bond]);
+  const isFree = (cell: Entity): boolean =>
+    held[cell] < maxAttachments[cell] && sim.has(cell, Sticky) && sim.has(cell, Cell) && !sim.has(cell, Dying);
+  const list = sim.workspace.pairs([Cell], { field: 'radius', times: Math.max(reach, forceReach(sim).times) });
+  const pairs: [Entity, Entity][] = [];
+  for (const [cell, count] of tries) {
+    if (!isFree(cell)) continue;
+    const partners: Entity[] = [];
+    const rank = list.rank[cell];
+    for (let k = list.spans[2 * rank]; k < list.spans[2 * rank + 1] && list.entries[k] < list.count; k++) {
+      const other = list.order[list.entries[k]];
+      const squared =
+        nearestImage(x[other] - x[cell], px) ** 2 +
+        nearestImage(y[other] - y[cell], py) ** 2 +
+        nearestImage(z[other] - z[cell], pz) ** 2;
+      const touches = squared < (reach * (radius[cell] + radius[other])) ** 2;
+      if (touches && isFree(other) && !joined.get(cell)?.includes(other)) partners.push(other);
+    }
+    partners.sort((a, b) => a - b);
+    for (let left = count; left > 0 && partners.length > 0 && isFree(cell); left--) {
+      const [partner] = partners.splice(Math.floor(random.uniform(0, partners.length)), 1);
+      join(cell, partner);
+      tally(sim, [cell, partner], 1);
+      pairs.push([cell, partner]);
+    }
+  }
+  return pairs;
+}
+
 /** Sticky cells that touch join by springs. It adds the plugin `bonds`, unless that is in use. */
 export function attachments(options: AttachmentOptions): Plugin {
   checkKeys('option of attachments', options ?? {}, ['stiffness', 'breakStrain', 'lifetime', 'reach', 'every']);
   const stiffness = checkNumber('The stiffness of attachments', options?.stiffness, { above: 0 });
+  const reach = checkNumber('reach', options.reach ?? 1.1, { above: 0 });
   const { breakStrain, lifetime, every } = options;
   if (breakStrain !== undefined) checkNumber('The breakStrain of attachments', breakStrain, { above: 0 });
   if (lifetime !== undefined && typeof lifetime !== 'function')
     throw new InputError('The lifetime of attachments must be a distribution, such as waiting.exponential(2).');
-  const range = { field: 'radius', times: checkNumber('reach', options.reach ?? 1.1, { above: 0 }) };
-
-  function attach(sim: Simulation, a: Entity, b: Entity): void {
-    const restLength = sim.get(a, 'radius') + sim.get(b, 'radius');
-    const bond = addBond(sim, a, b, { stiffness, breakStrain, restLength });
-    sim.add(bond, Attachment);
-    tally(sim, [a, b], 1);
-    const life = lifetime?.(sim.random('detachment', a), a) ?? Infinity;
-    if (life !== Infinity) sim.schedule('detachment', sim.time + life, { entity: bond });
-  }
-
-  function reachOut(sim: Simulation, dt: number): void {
-    const random = sim.random('attachment');
-    const [cells, links] = [sim.columns(Sticky), sim.columns(Bond)];
-    const key = (a: Entity, b: Entity): number => Math.min(a, b) * 2 ** 24 + Math.max(a, b);
-    const { bondA, bondB } = links;
-    const joined = new Set(Array.from(sim.query(Attachment), (bond) => key(bondA[bond], bondB[bond])));
-    const isFree = (cell: Entity): boolean =>
-      cells.attachments[cell] < cells.maxAttachments[cell] && !sim.has(cell, Dying);
-    // One exponential clock runs through all the cells, so that only those that try cost a draw.
-    let wait = random.exponential();
-    let { attachRate } = cells;
-    for (const cell of sim.query(Sticky)) {
-      if (!(attachRate[cell] >= 0))
-        checkNumber(`The attachRate of cell ${cells.id[cell]}`, attachRate[cell], { min: 0 });
-      for (wait -= attachRate[cell] * dt; wait < 0; wait += random.exponential()) {
-        const near = isFree(cell) ? sim.neighbours(cell, [Sticky], range) : [];
-        const partners = near.filter((other) => isFree(other) && !joined.has(key(cell, other)));
-        if (partners.length === 0) {
-          wait = random.exponential();
-          break;
-        }
-        const partner = partners[Math.floor(random.uniform(0, partners.length))];
-        joined.add(key(cell, partner));
-        attach(sim, cell, partner);
-        attachRate = cells.attachRate;
-      }
-    }
-  }
-
   return {
     name: 'attachments',
     build(sim) {
       if (!sim.systems.some(({ name }) => name === 'bond-tension')) sim.use(bonds());
+      const attach = (a: Entity, b: Entity): void => {
+        const restLength = sim.get(a, 'radius') + sim.get(b, 'radius');
+        const bond = addBond(sim, a, b, { stiffness, breakStrain, restLength });
+        sim.add(bond, Attachment);
+        const life = lifetime?.(sim.random('detachment', a), a) ?? Infinity;
+        if (life !== Infinity) sim.schedule('detachment', sim.time + life, { entity: bond });
+      };
       sim.addSystem({
         name: 'attachments',
         every,
         uses: [Sticky, 'bondA', 'bondB'],
-        run: (_, { dt }) => reachOut(sim, dt),
+        run(_, { dt }) {
+          const tries = drawTries(sim, dt);
+          if (tries.size > 0) for (const [a, b] of choosePairs(sim, tries, reach)) attach(a, b);
+        },
       });
       sim.onSpawn(Sticky, ({ entity }) => sim.set(entity, { attachments: 0 }), { uses: 'entity' });
       sim.on('detachment', ({ entity }) => sim.destroy(entity, 'detached'), { uses: [] });

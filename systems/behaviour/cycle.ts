@@ -3,7 +3,7 @@ import { Cycle } from '../../components/cell-behaviour.ts';
 import { checkKeys, checkNumber, type Entity, InputError, type Plugin, rule } from '../../src/engine.ts';
 import { Clocks, restartClocks } from '../cells/clocks.ts';
 import type { WaitingTime } from '../cells/waiting-times.ts';
-import { alive, markCollector, matches, NOT_DUE, privateFields } from './marks.ts';
+import { alive, checkPeriod, markCollector, matches, NOT_DUE, privateFields } from './marks.ts';
 
 const cycling = alive([Cycle]);
 const [Progress, field] = privateFields('cycle', { mark: NOT_DUE });
@@ -25,7 +25,8 @@ const advance = rule({ name: 'cycle', over: [...cycling, Progress], params }, (c
  * Cells with Cycle go through the phases in order, at their own `cyclePace`, and divide after the last.
  * The end of each raises the event `phase-end`, with the phase's name as its payload.
  */
-export function phasedCycle(phases: Readonly<Record<string, WaitingTime>>): Plugin {
+export function phasedCycle(phases: Readonly<Record<string, WaitingTime>>, options: { every?: number } = {}): Plugin {
+  checkKeys('option of phasedCycle', options, ['every']);
   const [names, durations] = [Object.keys(phases ?? {}), Object.values(phases ?? {})];
   if (names.length === 0 || durations.some((duration) => typeof duration !== 'function')) {
     throw new InputError(
@@ -36,9 +37,10 @@ export function phasedCycle(phases: Readonly<Record<string, WaitingTime>>): Plug
     name: 'cycle',
     build(sim) {
       sim.columns(Clocks, Cycle, Progress);
+      const advanced = sim.state('cycle', { time: sim.time });
       const end = (entity: Entity, time: number): void =>
         sim.schedule('phase-end', time, { entity, payload: names[sim.get(entity, 'phase')], backdated: true });
-      // The phase may have begun before the present, and is credited with the time since.
+      // The phase may have begun before the cycles were last advanced, and is credited with the time since.
       const enter = (cell: Entity, phase: number, time: number): void => {
         const duration = durations[phase]?.(sim.random('phases', cell), cell);
         if (!(duration > 0)) {
@@ -48,7 +50,7 @@ export function phasedCycle(phases: Readonly<Record<string, WaitingTime>>): Plug
           });
         }
         const pace = sim.get(cell, 'arrested') ? 0 : sim.get(cell, 'cyclePace');
-        const left = Math.min(duration, 1e30) - pace * (sim.time - time);
+        const left = Math.min(duration, 1e30) - pace * (advanced.time - time);
         sim.set(cell, { phase, phaseLeft: left > 0 ? left : SPENT });
         if (left <= 0) end(cell, time + duration / pace);
       };
@@ -56,8 +58,11 @@ export function phasedCycle(phases: Readonly<Record<string, WaitingTime>>): Plug
       sim.addSystem({
         name: 'cycle',
         phase: 'events',
+        every: options.every,
         uses: [],
         run() {
+          checkPeriod(sim, 'cycle', options.every);
+          advanced.time = sim.time;
           sim.dispatch(advance);
           return collect((cell, time) => {
             if (sim.get(cell, 'phaseLeft') === 0) sim.schedule('cycle-start', time, { entity: cell, backdated: true });

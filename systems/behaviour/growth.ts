@@ -1,5 +1,5 @@
 import { Growth } from '../../components/cell-behaviour.ts';
-import { checkKeys, type LifeEvent, type Plugin, rule } from '../../src/engine.ts';
+import { checkKeys, type LifeEvent, type Plugin, portableMath, rule } from '../../src/engine.ts';
 import { alive } from './marks.ts';
 
 /** dV/dt = growthRate (target volume - V), solved exactly. Each daughter starts with half of her mother's volume. */
@@ -19,7 +19,7 @@ export function growth(options: { every?: number } = {}): Plugin {
       sim.addSystem(grow, options);
       const halve = ({ entity, time }: LifeEvent): void => {
         const isDaughter = time > 0 && sim.get(entity, 'parent') >= 0;
-        if (isDaughter) sim.set(entity, { radius: sim.get(entity, 'radius') * 0.5 ** (1 / dimensions) });
+        if (isDaughter) sim.set(entity, { radius: sim.get(entity, 'radius') * portableMath.pow(0.5, 1 / dimensions) });
       };
       sim.onSpawn(Growth, halve, { uses: 'entity' });
     },

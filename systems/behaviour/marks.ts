@@ -65,3 +65,14 @@ export function fieldNames(over: readonly Term[]): string[] {
     'fields' in term ? [...term.fields.map(({ name }) => name), ...fieldNames(term.requires)] : [],
   );
 }
+
+/** A clock must be up to date whenever events are handled, or it would lose its race against them. */
+export function checkPeriod({ eventResolution }: Simulation, name: string, every: number | undefined): void {
+  if (every === undefined) return;
+  const periods = eventResolution / every;
+  if (periods > 0.5 && Math.abs(periods - Math.round(periods)) < 1e-9) return;
+  throw new InputError(
+    `"${name}" runs every ${every}, so sim.eventResolution must be a multiple of that; it is ${eventResolution}. ` +
+      'Set it, or remove "every".',
+  );
+}

@@ -12,7 +12,7 @@ import {
   type View,
 } from '../../src/engine.ts';
 import { Clocks, restartClocks } from '../cells/clocks.ts';
-import { alive, markCollector, matches, NOT_DUE, privateFields } from './marks.ts';
+import { alive, checkPeriod, markCollector, matches, NOT_DUE, privateFields } from './marks.ts';
 
 export interface EventRuleOptions<T extends readonly Term[], P extends object> {
   /** The event that is raised for the entity, such as `division`, `apoptosis` or one of your own. */
@@ -23,6 +23,8 @@ export interface EventRuleOptions<T extends readonly Term[], P extends object> {
   params?: P;
   /** Of the system and its random stream. Needed when two raise the same kind. */
   name?: string;
+  /** How often the state is looked at; by default at every step. */
+  every?: number;
 }
 
 /** A kernel of one entity's state. */
@@ -56,7 +58,7 @@ export function checkEventRule(maker: string, options: EventRuleOptions<readonly
       `${maker} takes options and then a function, as in ${maker}({ kind: 'division', over: [Cell] }, (cell) => ...).`,
     );
   }
-  checkKeys(`option of ${maker}`, options, ['kind', 'payload', 'over', 'params', 'name']);
+  checkKeys(`option of ${maker}`, options, ['kind', 'payload', 'over', 'params', 'name', 'every']);
 }
 
 /**
@@ -68,15 +70,17 @@ export function rateEvent<const T extends readonly Term[], P extends object>(
   rate: StateFormula<T, P, number>,
 ): Plugin {
   checkEventRule('rateEvent', options, rate);
-  const { kind, payload, params: own = {}, name = `${kind}-rate` } = options;
+  const { kind, payload, every, params: own = {}, name = `${kind}-rate` } = options;
   const over = alive(options.over);
   const [Clock, field] = privateFields(name, { left: 0, first: 0, lag: 0, seen: -1, mark: NOT_DUE });
   const params = { own, rate, field, checked, timeSinceCrossing, NOT_DUE };
-  const kernel = { name, over: [...over, Clocks, Clock], params, inputs: ['taken'] as const };
-  // A clock that was restarted before this step began has that lag to make up.
-  const begin = rule(kernel, (entity, p, step) => {
-    const hasJumped = entity.clockNoticed >= step.taken;
-    if (hasJumped || entity[p.field.seen] !== step.taken - 1) entity[p.field.left] = -Math.log(step.random());
+  const kernel = { name, over: [...over, Clocks, Clock], params };
+  // A clock that was restarted before this span began has that lag to make up.
+  const begin = rule({ ...kernel, inputs: ['taken', 'previous', 'collected'] }, (entity, p, step) => {
+    const hasJumped = entity.clockNoticed > step.previous;
+    const isFresh = hasJumped || entity[p.field.seen] !== step.previous;
+    if (isFresh) entity[p.field.left] = -Math.log(step.random());
+    if (isFresh || step.collected) entity[p.field.mark] = p.NOT_DUE;
     entity[p.field.first] = p.checked(p.rate(entity as never, p.own as never, step), step);
     entity[p.field.lag] = hasJumped ? Math.max(step.time - entity.clockStart, 0) : 0;
     entity[p.field.seen] = step.taken;
@@ -87,7 +91,8 @@ export function rateEvent<const T extends readonly Term[], P extends object>(
     const caughtUp = left - first * entity[p.field.lag];
     const after = caughtUp - 0.5 * (first + last) * step.dt;
     const ago = p.timeSinceCrossing(caughtUp, first, last, step.dt);
-    entity[p.field.mark] = left > 0 && after <= 0 ? ago : p.NOT_DUE;
+    if (entity[p.field.mark] >= 0) entity[p.field.mark] += step.dt;
+    else if (left > 0 && after <= 0) entity[p.field.mark] = ago;
     entity[p.field.left] = after;
   });
   const alarm = `alarm of ${name}`;
@@ -97,17 +102,34 @@ export function rateEvent<const T extends readonly Term[], P extends object>(
       sim.columns(Clocks, Clock);
       sim.query(...over);
       const collect = markCollector(sim, over, Clock, field.mark);
-      const run = (): void => sim.dispatch(begin, { taken: sim.steps });
-      sim.addSystem({ name: `begin-${name}`, phase: 'degradation', uses: [], run });
+      // The rate is taken at both ends of each span, so that it may jump between spans.
+      const span = sim.state(name, { taken: sim.steps - 1, previous: 0, isOpen: false, collected: 0 });
+      sim.addSystem({
+        name: `begin-${name}`,
+        phase: 'degradation',
+        uses: [],
+        run() {
+          if (span.isOpen) return;
+          checkPeriod(sim, name, every);
+          Object.assign(span, { previous: span.taken, taken: sim.steps, isOpen: true });
+          sim.dispatch(begin, { taken: span.taken, previous: span.previous, collected: span.collected });
+        },
+      });
       sim.addSystem({
         name,
         phase: 'events',
+        every,
         uses: [],
-        run() {
-          sim.dispatch(finish, { taken: sim.steps });
+        run(_, { time: now, dt }) {
+          span.isOpen = false;
+          sim.dispatch(finish);
+          // Marks wait for the end of the event window, when every other clock has had its chance too.
+          const windowAt = (time: number): number => Math.floor(time / sim.eventResolution + 1e-9);
+          span.collected = sim.eventResolution === 0 || windowAt(now) > windowAt(now - dt) ? 1 : 0;
+          if (!span.collected) return;
           const overdue = sim.time - BACKLOG * Math.max(sim.dt, sim.eventResolution);
           return collect((entity, time) => {
-            sim.schedule(alarm, time, { entity, payload: sim.steps, backdated: true });
+            sim.schedule(alarm, time, { entity, payload: span.taken, backdated: true });
             if (time >= overdue) return;
             sim.warn(`"${name}" fires faster than once a step, so its events lag. Lower dt and eventResolution.`);
           });
@@ -117,11 +139,12 @@ export function rateEvent<const T extends readonly Term[], P extends object>(
       sim.onSpawn(holder, ({ entity, time }) => restartClocks(sim, entity, time), { uses: 'entity' });
       sim.on<number>(
         alarm,
-        ({ entity, time, payload: foundAt }) => {
+        ({ entity, time, payload: begunAt }) => {
           // An earlier event may have changed the entity since this one was found.
-          const isVoid = sim.get(entity, 'clockNoticed') >= foundAt && sim.get(entity, 'clockStart') <= time;
+          const start = sim.get(entity, 'clockStart');
+          const isVoid = sim.get(entity, 'clockNoticed') > begunAt && start <= time;
           if (isVoid || !matches(sim, entity, over)) return;
-          restartClocks(sim, entity, time);
+          restartClocks(sim, entity, Math.max(time, start));
           sim.schedule(kind, time, { entity, payload });
         },
         { uses: 'entity' },

@@ -17,7 +17,7 @@ export function conditionEvent<const T extends readonly Term[], P extends object
   holds: StateFormula<T, P, boolean>,
 ): Plugin {
   checkEventRule('conditionEvent', options, holds);
-  const { kind, payload, params: own = {}, name = `${kind}-condition` } = options;
+  const { kind, payload, every, params: own = {}, name = `${kind}-condition` } = options;
   const over = alive(options.over);
   const [Watch, field] = privateFields(name, { held: 0, mark: NOT_DUE });
   const watch = rule({ name, over: [...over, Watch], params: { own, holds, field, NOT_DUE } }, (entity, p, step) => {
@@ -29,10 +29,11 @@ export function conditionEvent<const T extends readonly Term[], P extends object
     name,
     build(sim) {
       const collect = markCollector(sim, over, Watch, field.mark);
-      sim.addSystem(watch, { phase: 'events' });
+      sim.addSystem(watch, { phase: 'events', every });
       sim.addSystem({
         name: `raise-${name}`,
         after: name,
+        every,
         uses: [],
         run: () => collect((entity, time) => sim.schedule(kind, time, { entity, payload })),
       });

@@ -7,7 +7,6 @@ import {
   Cycle,
   cellDeath,
   cellOde,
-  cells,
   cellTypes,
   component,
   contactInhibition,

@@ -40,10 +40,14 @@ describe('rate events', () => {
     expect(kolmogorov(sampled)).toBeLessThan(1.95);
   });
 
-  test.each([0, 0.5])('repeat and compete as Poisson processes, at eventResolution %f', async (resolution) => {
+  test.each([
+    [0, undefined],
+    [0.5, undefined],
+    [0.5, 0.5],
+  ])('repeat and compete as Poisson processes, at eventResolution %f, every %s', async (resolution, every) => {
     const sim = await crowd(1000, { dt: 0.25 });
     sim.eventResolution = resolution;
-    sim.use(rateEvent({ kind: 'a', over: [Level] }, () => 0.75));
+    sim.use(rateEvent({ kind: 'a', over: [Level], every }, () => 0.75));
     sim.use(rateEvent({ kind: 'b', over: [Level] }, () => 0.25));
     const [a, b] = [record(sim, 'a'), record(sim, 'b')];
     await sim.run(12);
@@ -78,6 +82,9 @@ describe('rate events', () => {
     record(fast, 'fire');
     await fast.run(15);
     expect(fast.warnings).toEqual([expect.stringMatching(/faster than once a step/)]);
+    const sparse = await crowd(1, { dt: 1 });
+    sparse.use(rateEvent({ kind: 'fire', over: [Level], every: 2 }, () => 1));
+    await expect(sparse.step()).rejects.toThrow(/eventResolution must be a multiple/);
     expect(() => rateEvent({ kind: 'fire' }, () => 1)).toThrow(/"over" must list/);
   });
 });
@@ -87,11 +94,11 @@ describe('cycles', () => {
     expect(Math.abs((await growthRate(by, 3, 200, 4)) / eulerLotka(3) - 1)).toBeLessThan(0.04);
   });
 
-  test('phases end at their exact times at any pace, even several in one step', async () => {
+  test.each([undefined, 0.5])('phases end at their exact times at any pace, looked at every %s', async (every) => {
     const sim = await simulation();
     sim.use(cells({ dt: 0.025 }));
     sim.eventResolution = 0.5;
-    sim.use(phasedCycle({ G1: waiting.fixed(1.23), S: waiting.fixed(0.01), M: waiting.fixed(0.8) }));
+    sim.use(phasedCycle({ G1: waiting.fixed(1.23), S: waiting.fixed(0.01), M: waiting.fixed(0.8) }, { every }));
     const [ends, divisions] = [record(sim, 'phase-end'), record(sim, 'division')];
     sim.spawn([Cell, Cycle], { cyclePace: 2 });
     await sim.run(2.5);

@@ -24,7 +24,7 @@ test('a wound is cut at confluence and closes, but not if cells neither move nor
   expect(results.cutTime).toBeGreaterThan(3);
   expect(results.closure).toBeGreaterThan(results.halfClosure);
   const still = await outcomeOf('scratch', { ...params, speed: 0, mitomycin: true });
-  expect(still.results).toMatchObject({ cutTime: expect.any(Number), halfClosure: null });
+  expect(still.results).toMatchObject({ cutTime: expect.any(Number), closure: null });
 });
 
 test('Delta-Notch leaves lone senders, but not with shallow responses', async () => {

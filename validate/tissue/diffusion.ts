@@ -1,6 +1,15 @@
 // Diffusion problems with closed forms. The tests run them small, and the validation at full size.
 
-import { createSimulation, fields, type Simulation, type Substance, substance, type Vector } from 'cytoforge';
+import {
+  AXES,
+  createSimulation,
+  fields,
+  massBalance,
+  type Simulation,
+  type Substance,
+  substance,
+  type Vector,
+} from 'cytoforge';
 
 type Exact = (at: Vector) => number;
 
@@ -94,4 +103,23 @@ export async function consumingSphere(voxels: number): Promise<Profile> {
 /** The order of convergence, from errors at one resolution and at twice that. */
 export function orderOf(coarse: Profile, fine: Profile): number {
   return Math.log2(coarse.error / fine.error);
+}
+
+/** What a closed box and the wandering entities that feed on it have gained between them, over what they began with. */
+export async function massDefect(steps: number): Promise<number> {
+  const dye = substance('dye', { diffusion: 20, initial: 1 });
+  const sim = await octant(dye, 3, 12, 12, 0.1);
+  const random = sim.random('places');
+  for (let k = 0; k < 500; k++) sim.spawn([dye.Exchange], k % 2 ? { dyeSecretion: 0.3 } : { dyeUptake: 0.5 });
+  const first = massBalance(sim, dye).amount;
+  let held = 0;
+  for (let step = 0; step < steps; step++) {
+    const cells = sim.columns(dye.Exchange);
+    for (const k of sim.query(dye.Exchange)) for (const axis of AXES) cells[axis][k] = random.uniform(0, 12);
+    await sim.step();
+    for (const k of sim.query(dye.Exchange))
+      held += sim.dt * (cells.dyeUptake[k] * cells.dye[k] - cells.dyeSecretion[k]);
+  }
+  sim.dispose();
+  return (massBalance(sim, dye).amount + held - first) / first;
 }
