@@ -39,12 +39,17 @@ export interface Setup extends Pick<ExecutionOptions, 'seed' | 'backend' | 'thre
 
 export type Download = 'cells' | 'series' | 'checkpoint';
 
+/** At `speed` 1 a whole run takes RUN_SECONDS. It pauses by itself at `until`. */
+export interface Pace {
+  readonly speed: number;
+  readonly until?: number;
+}
+
 export type Command =
   | { type: 'list' }
-  | { type: 'start'; setup: Setup; look: Look }
-  | { type: 'replay'; url: string; isFinished: boolean; look: Look }
-  /** At `speed` 1 a whole run takes RUN_SECONDS. It pauses by itself at `until`. */
-  | { type: 'play'; speed: number; until?: number }
+  | { type: 'start'; setup: Setup; look: Look; pace?: Pace }
+  | { type: 'replay'; url: string; isFinished: boolean; look: Look; pace?: Pace }
+  | ({ type: 'play' } & Pace)
   | { type: 'pause' }
   | { type: 'step' }
   | { type: 'seek'; frame: number }
@@ -105,7 +110,7 @@ export type Report =
   | { type: 'described'; description: Description }
   | { type: 'started'; info: RunInfo }
   | { type: 'update'; scene: Scene; progress: Progress; inspection: Inspection | undefined }
-  | { type: 'studying'; done: number; total: number }
+  | { type: 'studying'; done: number; total: number; stateHash: string }
   | { type: 'finished'; outcome: Outcome }
   | { type: 'warning'; message: string }
   | { type: 'saved'; name: string; blob: Blob }

@@ -1,5 +1,6 @@
 import uPlot from 'uplot';
 import type { RunInfo } from '../protocol.ts';
+import { roundRange } from '../scene/colouring.ts';
 import { formatNumber, unitIn } from '../scene/format.ts';
 import { CATEGORIES, cssColour } from '../scene/palette.ts';
 import { byId, el, setText } from './dom.ts';
@@ -14,6 +15,10 @@ const AXIS = {
   values: (_: uPlot, ticks: number[]) => ticks.map((tick) => formatNumber(tick, 5)),
 } satisfies uPlot.Axis;
 
+function padRange(_: uPlot, min: number | null, max: number | null): uPlot.Range.MinMax {
+  return min === null || max === null ? [0, 1] : roundRange(min, max);
+}
+
 /** One small chart for each series, since their units differ. */
 export class Charts {
   readonly #element = byId('charts');
@@ -24,6 +29,7 @@ export class Charts {
 
   constructor() {
     new ResizeObserver(() => {
+      if (this.#element.clientWidth === 0) return;
       for (const { plot } of this.#charts) plot.setSize({ width: this.#element.clientWidth, height: HEIGHT });
     }).observe(this.#element);
   }
@@ -50,7 +56,7 @@ export class Charts {
         padding: [8, 10, 0, 0],
         legend: { show: false },
         cursor: { y: false, drag: { x: false } },
-        scales: { x: { time: false, range: [0, duration || 1] } },
+        scales: { x: { time: false, range: [0, duration || 1] }, y: { range: padRange } },
         axes: [
           { ...AXIS, size: 20, space: 56 },
           { ...AXIS, size: 46, space: 24 },

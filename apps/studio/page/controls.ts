@@ -66,6 +66,7 @@ function makeSlider(name: string, spec: Param, box: HTMLInputElement): HTMLInput
   if (!scale) return undefined;
   const slider = el('input', {
     type: 'range',
+    className: 'live',
     max: String(SLIDER_STEPS),
     step: '2',
     ariaLabel: `${titleOf(name)} slider`,

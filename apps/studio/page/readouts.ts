@@ -1,7 +1,7 @@
 // The panels that report on a run: its systems, the inspected entity and its results.
 
 import { plotToSvg } from '../../../src/io/plot-svg.ts';
-import type { Outcome, SystemTiming } from '../protocol.ts';
+import type { Outcome, Report, SystemTiming } from '../protocol.ts';
 import { formatNumber } from '../scene/format.ts';
 import type { Inspection } from '../scene/inspect.ts';
 import { byId, el, setText } from './dom.ts';
@@ -50,6 +50,8 @@ const entry = (name: string, text: string, title = ''): HTMLElement[] => [
   el('dd', {}, text),
 ];
 
+const hashEntry = (hash: string): HTMLElement[] => [el('dt', {}, 'stateHash'), el('dd', { id: 'state-hash' }, hash)];
+
 export function showInspection(inspection: Inspection | undefined): void {
   const [body, key] = [byId('inspection'), JSON.stringify(inspection)];
   byId('inspector').hidden = !inspection;
@@ -67,10 +69,14 @@ export function showInspection(inspection: Inspection | undefined): void {
   );
 }
 
-export function showStudy(done: number, total: number): void {
+export function showStudy({ done, total, stateHash }: Report & { type: 'studying' }): void {
   byId('results').hidden = false;
   const text = el('p', { className: 'about' }, `The picture is one run. The study has made ${done} of its ${total}.`);
-  byId('outcome').replaceChildren(text, el('progress', { max: total, value: done, ariaLabel: 'Runs of the study' }));
+  byId('outcome').replaceChildren(
+    text,
+    el('progress', { max: total, value: done, ariaLabel: 'Runs of the study' }),
+    el('dl', {}, ...hashEntry(stateHash)),
+  );
 }
 
 export function showOutcome(outcome: Outcome | undefined): void {
@@ -82,7 +88,6 @@ export function showOutcome(outcome: Outcome | undefined): void {
     const text = typeof value === 'string' ? value : JSON.stringify(value);
     return entry(name, text.length > 48 ? `${Object.keys(value ?? {}).length} items (see Save)` : text);
   });
-  const hash = [el('dt', {}, 'stateHash'), el('dd', { id: 'state-hash' }, stateHash)];
   const figures = plots.map((plot) => {
     const picture = () =>
       el('img', { src: `data:image/svg+xml,${encodeURIComponent(plotToSvg(plot))}`, alt: plot.title });
@@ -93,5 +98,5 @@ export function showOutcome(outcome: Outcome | undefined): void {
     return el('button', { className: 'plot', title: 'Enlarge', onclick: enlarge }, picture());
   });
   const reason = stopped ? [el('p', { className: 'about' }, `Stopped: ${stopped}.`)] : [];
-  byId('outcome').replaceChildren(...reason, el('dl', {}, ...entries, ...(stateHash ? hash : [])), ...figures);
+  byId('outcome').replaceChildren(...reason, el('dl', {}, ...entries, ...hashEntry(stateHash)), ...figures);
 }

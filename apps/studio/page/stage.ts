@@ -9,6 +9,8 @@ import { showInspection, showOutcome, showStudy, showSystems } from './readouts.
 
 /** While a run plays, the panels are redrawn this often, in milliseconds. The picture is drawn at every frame. */
 const PANEL_PERIOD = 200;
+/** The rest between two frames that are drawn without a graphics card. */
+const SLOW_PERIOD = 60;
 
 export type State = Progress['state'] | 'loading' | 'waiting' | 'failed';
 
@@ -44,7 +46,8 @@ export class Stage {
     });
     viewport.onSelect = (id) => this.send({ type: 'select', id });
     viewport.onDraw = (isSettled) => {
-      if (this.#isOwed) this.send({ type: 'drawn' });
+      if (this.#isOwed && viewport.isSlow) setTimeout(() => this.send({ type: 'drawn' }), SLOW_PERIOD);
+      else if (this.#isOwed) this.send({ type: 'drawn' });
       this.#isOwed = false;
       document.body.dataset.settled = String(isSettled);
       events.drawn();
@@ -79,6 +82,17 @@ export class Stage {
     this.#enter(state);
   }
 
+  /** Takes away what is left of the last model. */
+  clear(): void {
+    this.viewport.clear();
+    this.viewport.camera.fit();
+    for (const id of ['series', 'systems', 'modes', 'slice']) byId(id).hidden = true;
+    for (const list of byId('look').querySelectorAll('label')) list.hidden = true;
+    for (const id of ['duration', 'steps', 'engine', 'rate']) setText(byId(id), '');
+    setText(byId('time'), '0');
+    byId<HTMLProgressElement>('progress').value = 0;
+  }
+
   fail(problem: Problem): void {
     const { file, line, message } = problem;
     this.#enter('failed');
@@ -111,7 +125,7 @@ export class Stage {
         this.#update(report);
         break;
       case 'studying':
-        showStudy(report.done, report.total);
+        showStudy(report);
         break;
       case 'finished':
         this.outcome = report.outcome;

@@ -1,6 +1,6 @@
 import type { InputFile, Json } from '../../../src/engine.ts';
 import { decodeCheckpoint } from '../../../src/io/checkpoint.ts';
-import type { Description, Model, Problem, RunInfo, Session, Setup } from '../protocol.ts';
+import type { Description, Model, Pace, Problem, RunInfo, Session, Setup } from '../protocol.ts';
 import type { Viewport } from '../view/viewport.ts';
 import { makeControls } from './controls.ts';
 import { byId, download, setText, toast } from './dom.ts';
@@ -57,6 +57,8 @@ export class Studio {
       lookChanged: () => this.#amend({}),
       drawn: () => this.onDrawn?.(),
     });
+    // The address keeps even an edit that has not been run, so leaving the page loses nothing.
+    byId('editor').addEventListener('focusout', () => this.#amend({}));
   }
 
   /** Runs an action of the viewer's, and shows what went wrong with it. */
@@ -84,7 +86,7 @@ export class Studio {
     this.#description = this.setup = undefined;
     [this.#isTrusted, this.#until] = [!link.code, link.time];
     stage.lookBar.reset(link.look ?? {});
-    stage.viewport.camera.fit();
+    stage.clear();
     if (isReplay) {
       showTab('parameters');
       stage.begin({
@@ -92,8 +94,8 @@ export class Studio {
         url: new URL('run/', location.href).href,
         isFinished: session.isFinished,
         look: stage.lookBar.look,
+        pace: this.#pace,
       });
-      if (link.time !== undefined) stage.send({ type: 'play', speed: Infinity, until: link.time });
       return;
     }
     const served = isOwn && session.kind === 'model' ? session.model : undefined;
@@ -121,16 +123,18 @@ export class Studio {
     if (!setup) return void stage.send({ type: 'seek', frame: 0 });
     if (!this.#isTrusted) return void toast('Read the code, then press "Run this code".');
     this.editor.mark();
-    stage.begin({ type: 'start', setup, look: stage.lookBar.look });
+    stage.begin({ type: 'start', setup, look: stage.lookBar.look, pace: isPaused ? undefined : this.#pace });
     this.#amend({});
-    if (isPaused) return;
-    if (this.#until === undefined) this.play();
-    else stage.send({ type: 'play', speed: Infinity, until: this.#until });
   }
 
   play(): void {
     this.#until = undefined;
-    this.stage.send({ type: 'play', speed: Number(byId<HTMLSelectElement>('speed').value) });
+    this.stage.send({ type: 'play', ...this.#pace });
+  }
+
+  get #pace(): Pace {
+    const until = this.#until;
+    return until === undefined ? { speed: Number(byId<HTMLSelectElement>('speed').value) } : { speed: Infinity, until };
   }
 
   /** Runs again with a change. */
@@ -167,7 +171,7 @@ export class Studio {
   link(isForOthers: boolean): string {
     const { look } = this.stage.lookBar;
     if (!this.setup) return writeLink({ look });
-    const { model, params, seed, backend, off } = this.setup;
+    const [{ params, seed, backend, off }, { model }] = [this.setup, this.editor];
     const isKnown = isSame(model, this.#original) && !(isForOthers && this.#scenario === undefined);
     const chosen = backend === 'auto' ? undefined : backend;
     return writeLink({

@@ -5,10 +5,11 @@ import { kindsIn, type Quantity, quantitiesOf } from './quantities.ts';
 import { type Box, type Legend, type Look, type Scene, triple, union } from './scene.ts';
 import { emptyBox, linkShapes, pointShapes, shownRows, spaceBox, withoutStrays } from './shapes.ts';
 import { rasterBox, sheetOf } from './sheet.ts';
-import type { Group, Source } from './source.ts';
+import { type Group, maskOf, type Part, type Source } from './source.ts';
 
 /** A lone cell is framed with room for this many radii, so that it has somewhere to grow. */
 const LEAST_FRAME = 20;
+const LEAST_GRID = 100;
 
 /** The wanted choice if it is on offer or is '' for none, and otherwise the usual one. */
 function choose(wanted: string | undefined, offered: readonly string[], usual = ''): string {
@@ -21,6 +22,18 @@ function usualColour(points: Group): string {
   const [type, generation] = [points.column('type'), points.column('generation')];
   if (cells.rows.some((row) => type[row] !== type[cells.rows[0]])) return 'type';
   return cells.rows.some((row) => generation[row] > 0) ? 'lineage' : 'type';
+}
+
+/** The components of a multitude of points without size. They are the nodes of a grid, and would cover its raster. */
+function gridsIn(points: Group): string[] {
+  const hasSize = maskOf(
+    points,
+    points.parts.filter(({ name }) => name === 'Sphere'),
+  );
+  const isGrid = ({ rows }: Part): boolean => rows.length >= LEAST_GRID && !rows.some((row) => hasSize[row]);
+  return kindsIn(points)
+    .filter(isGrid)
+    .map(({ name }) => name);
 }
 
 /** Fills in axes along which there is nothing, and widens the box to at least `least`. */
@@ -75,7 +88,11 @@ function layersOf({ points, links }: Source): string[] {
 /** Draws whatever is there: entities with a position, links between them, and one raster. */
 export function composeScene(source: Source, wanted: Look, units: Units): Scene {
   const { time, space, points, rasters } = source;
-  const rows = shownRows(points, wanted.hide ?? []);
+  const rasterNames = rasters.map(({ name }) => name);
+  const rasterName = choose(wanted.raster, rasterNames, rasterNames[0]);
+  const raster = rasters.find(({ name }) => name === rasterName);
+  const hide = wanted.hide ?? (raster ? gridsIn(points) : []);
+  const rows = shownRows(points, hide);
   const { shapes, box, grain } = pointShapes(points, rows);
   const quantities = quantitiesOf(source, points, wanted, units);
   const offered = [...quantities.keys()];
@@ -92,9 +109,6 @@ export function composeScene(source: Source, wanted: Look, units: Units): Scene 
   } else shapes.colours.fill(CATEGORIES[0]);
 
   const { lines, triangles, ...links } = composeLinks(source, wanted, units);
-  const rasterNames = rasters.map(({ name }) => name);
-  const rasterName = choose(wanted.raster, rasterNames, rasterNames[0]);
-  const raster = rasters.find(({ name }) => name === rasterName);
   const fixed = union(spaceBox(source), raster ? rasterBox(raster) : emptyBox());
   // Links stay in view when their ends are hidden.
   const all = rows.length === 0 && source.links.length > 0 ? pointShapes(points, points.rows) : { shapes, box, grain };
@@ -105,6 +119,7 @@ export function composeScene(source: Source, wanted: Look, units: Units): Scene 
     : settle(union(withoutStrays(all.shapes, all.box), fixed), LEAST_FRAME * all.grain);
   const look = {
     ...wanted,
+    hide,
     colour,
     linkColour: links.linkColour,
     raster: rasterName,
@@ -115,7 +130,12 @@ export function composeScene(source: Source, wanted: Look, units: Units): Scene 
   const plane = raster && sheetOf(raster, look, units);
   return {
     ...{ time, space, units, look, bounds, focus, points: shapes, lines, triangles },
-    choices: { colour: offered, linkColour: links.offered, raster: rasterNames, layers: layersOf(source) },
+    choices: {
+      colour: rows.length > 0 ? offered : [],
+      linkColour: links.offered,
+      raster: rasterNames,
+      layers: layersOf(source),
+    },
     sheet: plane?.sheet,
     legends: [...legends, links.legend, plane?.legend].filter((legend) => legend !== undefined),
     grain: all.grain,

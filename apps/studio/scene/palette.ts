@@ -1,6 +1,7 @@
 // Colours are 32-bit words whose bytes in memory are red, green, blue and alpha.
 
-import { interpolateCividis, interpolateMagma, interpolateRdBu, interpolateViridis } from 'd3-scale-chromatic';
+import { lch } from 'd3-color';
+import { interpolateCividis, interpolateMagma, interpolateViridis } from 'd3-scale-chromatic';
 import type { MapName } from './scene.ts';
 
 /** From "#rrggbb" or "rgb(r, g, b)". */
@@ -40,11 +41,18 @@ function tabulate(map: (fraction: number) => string): Uint32Array {
   return Uint32Array.from({ length: 256 }, (_, k) => parseColour(map(k / 255)));
 }
 
+/** CIE lightness rises evenly from 38 at the middle to 82 at each end, so that on a dark ground zero recedes. */
+function diverging(fraction: number): string {
+  const size = Math.abs(2 * fraction - 1);
+  const [lightness, chroma] = [38 + 44 * size, 52 * Math.sin(2.5 * size)];
+  return String(lch(lightness, chroma, fraction < 0.5 ? 272 - 28 * size : 28 + 34 * size));
+}
+
 /** Maps that colour cells leave out their darkest end, which would vanish against the background. */
 export const MAPS: Readonly<Record<MapName, Uint32Array>> = {
   viridis: tabulate((t) => interpolateViridis(0.1 + 0.9 * t)),
   magma: tabulate((t) => interpolateMagma(0.04 + 0.92 * t)),
   cividis: tabulate((t) => interpolateCividis(0.08 + 0.92 * t)),
-  'blue-red': tabulate((t) => interpolateRdBu(0.93 - 0.86 * t)),
+  'blue-red': tabulate(diverging),
   grey: tabulate((t) => `rgb(${Array(3).fill(Math.round(12 + 243 * t))})`),
 };

@@ -27,9 +27,12 @@ export class Camera {
   #isFollowing = true;
   #fitted = 1;
   #mustJump = true;
+  /** How much of the frame's corners to keep in view. A box has things in them, and a colony does not. */
+  #squareness = 1;
 
   /** The frame only ever grows, or a model that jitters would shake the picture. */
-  see({ space, look, focus }: Scene): void {
+  see({ space, look, focus, sheet }: Scene): void {
+    this.#squareness = sheet || [space.x, space.y, space.z].some(({ boundary }) => boundary !== 'open') ? 0.9 : 0.3;
     const mode = space.dimensions === 2 ? 'flat' : look.mode;
     const sliceAxis = mode === 'slice' ? look.sliceAxis : 2;
     if (mode !== this.mode || sliceAxis !== this.#sliceAxis) this.#isFollowing = this.#mustJump = true;
@@ -57,10 +60,10 @@ export class Camera {
     if (!this.#isFollowing || !this.#framed) return false;
     const { min, max } = this.#framed;
     const sides = triple((k) => max[k] - min[k]);
-    // Between the box's outline and that of the ellipsoid inside it, since few models reach their corners.
+    // Between the box's outline and that of the ellipsoid inside it.
     const span = (along: Triple): number => {
       const parts = triple((k) => Math.abs(along[k]) * sides[k]);
-      return 0.6 * (parts[0] + parts[1] + parts[2]) + 0.4 * Math.hypot(...parts);
+      return this.#squareness * (parts[0] + parts[1] + parts[2]) + (1 - this.#squareness) * Math.hypot(...parts);
     };
     this.#fitted = FILL * Math.min(this.width / span(this.basis[0]), this.height / span(this.basis[1]));
     const middle = triple((k) => (min[k] + max[k]) / 2);

@@ -93,8 +93,14 @@ export class Painter {
   readonly #lines = new Layer(LINES, this.#view, { vectors: 2 });
   readonly #walls = new Layer(WALLS, this.#view, { vectors: 2 });
   #loaded: Scene | undefined;
+  /** True where there is no graphics card, and every pixel costs. */
+  readonly isSoftware: boolean;
 
   private constructor(private readonly renderer: WebGLRenderer) {
+    const info = renderer.gl.getExtension('WEBGL_debug_renderer_info');
+    this.isSoftware = /swiftshader|llvmpipe|software|basic render/i.test(
+      info ? renderer.gl.getParameter(info.UNMASKED_RENDERER_WEBGL) : '',
+    );
     this.#stage.addChild(...this.#layers.map(({ mesh }) => mesh));
   }
 

@@ -51,7 +51,9 @@ export const POINTS = program(
   `void main() {
     float inside = vRadius - length(vOffset);
     float cover = clamp(inside * uDensity + 0.5, 0.0, 1.0);
-    if (cover < (uMode < 1.5 ? 0.02 : 0.35)) discard;
+    // In a projection, spheres come in any order, so a soft edge would blend with the wrong thing.
+    if (uMode > 1.5) cover = step(0.5, cover);
+    if (cover < 0.02) discard;
     vec2 slope = vOffset / vRadius;
     float height = sqrt(max(1.0 - dot(slope, slope), 0.0));
     float lit = max(dot(vec3(slope, height), vec3(-0.36, 0.48, 0.8)), 0.0);

@@ -7,6 +7,8 @@ import { Painter } from './painter.ts';
 import { pick } from './picking.ts';
 
 const MOST_DENSITY = 2;
+/** In milliseconds. After a rest, the camera still glides rather than jumps. */
+const LONGEST_FRAME = 100;
 const FILLING = { position: 'absolute', inset: '0', width: '100%', height: '100%' };
 
 /** A picture that fills an element, with its camera and annotations. It draws only when something has changed. */
@@ -19,6 +21,7 @@ export class Viewport {
   onDraw: ((isSettled: boolean) => void) | undefined;
   readonly #overlay = document.createElement('canvas');
   readonly #resizes = new ResizeObserver(() => this.#measure());
+  readonly #calm = matchMedia('(prefers-reduced-motion)');
   #scene: Scene | undefined;
   #request = 0;
   #lastDrawn = 0;
@@ -60,6 +63,16 @@ export class Viewport {
     return Math.min(devicePixelRatio, MOST_DENSITY);
   }
 
+  /** Without a graphics card, drawing competes with the simulation, so frames should be few. */
+  get isSlow(): boolean {
+    return this.painter.isSoftware;
+  }
+
+  clear(): void {
+    this.#scene = undefined;
+    this.frame.style.visibility = 'hidden';
+  }
+
   show(scene: Scene): void {
     this.#scene = scene;
     this.camera.see(scene);
@@ -88,13 +101,17 @@ export class Viewport {
     const [scene, overlay, { camera, density }] = [this.#scene, this.#overlay, this];
     if (!scene) return;
     const now = performance.now();
-    const isMoving = camera.ease(now - this.#lastDrawn);
+    const isMoving = camera.ease(
+      this.isSlow || this.#calm.matches ? Infinity : Math.min(now - this.#lastDrawn, LONGEST_FRAME),
+    );
     this.#lastDrawn = now;
-    this.painter.draw(scene, camera, density);
+    // Drawing finer than the screen smooths the edges where spheres meet.
+    this.painter.draw(scene, camera, this.isSlow ? density : MOST_DENSITY);
     const pen = this.#penFor(overlay, density);
     pen.clearRect(0, 0, camera.width + 1, camera.height + 1);
     annotate(pen, scene, camera, { selected: this.selected, isDated: false });
     overlay.ariaLabel = describe(scene);
+    this.frame.style.visibility = '';
     if (isMoving) this.invalidate();
     this.onDraw?.(!isMoving);
   }

@@ -59,14 +59,14 @@ export class LiveReel implements Reel {
     const options: StartOptions = {
       threads,
       onWarning: (message) => send({ type: 'warning', message }),
-      study: { onProgress: (done, total) => send({ type: 'studying', done, total }) },
+      study: { onProgress: (done, total) => send({ type: 'studying', done, total, stateHash: run.sim.stateHash() }) },
       readFile(name) {
         const file = Object.values(inputs).find((each) => each.name === name);
         if (file) return file.entries ?? file.bytes;
         throw new InputError(`This run needs the file ${name}. Drop it on the page.`);
       },
     };
-    const run = checkpoint
+    const run: ScenarioRun = checkpoint
       ? await resumeScenario(scenario, decodeCheckpoint(checkpoint.bytes, checkpoint.name), { ...options, params })
       : await startScenario(scenario, { ...options, params, seed, backend });
     const reel = new LiveReel(run, send);

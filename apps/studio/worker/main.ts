@@ -25,6 +25,7 @@ function fail(error: unknown): void {
 }
 
 async function receive(command: Command): Promise<void> {
+  if ('pace' in command && command.pace) player.obey({ type: 'play', ...command.pace });
   if (command.type === 'list') {
     const groups = Object.entries(scenarioGroups).map(([heading, members]) => [heading, members.map(describe)]);
     send({ type: 'listed', catalogue: { groups: Object.fromEntries(groups) } });

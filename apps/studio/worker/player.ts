@@ -60,6 +60,8 @@ export class Player {
     for (;;) {
       for (let command = this.#commands.shift(); command; command = this.#commands.shift())
         await this.#handle(reel, command);
+      // The start is shown at once, since a step can take seconds.
+      if (this.#nextScene === 0) this.#publish(reel);
       const isBehind = await this.#advance(reel);
       const mayShow = this.#isAwaited && performance.now() >= this.#nextScene;
       if (this.#isStale && (mayShow || !this.#playing)) this.#publish(reel);
@@ -106,7 +108,11 @@ export class Player {
         reel.switch?.(command.system, command.enabled);
         break;
       case 'save':
-        this.send({ type: 'saved', ...(await reel.save(command.what)) });
+        // A file that cannot be made is no reason to end the run.
+        await reel.save(command.what).then(
+          (file) => this.send({ type: 'saved', ...file }),
+          ({ message }: Error) => this.send({ type: 'warning', message: `Nothing was saved. ${message}` }),
+        );
         break;
     }
   }

@@ -1,4 +1,5 @@
 import { InputError, type Units, type ViewHints } from 'cytoforge';
+import { scenarios } from 'cytoforge/scenarios';
 import { FILES, openRecording, type Recording } from '../../../src/io/recording.ts';
 import type { Description, Progress, RunInfo, Send } from '../protocol.ts';
 import { recordedSource } from '../scene/recorded-source.ts';
@@ -25,6 +26,12 @@ function readParents(lineage: string): Parents {
   return parents;
 }
 
+/** A run records values alone. A built-in scenario can say what they mean. */
+function describeParam(scenario: string, name: string): { unit?: string; about?: string } {
+  const { unit, about } = scenarios[scenario]?.params?.[name] ?? {};
+  return { unit, about };
+}
+
 /** A run's folder, played one frame at a time. */
 export class ReplayReel implements Reel {
   #index = -1;
@@ -43,8 +50,7 @@ export class ReplayReel implements Reel {
     const recording = await openRecording(read);
     const { run, times } = recording;
     if (times.length === 0) throw new InputError('This run has no frames. Run it again with --frames 50.');
-    const { files = [], threads } = run as { files?: string[]; threads?: number };
-    const parents = readParents(files.includes(FILES.lineage) ? await readText(FILES.lineage) : '');
+    const parents = readParents(run.files.includes(FILES.lineage) ? await readText(FILES.lineage) : '');
     const reel = new ReplayReel(recording, read, parents);
     const columns = await recording.series();
     const { length } = columns[0].values;
@@ -54,10 +60,13 @@ export class ReplayReel implements Reel {
 
     const given = Object.entries(run.params).filter(([, value]) => value !== null);
     const params: Description['params'] = Object.fromEntries(
-      given.map(([name, value]) => [name, { type: typeof value === 'object' ? 'data' : 'number', default: value }]),
+      given.map(([name, value]) => [
+        name,
+        { ...describeParam(run.scenario, name), type: typeof value === 'object' ? 'data' : 'number', default: value },
+      ]),
     );
     const { seed, units, observers: series } = run;
-    const engine = `Replay · ${describeEngine({ ...run, threads })}`;
+    const engine = `Replay · ${describeEngine(run)}`;
     const info: RunInfo = {
       seed,
       units,
