@@ -20,7 +20,7 @@ function powerOfTen(exponent: number): string {
 }
 
 /** A number as it would be printed in a figure. */
-export function formatNumber(value: number, digits = 4, asPower = isExtreme(value)): string {
+export function figureNumber(value: number, digits = 4, asPower = isExtreme(value)): string {
   if (value === 0 || !Number.isFinite(value)) return String(value);
   if (!asPower) return String(brief(value, digits)).replace(/^-/, '−');
   const [mantissa, exponent] = value
@@ -35,7 +35,7 @@ function isExtreme(value: number): boolean {
 }
 
 /** The least of 1, 2 and 5 times a power of ten that is at least `least`. */
-export function roundSpacing(least: number): number {
+function roundSpacing(least: number): number {
   const decade = 10 ** Math.floor(Math.log10(least));
   return decade * ([1, 2, 5].find((factor) => factor * decade >= least * (1 - 1e-9)) ?? 10);
 }
@@ -46,7 +46,7 @@ function linearTicks(min: number, max: number): Tick[] {
   const asPower = isExtreme(Math.max(-min, max));
   return Array.from({ length: Math.floor(max / spacing) - first + 1 }, (_, k) => {
     const value = (first + k) * spacing;
-    return { value, label: formatNumber(value, 13, asPower) };
+    return { value, label: figureNumber(value, 13, asPower) };
   });
 }
 
@@ -61,7 +61,7 @@ function logTicks(min: number, max: number): Tick[] {
     if (exponent % stride !== 0) continue;
     for (let factor = 1; factor < (stride > 1 ? 2 : 10); factor++) {
       const value = Number(`${factor}e${exponent}`);
-      const label = labelled.includes(factor) ? formatNumber(value, 1, asPower) : '';
+      const label = labelled.includes(factor) ? figureNumber(value, 1, asPower) : '';
       if (value >= min && value <= max) ticks.push({ value, label });
     }
   }

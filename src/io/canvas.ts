@@ -4,8 +4,8 @@ import { zlibSync } from 'fflate';
 import { bytesOf, joinPieces } from './bytes.ts';
 import { crc32 } from './crc32.ts';
 
-/** Red, green and blue, from 0 to 255. */
-export type Colour = readonly number[];
+/** As in palette.ts. Alpha is ignored. */
+type Colour = number;
 /** Pixels from the top left, and a depth in pixels that grows towards the viewer. */
 export type Spot = readonly [x: number, y: number, depth: number];
 
@@ -30,10 +30,12 @@ export class Canvas {
   constructor(
     readonly width: number,
     readonly height: number,
+    background: Colour,
   ) {
-    this.#rows = new Uint8Array((1 + 3 * width) * height).fill(255);
-    for (let y = 0; y < height; y++) this.#rows[(1 + 3 * width) * y] = 0;
+    this.#rows = new Uint8Array((1 + 3 * width) * height);
     this.#depths = new Float32Array(width * height).fill(-Infinity);
+    for (let x = 0; x < width; x++) this.pixel(x, 0, -Infinity, background);
+    for (let y = 1; y < height; y++) this.#rows.copyWithin((1 + 3 * width) * y, 0, 1 + 3 * width);
   }
 
   /** `x` and `y` are whole numbers. */
@@ -41,7 +43,7 @@ export class Canvas {
     const index = y * this.width + x;
     if (!(x >= 0 && x < this.width && depth >= this.#depths[index])) return;
     this.#depths[index] = depth;
-    for (let k = 0; k < 3; k++) this.#rows[3 * index + y + 1 + k] = Math.min(255, colour[k] * light);
+    for (let k = 0; k < 3; k++) this.#rows[3 * index + y + 1 + k] = Math.min(255, ((colour >> (8 * k)) & 255) * light);
   }
 
   /** Lit from the upper left. One smaller than a pixel is still seen. */

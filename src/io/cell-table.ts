@@ -1,6 +1,7 @@
 // What the columns of a table of cells mean, in each program's dialect.
 
 import { checkNumber, InputError, showValue } from '../core/errors.ts';
+import { portableMath } from '../kernel/portable-math.ts';
 import type { InputFile } from '../scenario/params.ts';
 import {
   checkColumns,
@@ -64,7 +65,7 @@ type Role = keyof typeof ROLES;
 const SIZES = {
   radius: [1, (radius: number) => radius],
   diameter: [1, (diameter: number) => diameter / 2],
-  volume: [3, (volume: number) => Math.cbrt((3 * volume) / (4 * Math.PI))],
+  volume: [3, (volume: number) => portableMath.cbrt((3 * volume) / (4 * Math.PI))],
   area: [2, (area: number) => Math.sqrt(area / Math.PI)],
 } as const;
 
@@ -106,7 +107,9 @@ function rescale(table: ParsedTable, column: ParsedColumn, x: ParsedColumn, powe
       `${table.name}: column "${column.label}" is in ${column.unit}, but "${x.label}" is in ${x.unit}. Give both in one unit.`,
     );
   }
-  const factor = (ratio * scale) ** power;
+  const factor = Array<number>(power)
+    .fill(ratio * scale)
+    .reduce((product, part) => product * part);
   if (factor !== 1) column.values = column.values.map((value) => value * factor);
 }
 

@@ -1,14 +1,14 @@
 // A picture of a frame, for the report.
 
 import type { Raster } from '../core/api.ts';
-import type { Component } from '../core/component.ts';
 import { AXES, type Space } from '../core/space.ts';
-import type { ViewHints } from '../scenario/scenario.ts';
-import { formatNumber, roundSpacing } from './axis.ts';
 import { Canvas, type Spot } from './canvas.ts';
-import type { Frame } from './frame.ts';
+import { extent, type Legend, paintFor } from './colouring.ts';
+import { formatLength, formatNumber, roundBelow, unitIn, withUnit } from './format.ts';
+import type { Frame, FrameFields } from './frame.ts';
 import { element } from './markup.ts';
-import { type Colouring, colouring, colourKey, fieldColouring, holderTest, rangeOf, rgb } from './picture-colours.ts';
+import { BACKGROUND, CATEGORIES, LABEL_COLOURS, NEUTRAL, parseColour } from './palette.ts';
+import { colourKey, holderTest, paint, pointQuantity, quantityOf, type Subject } from './picture-colours.ts';
 import { FONT, text } from './plot-svg.ts';
 
 /** The canvas, in pixels. It is shown smaller, which smooths its edges. */
@@ -16,17 +16,12 @@ const [MAX_WIDTH, MAX_HEIGHT, MARGIN, SHOWN] = [1300, 900, 8, 0.64];
 const [PAGE_WIDTH, KEY_LEFT] = [1100, 880];
 /** The turns about y and then about x from which 3D is seen. */
 const [YAW, PITCH] = [0.5, 0.35];
-const COLOURS = { point: '#4f9fd4', line: '#6b7885', face: '#e9b9a4' };
+const INK = '#dfe6f2';
 
-export interface Scene {
+export interface Scene extends Subject {
   readonly frame: Frame;
   readonly space: Space;
-  readonly components: readonly Component[];
   readonly rasters: readonly Raster[];
-  readonly view: ViewHints;
-  readonly lengthUnit: string;
-  /** A field's or raster's name with its unit. */
-  title(name: string): string;
 }
 
 interface Camera {
@@ -55,10 +50,11 @@ function turned(positions: ArrayLike<number>): Float64Array {
 
 function aimCamera({ frame, view }: Scene, mode: 'flat' | 'cut' | 'oblique', beneath: Raster | undefined): Camera {
   const seen = mode === 'oblique' ? turned(frame.positions) : frame.positions;
-  const reach = Math.max(0, rangeOf(frame.pointFields.radius ?? [])[1]);
+  const reach = frame.pointFields.radius ? extent([frame.pointFields.radius])[1] : 0;
   const [across, up, deep] = [0, 1, 2].map((axis) => {
     if (mode !== 'oblique' && view.region?.[0][axis] !== undefined) return view.region.map((corner) => corner[axis]);
-    const [low, high] = rangeOf(seen, (index) => index % 3 === axis);
+    const along = seen.filter((_, index) => index % 3 === axis);
+    const [low, high] = along.length > 0 ? extent([along]) : [Infinity, -Infinity];
     if (!beneath) return [low - reach, high + reach];
     const start = beneath.origin[axis] - beneath.spacing[axis] / 2;
     return [Math.min(low - reach, start), Math.max(high + reach, start + beneath.size[axis] * beneath.spacing[axis])];
@@ -68,7 +64,11 @@ function aimCamera({ frame, view }: Scene, mode: 'flat' | 'cut' | 'oblique', ben
   const middle = (deep[0] + deep[1]) / 2;
   const front = mode === 'cut' ? middle + 1e-9 * (deep[1] - deep[0]) : Infinity;
   return {
-    canvas: new Canvas(Math.ceil(width * zoom || 0) + 2 * MARGIN, Math.ceil(height * zoom || 0) + 2 * MARGIN),
+    canvas: new Canvas(
+      Math.ceil(width * zoom || 0) + 2 * MARGIN,
+      Math.ceil(height * zoom || 0) + 2 * MARGIN,
+      parseColour(BACKGROUND),
+    ),
     zoom,
     corner: [across[0], up[1], middle],
     spot: (point) => [
@@ -80,73 +80,69 @@ function aimCamera({ frame, view }: Scene, mode: 'flat' | 'cut' | 'oblique', ben
   };
 }
 
-function drawRaster({ frame, view }: Scene, { canvas, zoom, corner }: Camera, raster: Raster): Colouring {
-  const { name, origin, spacing, size, labels } = raster;
+function drawRaster({ view, units }: Scene, { canvas, zoom, corner }: Camera, raster: Raster): Legend {
+  const { name, origin, spacing, size, unit = '', labels = view.labels?.[name] } = raster;
   const nearest = (axis: number, place: number): number => Math.round((place - origin[axis]) / spacing[axis]);
   const plane = raster.plane(Math.min(size[2] - 1, Math.max(0, nearest(2, corner[2]) || 0)));
-  const isPale = frame.positions.length > 0 && !view.hide?.length;
-  const colours = colouring(name, plane, view, { labels, isPale });
+  const title = withUnit(name, unitIn(unit, units));
+  const { legend, apply } = paintFor(
+    { field: name, title, labels, palette: LABEL_COLOURS, map: 'magma' },
+    [plane],
+    view,
+  );
+  const colours = new Uint32Array(plane.length).fill(parseColour(BACKGROUND));
+  apply(plane, colours);
   for (let y = 0; y < canvas.height; y++) {
     const row = nearest(1, corner[1] - (y - MARGIN) / zoom);
     for (let x = 0; x < canvas.width && row >= 0 && row < size[1]; x++) {
       const column = nearest(0, corner[0] + (x - MARGIN) / zoom);
-      if (column >= 0 && column < size[0]) canvas.pixel(x, y, -Infinity, colours.of(plane[row * size[0] + column]));
+      if (column >= 0 && column < size[0]) canvas.pixel(x, y, -Infinity, colours[row * size[0] + column]);
     }
   }
-  return colours;
+  return legend;
 }
 
-function hiddenTest(
-  { components, view }: Scene,
-  fields: Frame['pointFields'],
-  except = '',
-): (index: number) => boolean {
+/** The indices of the points or links that the view does not hide. Hiding Position leaves the links. */
+function unhidden({ components, view }: Scene, fields: FrameFields, except = ''): Int32Array {
   const hidden = components.filter(({ name }) => name !== except && view.hide?.includes(name));
   const tests = hidden.map((component) => holderTest(fields, component));
-  return (index) => tests.some((holds) => holds(index));
+  const all = new Int32Array(fields.id?.length ?? 0).map((_, index) => index);
+  return all.filter((index) => !tests.some((holds) => holds(index)));
 }
 
-function drawPoints(scene: Scene, { canvas, zoom, spot, sees }: Camera): Colouring | undefined {
+function drawPoints(scene: Scene, { canvas, zoom, spot, sees }: Camera): Legend | undefined {
   const { pointFields } = scene.frame;
-  const isHidden = hiddenTest(scene, pointFields);
-  const isShown = (point: number): boolean => sees(point) && !isHidden(point);
-  const shown = Int32Array.from(pointFields.id, (_, point) => point).filter(isShown);
+  const shown = unhidden(scene, pointFields).filter(sees);
   if (shown.length === 0) return undefined;
-  let colours = fieldColouring(scene.view.colour ?? '', pointFields, scene, isShown);
-  for (const name of ['type', 'generation', 'speed']) {
-    const other = colours ? undefined : fieldColouring(name, pointFields, scene, isShown);
-    if (other && other.range[1] > other.range[0]) colours = other;
-  }
-  const plain = rgb(COLOURS.point);
+  const quantity = pointQuantity(pointFields, scene);
+  const colours = new Uint32Array(pointFields.id.length).fill(quantity ? NEUTRAL : CATEGORIES[0]);
   // A point with no radius is drawn at about a third of the spacing that this many would have.
   const dot = Math.min(7, 0.3 * Math.sqrt((canvas.width * canvas.height) / shown.length));
-  for (const point of shown)
-    canvas.sphere(spot(point), pointFields.radius?.[point] * zoom || dot, colours?.of(colours.values[point]) ?? plain);
-  return colours;
+  const legend = paint(quantity, shown, colours, scene.view);
+  for (const point of shown) canvas.sphere(spot(point), pointFields.radius?.[point] * zoom || dot, colours[point]);
+  return legend;
 }
 
-function drawLinks(scene: Scene, { canvas, spot, sees }: Camera): Colouring | undefined {
+function drawLinks(scene: Scene, { canvas, spot, sees }: Camera): Legend | undefined {
   const { frame, space, view } = scene;
-  const { positions, linkFields } = frame;
-  const colours = fieldColouring(view.linkColour ?? '', linkFields, scene);
-  const isHidden = hiddenTest(scene, linkFields, 'Position');
+  const { positions, lines, triangles, linkFields } = frame;
+  const shown = unhidden(scene, linkFields, 'Position');
+  const colours = new Uint32Array(linkFields.id?.length ?? 0).fill(NEUTRAL);
+  const legend = paint(quantityOf(view.linkColour ?? '', linkFields, scene), shown, colours, view);
   // A link that crosses a periodic boundary would be drawn right across the picture.
   const wraps = (a: number, b: number): boolean =>
     AXES.some(
       (axis, k) => 2 * Math.abs(positions[3 * a + k] - positions[3 * b + k]) > (space[axis].period || Infinity),
     );
-  const [line, face] = [rgb(COLOURS.line), rgb(COLOURS.face)];
-  let link = 0;
-  [frame.lines, frame.triangles].forEach((corners, k) => {
-    for (let at = 0; at < corners.length; at += k + 2, link++) {
-      const [a, b, c = a] = corners.subarray(at, at + k + 2);
-      if (isHidden(link) || ![a, b, c].every(sees) || wraps(a, b) || wraps(a, c)) continue;
-      const colour = colours && !Number.isNaN(colours.values[link]) ? colours.of(colours.values[link]) : undefined;
-      if (k === 0) canvas.line(spot(a), spot(b), colour ?? line);
-      else canvas.triangle(spot(a), spot(b), spot(c), colour ?? face);
-    }
-  });
-  return colours;
+  for (const link of shown) {
+    const face = link - lines.length / 2;
+    const [a, b, c = a] =
+      face < 0 ? lines.subarray(2 * link, 2 * link + 2) : triangles.subarray(3 * face, 3 * face + 3);
+    if (![a, b, c].every(sees) || wraps(a, b) || wraps(a, c)) continue;
+    if (face < 0) canvas.line(spot(a), spot(b), colours[link]);
+    else canvas.triangle(spot(a), spot(b), spot(c), colours[link]);
+  }
+  return legend;
 }
 
 function base64(bytes: Uint8Array): string {
@@ -155,31 +151,27 @@ function base64(bytes: Uint8Array): string {
   return btoa(binary);
 }
 
-function withKeys(
-  { title, lengthUnit }: Scene,
-  { canvas, zoom }: Camera,
-  keys: readonly (Colouring | undefined)[],
-): string {
+function withKeys({ units }: Scene, { canvas, zoom }: Camera, legends: readonly (Legend | undefined)[]): string {
   const [width, height] = [canvas.width * SHOWN, canvas.height * SHOWN];
   const href = `data:image/png;base64,${base64(canvas.toPng())}`;
-  const parts = [element('image', { x: (KEY_LEFT - 20 - width) / 2, y: 8, width, height, href })];
-  let top = 36;
-  for (const colours of keys) {
-    if (!colours) continue;
-    const key = colourKey(colours, title(colours.name), KEY_LEFT, top);
+  const parts = [element('image', { x: (KEY_LEFT - width) / 2, y: 16, width, height, href })];
+  let top = 40;
+  for (const legend of legends) {
+    if (!legend) continue;
+    const key = colourKey(legend, KEY_LEFT, top);
     parts.push(key.markup);
     top += key.height;
   }
-  const bar = roundSpacing(60 / (zoom * SHOWN));
-  const unit = bar === 1 ? lengthUnit.replace(/(?<=\w{3})s$/, '') : lengthUnit;
+  const bar = roundBelow(160 / (zoom * SHOWN));
   parts.push(element('rect', { x: KEY_LEFT, y: top - 8, width: bar * zoom * SHOWN, height: 4 }));
-  parts.push(text(`${formatNumber(bar)} ${unit}`, KEY_LEFT, top + 14));
+  parts.push(text(formatLength(bar, units.length), KEY_LEFT, top + 14));
+  const ground = element('rect', { width: '100%', height: '100%', fill: BACKGROUND });
   const root = {
-    viewBox: `0 0 ${PAGE_WIDTH} ${Math.max(height + 16, top + 30)}`,
+    viewBox: `0 0 ${PAGE_WIDTH} ${Math.max(height + 32, top + 30)}`,
     role: 'img',
     'aria-label': 'The final state',
   };
-  return element('svg', { ...root, 'font-family': FONT, 'font-size': 13, fill: '#1c2733' }, parts.join(''));
+  return element('svg', { ...root, 'font-family': FONT, 'font-size': 13, fill: INK }, ground + parts.join(''));
 }
 
 /** An SVG with its key and scale bar, and a caption; undefined if there is nothing to draw. */

@@ -1,6 +1,7 @@
 import { brief } from '../core/errors.ts';
 import type { Json } from '../core/event-queue.ts';
-import type { Results, ScenarioRun, Units } from '../scenario/scenario.ts';
+import type { Results, ScenarioRun } from '../scenario/scenario.ts';
+import { unitIn, withUnit } from './format.ts';
 import { captureFrame } from './frame.ts';
 import { codeBlock, page, paragraph, plotGrid, section, table, tiles } from './page.ts';
 import { drawScene } from './picture.ts';
@@ -17,13 +18,6 @@ export interface ReportDetails {
   /** Those that frames hold. */
   readonly rasters: readonly { readonly name: string }[];
   readonly inputs: Readonly<Record<string, { readonly digest: string }>>;
-}
-
-/** Puts the model's own units in one such as "force/length". It is empty if the model does not name them all. */
-export function spellUnit(unit: string, units: Units): string {
-  const dimension = /\b(length|time|mass|force)\b/g;
-  const isKnown = (unit.match(dimension) ?? []).every((word) => units[word as keyof Units]);
-  return isKnown ? unit.replace(dimension, (word) => units[word as keyof Units] as string) : '';
 }
 
 const isRecord = (value: Json): value is Results =>
@@ -44,25 +38,17 @@ function resultTables(results: Results): string[] {
 export function reportPage(run: ScenarioRun, summary: Summary, details: ReportDetails): string {
   const { scenario, sim, units, view } = run;
   const { results, time, steps, dt, seed, backend, adapter, precision, threads, stateHash, timing, stopped } = summary;
-  const withUnit = (name: string, unit = ''): string =>
-    spellUnit(unit, units) ? `${name} (${spellUnit(unit, units)})` : name;
-  const unitIn = (list: readonly { name: string; unit?: string }[], wanted: string): string | undefined =>
-    list.find(({ name }) => name === wanted)?.unit;
-
+  const titled = (name: string, unit = ''): string => withUnit(name, unitIn(unit, units));
   const [times, ...observed] = details.series;
   const series = observed.map(({ name, unit, values }): Plot => {
     const curves = [{ name, x: times.values, y: values }];
-    return { title: name, xLabel: withUnit('time', 'time'), yLabel: withUnit(name, unit), curves };
+    return { title: name, xLabel: titled('time', 'time'), yLabel: titled(name, unit), curves };
   });
-  const drawable = [...sim.rasters, ...sim.components.flatMap(({ fields }) => fields)];
-  const picture = drawScene({
-    ...{ frame: captureFrame(sim), space: sim.space, rasters: sim.rasters, view, lengthUnit: units.length ?? '' },
-    components: sim.components,
-    title: (name) => withUnit(name, unitIn(drawable, name)),
-  });
+  const { space, rasters, components } = sim;
+  const picture = drawScene({ frame: captureFrame(sim), space, rasters, components, view, units });
   const headlines = Object.entries(results)
     .filter(([, value]) => typeof value !== 'object' || value === null)
-    .map(([name, value]) => [withUnit(name, unitIn(observed, name)), value]);
+    .map(([name, value]) => [titled(name, observed.find((column) => column.name === name)?.unit), value]);
   const params = Object.entries(summary.params).map(([name, value]) => {
     const { unit = '', about = '' } = scenario.params[name];
     return { name, value: typeof value === 'number' ? String(value) : value, unit, meaning: about };
@@ -87,7 +73,7 @@ export function reportPage(run: ScenarioRun, summary: Summary, details: ReportDe
     section('Plots', plotGrid(run.plots(results))),
     section(
       'Final state',
-      picture ? `<figure>${picture.svg}</figure>` : '',
+      picture ? `<figure class="picture">${picture.svg}</figure>` : '',
       paragraph(`${ending} ${picture?.caption ?? 'Nothing has a position.'}`, 'note'),
       leftOut.length > 0
         ? paragraph(`For their size, frames hold ${leftOut.join(', ')} only if --frames is given.`, 'note')

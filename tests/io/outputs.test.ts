@@ -123,7 +123,7 @@ test("the report's picture shows a lone cell as a disc", async () => {
   const rows = inflateSync(png.subarray(41, 41 + png.readUInt32BE(33)));
   let painted = 0;
   for (let y = 0; y < height; y++)
-    for (let x = 0; x < width; x++) if (rows[y * (3 * width + 1) + 1 + 3 * x] < 255) painted++;
+    for (let x = 0; x < width; x++) if (rows[y * (3 * width + 1) + 1 + 3 * x] !== rows[1]) painted++;
   expect(painted / (height - 16) ** 2).toBeCloseTo(Math.PI / 4, 2);
 });
 
