@@ -1,4 +1,14 @@
-import { addElastic, bonds, liquid, liquidStatistics, param, type ShapePoint, scenario, shapes } from 'cytoforge';
+import {
+  addElastic,
+  bonds,
+  liquid,
+  liquidStatistics,
+  param,
+  portableMath,
+  type ShapePoint,
+  scenario,
+  shapes,
+} from 'cytoforge';
 
 const SEGMENTS = 5;
 /** A segment's length and width, in particles. */
@@ -24,7 +34,7 @@ export default scenario({
 
   setup(sim, { spacing, stiffness, maxForce, viscosity, twitch, lengthTension }) {
     const activation = (segment: number, time: number): number =>
-      Math.floor(time / twitch) % SEGMENTS === segment ? Math.sin((Math.PI * time) / twitch) ** 2 : 0;
+      Math.floor(time / twitch) % SEGMENTS === segment ? portableMath.sin((Math.PI * time) / twitch) ** 2 : 0;
     sim.use(liquid({ spacing, viscosity }));
     sim.use(bonds({ activation, lengthTension: lengthTension as [number, number][] }));
     const layer = ([x]: ShapePoint): number => Math.floor(x / spacing);

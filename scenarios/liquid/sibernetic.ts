@@ -15,6 +15,7 @@ import {
   MembraneTriangle,
   membranes,
   param,
+  portableMath,
   readMuscleActivity,
   readSibernetic,
   type Simulation,
@@ -27,7 +28,7 @@ import {
 
 /** A scene in the manner of Sibernetic's, for when no file is given: a bag of liquid falls in a box. */
 function fallingBag(sim: Simulation, constants: ReturnType<typeof siberneticConstants>, impermeable: boolean): void {
-  const spacing = Math.cbrt(constants.mass / 1000);
+  const spacing = portableMath.cbrt(constants.mass / 1000);
   sim.use(liquid({ spacing, viscosity: constants.viscosity, gravity: [0, -9.8] }));
   sim.use(bonds());
   sim.use(membranes({ impermeable }));

@@ -7,6 +7,7 @@ import {
   MATTERS,
   nearestImage,
   param,
+  portableMath,
   type ShapePoint,
   scenario,
   shapes,
@@ -46,7 +47,7 @@ export default scenario({
     const wave = (muscle: number, time: number): number => {
       const phase = 2 * Math.PI * ((waves * ((muscle >> 1) + 1)) / BODY + frequency * time);
       const ramp = Math.min(2 * Math.abs(frequency) * time, 1);
-      return activation * ramp * Math.max(0, (muscle % 2 ? 1 : -1) * Math.sin(phase));
+      return activation * ramp * Math.max(0, (muscle % 2 ? 1 : -1) * portableMath.sin(phase));
     };
     sim.use(liquid({ spacing, viscosity }));
     sim.use(bonds({ activation: wave }));

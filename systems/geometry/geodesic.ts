@@ -1,3 +1,4 @@
+import { portableMath } from '../../src/engine.ts';
 import { type Point, pointFrom, sidesOf, unit } from './shape.ts';
 
 export type { Point };
@@ -12,7 +13,7 @@ export interface UnitSurface {
 export function unitRing(count: number): UnitSurface {
   const angles = Array.from({ length: count }, (_, k) => (2 * Math.PI * k) / count);
   return {
-    points: angles.map((angle) => [Math.cos(angle), Math.sin(angle), 0]),
+    points: angles.map((angle) => [portableMath.cos(angle), portableMath.sin(angle), 0]),
     facets: angles.map((_, k) => [k, (k + 1) % count]),
   };
 }
@@ -41,7 +42,7 @@ function icosahedron(): UnitSurface {
  */
 export function unitSphere(frequency: number): UnitSurface {
   const base = icosahedron();
-  const arc = Math.atan(2) / frequency;
+  const arc = portableMath.atan(2) / frequency;
   const points: Point[] = [];
   const known = new Map<string, number>();
   const facets: number[][] = [];
@@ -52,7 +53,7 @@ export function unitSphere(frequency: number): UnitSurface {
       const index = known.get(key.join()) ?? points.length;
       if (index < points.length) return index;
       const along = (axis: number): number =>
-        corners.reduce((sum, corner, k) => sum + Math.sin(shares[k] * arc) * base.points[corner][axis], 0);
+        corners.reduce((sum, corner, k) => sum + portableMath.sin(shares[k] * arc) * base.points[corner][axis], 0);
       known.set(key.join(), index);
       points.push(unit(pointFrom(along)));
       return index;

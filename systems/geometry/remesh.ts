@@ -1,4 +1,4 @@
-import { InputError } from '../../src/engine.ts';
+import { InputError, portableMath } from '../../src/engine.ts';
 import {
   checkShape,
   checkSize,
@@ -66,7 +66,7 @@ function collapseShortEdges({ points, faces: given }: Surface, shortest: number)
       return Math.hypot(...ring.reduce((sum: Point, k) => plus(sum, unit(plus(points[k], point, -1))), [0, 0, 0]));
     const angles = [...facesAt[corner]].map((face) => {
       const [u, v] = face.filter((k) => k !== corner).map((k) => unit(plus(points[k], point, -1)));
-      return Math.acos(Math.min(Math.max(dot(u, v), -1), 1));
+      return portableMath.acos(Math.min(Math.max(dot(u, v), -1), 1));
     });
     const normals = [...facesAt[corner]].map(facing);
     const crease = Math.max(...normals.map((normal) => 1 - Math.abs(dot(normal, normals[0]))));
@@ -104,8 +104,12 @@ function collapseShortEdges({ points, faces: given }: Surface, shortest: number)
   return weld({ points, faces: [...faces] }, (_, corner) => corner);
 }
 
-/** Makes any mesh fit to be a membrane, with points on the same surface that are one to two spacings apart. */
+/** In spacings. Merging leaves most edges well above it. */
+const SHORTEST_EDGE = 0.8;
+
+/** Makes any mesh fit to be a membrane, with points on the same surface that are about one to two spacings apart. */
 export function remesh(surface: Surface, spacing: number): Surface {
   if (!checkShape(surface).faces) throw new InputError('Only a surface can be remeshed, and this shape has no faces.');
-  return collapseShortEdges(splitLongEdges(surface, checkSpacing(spacing)), spacing);
+  const shortest = SHORTEST_EDGE * checkSpacing(spacing);
+  return collapseShortEdges(splitLongEdges(surface, shortest), shortest);
 }

@@ -1,6 +1,6 @@
 // Surfaces of triangles, or in 2D of segments. Their points are a spacing apart or a little more.
 
-import { checkKeys, checkNumber, InputError } from '../../src/engine.ts';
+import { checkKeys, checkNumber, InputError, portableMath } from '../../src/engine.ts';
 import { checkVector } from '../integration/inertial.ts';
 import { unitRing, unitSphere } from './geodesic.ts';
 import { checkSize, checkSpacing, cross, type Face, type Point, plus, type Surface, unit, weld } from './shape.ts';
@@ -50,11 +50,15 @@ export function sheet(options: {
 }
 
 function sidesRound(radius: number, spacing: number): number {
-  return Math.floor(Math.PI / Math.asin(spacing / (2 * radius)) + 1e-6);
+  return Math.floor(Math.PI / portableMath.asin(spacing / (2 * radius)) + 1e-6);
 }
 
 function onCircle(centre: Point, [u, v]: readonly Point[], radius: number, turns: number): Point {
-  return plus(plus(centre, u, radius * Math.cos(2 * Math.PI * turns)), v, radius * Math.sin(2 * Math.PI * turns));
+  return plus(
+    plus(centre, u, radius * portableMath.cos(2 * Math.PI * turns)),
+    v,
+    radius * portableMath.sin(2 * Math.PI * turns),
+  );
 }
 
 /** A closed sphere of nearly equal triangles; in 2D, a ring. */

@@ -1,6 +1,5 @@
 // Contacts between liquid particles and the faces of membranes, as flat arrays. Nothing here knows of entities.
 
-import { nearestImage } from '../../src/engine.ts';
 import { closestOnFace } from '../geometry/closest.ts';
 
 type Numbers = Float64Array | Float32Array | Int32Array;
@@ -24,26 +23,16 @@ export class Contacts {
   /** The particle and the three corners of each contact. */
   #ends = new Int32Array(4 * 64);
   #records = new Float64Array(RECORD * 64);
-  readonly #corners = new Float64Array(9);
   readonly #weights = new Float64Array(3);
 
-  constructor(
-    private readonly gap: number,
-    private readonly periods: readonly number[],
-  ) {}
+  constructor(private readonly gap: number) {}
 
-  /** Adds the contact if the particle is within `reach` of the face. Gives false if it lies on the face. */
-  consider(position: Vectors, particle: number, a: number, b: number, c: number, reach: number): boolean {
-    const corners = this.#corners;
+  /**
+   * Adds the contact if the particle is within `reach` of the face, whose `corners` are given as seen from the particle.
+   * Gives false if it lies on the face.
+   */
+  consider(corners: Float64Array, particle: number, a: number, b: number, c: number, reach: number): boolean {
     const weights = this.#weights;
-    for (let axis = 0; axis < 3; axis++) {
-      const at = position[axis];
-      const period = this.periods[axis];
-      const first = nearestImage(at[a] - at[particle], period);
-      corners[axis] = first;
-      corners[3 + axis] = first + nearestImage(at[b] - at[a], period);
-      corners[6 + axis] = first + nearestImage(at[c] - at[a], period);
-    }
     const squared = closestOnFace(corners, weights);
     if (squared >= reach * reach) return true;
     const distance = Math.sqrt(squared);

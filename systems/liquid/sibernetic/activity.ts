@@ -1,4 +1,4 @@
-import { checkKeys, checkNumber, InputError, type InputFile } from '../../../src/engine.ts';
+import { checkKeys, checkNumber, InputError, type InputFile, portableMath } from '../../../src/engine.ts';
 import type { ActivationTable, MuscleSignal } from '../../elastic/activation.ts';
 import { numberIn, rowsOf } from '../../geometry/text-rows.ts';
 import { MUSCLES } from './configuration.ts';
@@ -70,6 +70,6 @@ export const siberneticWave: MuscleSignal = (muscle, time) => {
   const steps = time / 2e-5;
   const [quadrant, pair] = [Math.floor((muscle - 1) / 24), ((muscle - 1) % 24) >> 1];
   const side = quadrant === 0 || quadrant === 3 ? 1 : -1;
-  const wave = side * Math.sin((0.81 * Math.PI * pair) / 11 - 2.22e-4 * steps);
+  const wave = side * portableMath.sin((0.81 * Math.PI * pair) / 11 - 2.22e-4 * steps);
   return 0.575 * WAVE_GAINS[pair] * Math.min(1, steps / 2500) * Math.max(0, wave);
 };

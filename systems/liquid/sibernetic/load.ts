@@ -1,6 +1,14 @@
 import { ElasticParticle, Liquid, WallParticle } from '../../../components/liquid.ts';
 import { Mass } from '../../../components/motion.ts';
-import { brief, checkKeys, component, type Entity, InputError, type Simulation } from '../../../src/engine.ts';
+import {
+  brief,
+  checkKeys,
+  component,
+  type Entity,
+  InputError,
+  portableMath,
+  type Simulation,
+} from '../../../src/engine.ts';
 import { addBond } from '../../elastic/add-bond.ts';
 import { type BondsOptions, bonds } from '../../elastic/bonds.ts';
 import { scaled } from '../../geometry/shape.ts';
@@ -30,7 +38,7 @@ const COMPONENTS = { liquid: [Liquid, Mass], elastic: [ElasticParticle, Mass], b
 const isBody = ({ type }: SiberneticParticle): boolean => type > 2.05 && type < 2.25;
 
 function restSpacing(sim: Simulation, { mass, simulationScale }: SiberneticConstants): number {
-  const spacing = Math.cbrt(mass / DENSITY);
+  const spacing = portableMath.cbrt(mass / DENSITY);
   if (spacing < (SUPPORT / 4) * simulationScale) {
     throw new InputError(
       `A mass of ${mass} kg makes particles ${brief(spacing / simulationScale, 2)} file units wide, where scenes space ` +
