@@ -10,6 +10,7 @@ import {
   matrixMigration,
   matrixSummary,
   param,
+  portableMath,
   rule,
   scenario,
   substance,
@@ -51,7 +52,7 @@ export default scenario({
 
     // A cell is also a rigid body of the matrix, so one solve gives the velocities of both.
     for (const angle of [0.25, 0.75, 1.25, 1.75].map((share) => share * Math.PI)) {
-      const [x, y] = [2 * RADIUS * Math.cos(angle), 2 * RADIUS * Math.sin(angle)];
+      const [x, y] = [2 * RADIUS * portableMath.cos(angle), 2 * RADIUS * portableMath.sin(angle)];
       const heading = { migrationForce: force, migrationAngle: angle };
       const state = { x, y, radius: RADIUS, proteaseSecretion: 2000 * secretion };
       sim.spawn([Cell, Migrating, protease.Exchange], { ...state, ...heading });

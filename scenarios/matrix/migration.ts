@@ -1,6 +1,7 @@
 import {
   addBody,
   fillMatrix,
+  InputError,
   MATRIX_LAYOUTS,
   MATRIX_UNITS,
   Migrating,
@@ -46,6 +47,8 @@ export default scenario({
 
   setup(sim, params) {
     const { radius, width, height, biasRate, rotationalDiffusion, timedFrom } = params;
+    if (timedFrom > params.duration) throw new InputError(`timedFrom (${timedFrom}) is past the duration. Lower it.`);
+    if (width < 5 * radius || height < 4 * radius) throw new InputError('Make width at least 5 radii, and height 4.');
     sim.use(matrix({ ...matrixOptionsFrom(params), smoothing: 'wendland' }));
     sim.use(matrixMigration({ biasRate, rotationalDiffusion }));
     sim.use(matrixDegradation({ rate: params.degradationRate }));

@@ -49,7 +49,11 @@ export function boxAround(members: Int32Array, x: Coordinates, y: Coordinates, m
   return [along(x), along(y)];
 }
 
-/** Finds entities near points that are not entities, such as the corners of an outline, which a pair list cannot do. */
+/**
+ * Finds entities near the segments of an outline. The engine's lists pair entities with entities, and segments are
+ * none: they are made afresh as a cell grows or divides. Pairing by the bodies' centres would instead widen every
+ * bin to the largest body.
+ */
 export class Bins {
   /** What `near` found, and the offset of each from the point. */
   readonly found: number[] = [];

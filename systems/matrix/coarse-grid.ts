@@ -1,7 +1,8 @@
 // The smooth part of the preconditioner. The viscous system is close to a Laplacian, so a grid a few spacings wide
 // can correct the long waves that Jacobi scaling leaves. Any symmetric positive grid serves, so it may be out of date.
 
-import type { Axis, Columns, Simulation } from '../../src/engine.ts';
+import { MatrixParticle } from '../../components/matrix.ts';
+import { type Axis, type Columns, component, type FieldsOf, type Simulation } from '../../src/engine.ts';
 import { boxAround } from './bins.ts';
 import { emptyStencil, Multigrid, nodeAt, type Stencil, stencilPlace } from './multigrid.ts';
 
@@ -11,12 +12,24 @@ type Column = Columns<'x'>['x'];
 const CELL_WIDTH = 3;
 const STEPS_BETWEEN_BUILDS = 500;
 
+/** The cell that held a particle when the grid was built, or -1, and where in it. As columns, they are saved. */
+export const GridPlace = component(
+  'MatrixGridPlace',
+  { coarseCell: { type: 'int', default: -1 }, coarseU: 0, coarseV: 0 },
+  { internal: true },
+);
+
+type Places = Columns<FieldsOf<[typeof GridPlace]>>;
+
 interface Grid extends Stencil {
   left: number;
   bottom: number;
   width: number;
   height: number;
   builtAt: number;
+  particles: number;
+  /** A bound on how far any particle has moved since. */
+  travel: number;
 }
 
 /** Nodes along one axis: a small number times 2^levels. An open axis gets spare ones, which part its two ends. */
@@ -30,12 +43,12 @@ function divide(axis: Axis, [least, most]: readonly number[], width: number, lev
 export class CoarseGrid {
   readonly #saved: { grid: Grid | null };
   #solver: { grid: Grid; multigrid: Multigrid } | undefined;
-  /** By slot: the cell that holds a particle, and where in it. */
-  #cells = new Int32Array(0);
+  /** The particles in order of cell, with their places in it. */
+  #sortedFrom: Int32Array | undefined;
+  #starts = new Int32Array(0);
+  #slots = new Int32Array(0);
   #across = new Float64Array(0);
   #up = new Float64Array(0);
-  /** For each cell, the coefficients of 1, u, v and uv, for x and for y. */
-  #moments = new Float64Array(0);
 
   constructor(
     private readonly sim: Simulation,
@@ -44,13 +57,24 @@ export class CoarseGrid {
     this.#saved = sim.state('matrix preconditioner', { grid: null });
   }
 
-  get isDue(): boolean {
+  age(travel: number): void {
+    if (this.#saved.grid) this.#saved.grid.travel += travel;
+  }
+
+  isDue(particles: Int32Array): boolean {
     const { grid } = this.#saved;
-    return !grid || this.sim.steps >= grid.builtAt + STEPS_BETWEEN_BUILDS;
+    if (!grid || this.sim.steps >= grid.builtAt + STEPS_BETWEEN_BUILDS) return true;
+    return grid.travel > this.spacing || Math.abs(particles.length / grid.particles - 1) > 0.01;
   }
 
   /** `conductance` is viscosity times area. `anchoring` is the friction against whatever cannot move. */
-  build(free: Int32Array, x: Column, y: Column, conductance: (slot: number) => number, anchoring: Column): void {
+  build(
+    free: Int32Array,
+    fields: Places & Columns<'x' | 'y'>,
+    conductance: (slot: number) => number,
+    anchoring: Column,
+  ): void {
+    const { x, y, coarseCell, coarseU, coarseV } = fields;
     const { space, steps } = this.sim;
     const box = boxAround(free, x, y);
     const lengths = [space.x, space.y].map(({ period }, axis) => period || box[axis][1] - box[axis][0]);
@@ -59,17 +83,21 @@ export class CoarseGrid {
     const levels = Math.max(Math.floor(Math.log2(Math.min(...lengths) / wanted / 2.5)), 0);
     const [left, width, columns] = divide(space.x, box[0], wanted, levels);
     const [bottom, height, rows] = divide(space.y, box[1], wanted, levels);
-    const grid = { ...emptyStencil(columns, rows), left, bottom, width, height, builtAt: steps };
+    const particles = this.sim.count(MatrixParticle);
+    const grid = { ...emptyStencil(columns, rows), left, bottom, width, height, builtAt: steps, particles, travel: 0 };
     this.#saved.grid = grid;
-    this.locate(free, x, y);
+    coarseCell.fill(-1);
     for (const slot of free) {
-      const [cell, u, v] = [this.#cells[slot] / 8, this.#across[slot], this.#up[slot]];
+      const [across, up] = [(x[slot] - left) / width, (y[slot] - bottom) / height];
+      const [column, row] = [Math.floor(across), Math.floor(up)];
+      const [u, v] = [across - column, up - row];
+      [coarseCell[slot], coarseU[slot], coarseV[slot]] = [nodeAt(grid, column, row), u, v];
       const weights = [(1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v];
       const [alongX, alongY] = [conductance(slot) / (2 * width * width), conductance(slot) / (2 * height * height)];
       // By which corners differ: in neither direction, along x, along y, or in both.
       const laplacian = [alongX + alongY, -alongX, -alongY, 0];
       for (let a = 0; a < 4; a++) {
-        const first = 9 * nodeAt(grid, (cell % columns) + (a & 1), Math.floor(cell / columns) + (a >> 1));
+        const first = 9 * nodeAt(grid, column + (a & 1), row + (a >> 1));
         for (let b = 0; b < 4; b++) {
           grid.coefficients[first + stencilPlace((b & 1) - (a & 1), (b >> 1) - (a >> 1))] +=
             laplacian[a ^ b] + Math.max(anchoring[slot], 0) * weights[a] * weights[b];
@@ -78,100 +106,106 @@ export class CoarseGrid {
     }
   }
 
-  locate(free: Int32Array, x: Column, y: Column): void {
-    const { left, bottom, width, height, columns, rows } = this.#saved.grid as Grid;
-    if (this.#cells.length < x.length) {
-      this.#cells = new Int32Array(x.length);
-      [this.#across, this.#up] = [new Float64Array(x.length), new Float64Array(x.length)];
-    }
-    if (this.#moments.length !== 8 * columns * rows) this.#moments = new Float64Array(8 * columns * rows);
-    const [cells, across, up, perWidth, perHeight] = [this.#cells, this.#across, this.#up, 1 / width, 1 / height];
-    for (let k = 0; k < free.length; k++) {
-      const slot = free[k];
-      const u = (x[slot] - left) * perWidth;
-      const v = (y[slot] - bottom) * perHeight;
-      const column = u < 0 ? 0 : u >= columns ? columns - 1 : u | 0;
-      const row = v < 0 ? 0 : v >= rows ? rows - 1 : v | 0;
-      cells[slot] = 8 * (row * columns + column);
-      across[slot] = u - column;
-      up[slot] = v - row;
-    }
-  }
-
-  /** Starts a correction from the particles' residuals. */
-  gather(free: Int32Array, residualX: Column, residualY: Column): void {
-    this.#moments.fill(0);
-    for (let k = 0; k < free.length; k++) this.add(free[k], residualX[free[k]], residualY[free[k]]);
-  }
-
-  /** Adds a residual where a particle is. */
-  add(slot: number, x: number, y: number): void {
-    const moments = this.#moments;
-    const cell = this.#cells[slot];
-    const u = this.#across[slot];
-    const v = this.#up[slot];
-    moments[cell] += x;
-    moments[cell + 1] += u * x;
-    moments[cell + 2] += v * x;
-    moments[cell + 3] += u * v * x;
-    moments[cell + 4] += y;
-    moments[cell + 5] += u * y;
-    moments[cell + 6] += v * y;
-    moments[cell + 7] += u * v * y;
-  }
-
-  /** Turns the residuals into a correction, and gives their product. */
-  solve(): number {
+  /** Comes before the corrections of a step. */
+  prepare(particles: Int32Array, { coarseCell, coarseU, coarseV }: Places): void {
     const grid = this.#saved.grid as Grid;
     if (this.#solver?.grid !== grid) this.#solver = { grid, multigrid: new Multigrid(grid) };
-    const { multigrid } = this.#solver;
+    else if (this.#sortedFrom === particles) return;
+    this.#sortedFrom = particles;
+    const placed = particles.filter((slot) => coarseCell[slot] >= 0);
+    const starts = new Int32Array(grid.columns * grid.rows + 1);
+    for (const slot of placed) starts[coarseCell[slot] + 1]++;
+    for (let cell = 1; cell < starts.length; cell++) starts[cell] += starts[cell - 1];
+    const [next, slots] = [starts.slice(), new Int32Array(placed.length)];
+    for (const slot of placed) slots[next[coarseCell[slot]]++] = slot;
+    [this.#starts, this.#slots] = [starts, slots];
+    [this.#across, this.#up] = [coarseU, coarseV].map((part) => Float64Array.from(slots, (slot) => part[slot]));
+  }
+
+  /** Replaces the particles' residuals by their corrections, and gives the product of the two. */
+  correct(x: Column, y: Column): number {
+    const { multigrid } = this.#solver as { multigrid: Multigrid };
     const { source, solution } = multigrid;
     source.fill(0);
-    this.#transfer(grid, source, true);
+    this.#eachCell(true, source, x, y);
     multigrid.cycle();
-    this.#transfer(grid, solution, false);
+    this.#eachCell(false, solution, x, y);
     let product = 0;
     for (let k = 0; k < source.length; k++) product += source[k] * solution[k];
     return product;
   }
 
-  /** The correction where a particle is, along axis 0 or 1. */
-  at(slot: number, axis: number): number {
-    const moments = this.#moments;
-    const first = this.#cells[slot] + 4 * axis;
-    const u = this.#across[slot];
-    return moments[first] + u * moments[first + 1] + this.#up[slot] * (moments[first + 2] + u * moments[first + 3]);
-  }
-
-  /** Adds the correction to the particles' values. */
-  spread(free: Int32Array, x: Column, y: Column): void {
-    for (let k = 0; k < free.length; k++) {
-      x[free[k]] += this.at(free[k], 0);
-      y[free[k]] += this.at(free[k], 1);
+  #eachCell(isGathering: boolean, nodes: Float64Array, x: Column, y: Column): void {
+    const { columns, rows } = this.#saved.grid as Grid;
+    const starts = this.#starts;
+    for (let row = 0, cell = 0; row < rows; row++) {
+      const above = 2 * columns * (row + 1 < rows ? 1 : -row);
+      for (let column = 0; column < columns; column++, cell++) {
+        if (starts[cell] === starts[cell + 1]) continue;
+        const beside = 2 * (column + 1 < columns ? 1 : -column);
+        if (isGathering) this.#gather(cell, beside, above, nodes, x, y);
+        else this.#spread(cell, beside, above, nodes, x, y);
+      }
     }
   }
 
-  /** From the cells' moments to their corners, or back by the transpose. */
-  #transfer({ columns, rows }: Grid, nodes: Float64Array, isToNodes: boolean): void {
-    const moments = this.#moments;
-    for (let row = 0, first = 0; row < rows; row++) {
-      const lower = 2 * columns * row;
-      const upper = row + 1 < rows ? lower + 2 * columns : 0;
-      for (let near = 0; near < 2 * columns; near++, first += 4) {
-        const far = near + 2 < 2 * columns ? near + 2 : near & 1;
-        if (isToNodes) {
-          const both = moments[first + 3];
-          nodes[lower + near] += moments[first] - moments[first + 1] - moments[first + 2] + both;
-          nodes[lower + far] += moments[first + 1] - both;
-          nodes[upper + near] += moments[first + 2] - both;
-          nodes[upper + far] += both;
-        } else {
-          moments[first] = nodes[lower + near];
-          moments[first + 1] = nodes[lower + far] - nodes[lower + near];
-          moments[first + 2] = nodes[upper + near] - nodes[lower + near];
-          moments[first + 3] = nodes[upper + far] - nodes[upper + near] - moments[first + 1];
-        }
-      }
+  /** The transpose of `spread`, from the moments of 1, u, v and uv over a cell's particles. */
+  #gather(cell: number, beside: number, above: number, nodes: Float64Array, x: Column, y: Column): void {
+    const slots = this.#slots;
+    const across = this.#across;
+    const up = this.#up;
+    let x1 = 0;
+    let xU = 0;
+    let xV = 0;
+    let xUV = 0;
+    let y1 = 0;
+    let yU = 0;
+    let yV = 0;
+    let yUV = 0;
+    for (let k = this.#starts[cell], end = this.#starts[cell + 1]; k < end; k++) {
+      const u = across[k];
+      const v = up[k];
+      const atX = x[slots[k]];
+      const atY = y[slots[k]];
+      x1 += atX;
+      xU += u * atX;
+      xV += v * atX;
+      xUV += u * v * atX;
+      y1 += atY;
+      yU += u * atY;
+      yV += v * atY;
+      yUV += u * v * atY;
+    }
+    const node = 2 * cell;
+    nodes[node] += x1 - xU - xV + xUV;
+    nodes[node + 1] += y1 - yU - yV + yUV;
+    nodes[node + beside] += xU - xUV;
+    nodes[node + beside + 1] += yU - yUV;
+    nodes[node + above] += xV - xUV;
+    nodes[node + above + 1] += yV - yUV;
+    nodes[node + above + beside] += xUV;
+    nodes[node + above + beside + 1] += yUV;
+  }
+
+  /** Bilinear interpolation from a cell's corners to its particles. */
+  #spread(cell: number, beside: number, above: number, nodes: Float64Array, x: Column, y: Column): void {
+    const slots = this.#slots;
+    const across = this.#across;
+    const up = this.#up;
+    const node = 2 * cell;
+    const x1 = nodes[node];
+    const y1 = nodes[node + 1];
+    const xU = nodes[node + beside] - x1;
+    const yU = nodes[node + beside + 1] - y1;
+    const xV = nodes[node + above] - x1;
+    const yV = nodes[node + above + 1] - y1;
+    const xUV = nodes[node + above + beside] - x1 - xU - xV;
+    const yUV = nodes[node + above + beside + 1] - y1 - yU - yV;
+    for (let k = this.#starts[cell], end = this.#starts[cell + 1]; k < end; k++) {
+      const u = across[k];
+      const v = up[k];
+      x[slots[k]] = x1 + u * xU + v * (xV + u * xUV);
+      y[slots[k]] = y1 + u * yU + v * (yV + u * yUV);
     }
   }
 }

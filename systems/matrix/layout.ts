@@ -8,6 +8,7 @@ import {
   type Entity,
   InputError,
   nearestImage,
+  portableMath,
   type Simulation,
 } from '../../src/engine.ts';
 import { checkPoint, outlineCache } from './bodies.ts';
@@ -51,15 +52,18 @@ function placedBodies(sim: Simulation): PlacedBody[] {
   }));
 }
 
-/** Gives the distance from a point to the nearest body, which is negative inside one. */
+/** Gives the distance from a point to the nearest body: negative inside one, and a spacing at most. */
 export function bodyDistance(sim: Simulation): (x: number, y: number) => number {
   const bodies = placedBodies(sim);
   const { x: xAxis, y: yAxis } = sim.space;
+  const { spacing } = stateFor(sim, 'A body');
   return (x, y) => {
-    let least = Infinity;
+    let least = spacing;
     for (const body of bodies) {
-      const distance = body.distance(nearestImage(x - body.x, xAxis.period), nearestImage(y - body.y, yAxis.period));
-      least = Math.min(least, distance);
+      const dx = nearestImage(x - body.x, xAxis.period);
+      const dy = nearestImage(y - body.y, yAxis.period);
+      const isFar = body.area > 0 && dx * dx + dy * dy > (body.extent + spacing) ** 2;
+      if (!isFar) least = Math.min(least, body.distance(dx, dy));
     }
     return least;
   };
@@ -126,7 +130,7 @@ function* rings(sim: Simulation, extents: Extent[], spacing: number): Generator<
     const count = Math.round((2 * Math.PI * radius) / spacing);
     for (let k = 0; k < count; k++) {
       const angle = (2 * Math.PI * (k + ((GOLDEN * ring) % 1))) / count;
-      const point = [centre[0] + radius * Math.cos(angle), centre[1] + radius * Math.sin(angle)];
+      const point = [centre[0] + radius * portableMath.cos(angle), centre[1] + radius * portableMath.sin(angle)];
       if (extents.some(({ from, to }, axis) => point[axis] < from || point[axis] > to)) continue;
       yield { x: point[0], y: point[1], area: (2 * Math.PI * radius * spacing) / count };
     }

@@ -1,5 +1,5 @@
 import { MatrixParticle, Migrating } from '../../components/matrix.ts';
-import { checkKeys, checkNumber, InputError, nearestImage, type Plugin, rule } from '../../src/engine.ts';
+import { checkKeys, checkNumber, InputError, nearestImage, type Plugin, portableMath, rule } from '../../src/engine.ts';
 
 export interface MigrationOptions {
   /** The angle towards which headings turn, and the rate at which they do. Both are 0 by default. */
@@ -72,7 +72,7 @@ export function matrixDegradation(options: DegradationOptions): Plugin {
   const zone = {
     rate: checkNumber('rate', options.rate, { min: 0 }),
     reach: checkNumber('reach', options.reach ?? 1, { min: 0 }),
-    leastAhead: halfAngle === Math.PI ? -2 : Math.cos(halfAngle),
+    leastAhead: halfAngle === Math.PI ? -2 : portableMath.cos(halfAngle),
   };
   return {
     name: 'matrix-degradation',
@@ -95,7 +95,7 @@ export function matrixDegradation(options: DegradationOptions): Plugin {
         run() {
           const { x, y, radius, migrationAngle } = columns;
           for (const cell of sim.query(Migrating)) {
-            const [cos, sin] = [Math.cos(migrationAngle[cell]), Math.sin(migrationAngle[cell])];
+            const [cos, sin] = [portableMath.cos(migrationAngle[cell]), portableMath.sin(migrationAngle[cell])];
             sim.dispatch(degrade, { cellX: x[cell], cellY: y[cell], cos, sin, radius: radius[cell] });
           }
         },

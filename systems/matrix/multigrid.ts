@@ -9,7 +9,9 @@ export interface Stencil {
 }
 
 const CENTRE = 4;
-const COARSEST_SWEEPS = 4;
+const AROUND = [0, 1, 2, 3, 5, 6, 7, 8];
+/** An even number. */
+const COARSEST_SWEEPS = 8;
 
 export function stencilPlace(dx: number, dy: number): number {
   return CENTRE + dx + 3 * dy;
@@ -53,73 +55,98 @@ export class Multigrid {
   readonly #nodes: Int32Array;
   readonly #neighbours: Int32Array;
   readonly #parents: Int32Array;
+  /** Where its later neighbours begin, for those that come earlier are listed first. */
+  readonly #splits: Int32Array;
   readonly #couplings: Float64Array;
-  readonly #diagonal: Float64Array;
+  readonly #inverses: Float64Array;
   readonly #coarser: Multigrid | undefined;
 
   constructor(stencil: Stencil) {
     const { columns, rows, coefficients } = stencil;
     const canHalve = (count: number): boolean => count % 2 === 0 && count >= 4;
     const coarse = canHalve(columns) && canHalve(rows) ? coarsen(stencil) : undefined;
-    const [nodes, neighbours, parents, couplings, diagonal]: number[][] = [[], [], [], [], []];
+    const [nodes, neighbours, parents, splits, couplings, inverses]: number[][] = [[], [], [], [], [], []];
     for (let node = 0; node < columns * rows; node++) {
       if (!(coefficients[9 * node + CENTRE] > 0)) continue;
       const [column, row] = [node % columns, Math.floor(node / columns)];
+      const others = AROUND.map((place) => nodeAt(stencil, column + (place % 3) - 1, row + Math.floor(place / 3) - 1));
       nodes.push(2 * node);
-      diagonal.push(coefficients[9 * node + CENTRE]);
-      for (let place = 0; place < 9; place++) {
-        if (place === CENTRE) continue;
-        neighbours.push(2 * nodeAt(stencil, column + (place % 3) - 1, row + Math.floor(place / 3) - 1));
-        couplings.push(coefficients[9 * node + place]);
+      inverses.push(1 / coefficients[9 * node + CENTRE]);
+      for (const isLater of [false, true]) {
+        if (isLater) splits.push(neighbours.length);
+        others.forEach((other, k) => {
+          if (other > node !== isLater) return;
+          neighbours.push(2 * other);
+          couplings.push(coefficients[9 * node + AROUND[k]]);
+        });
       }
       if (coarse) eachParent(column, row, (i, j) => parents.push(2 * nodeAt(coarse, i, j)));
     }
     this.source = new Float64Array(2 * columns * rows);
     this.solution = new Float64Array(2 * columns * rows);
-    [this.#nodes, this.#neighbours, this.#parents] = [nodes, neighbours, parents].map((list) => Int32Array.from(list));
-    [this.#couplings, this.#diagonal] = [couplings, diagonal].map((list) => Float64Array.from(list));
+    const lists = [nodes, neighbours, parents, splits].map((list) => Int32Array.from(list));
+    [this.#nodes, this.#neighbours, this.#parents, this.#splits] = lists;
+    [this.#couplings, this.#inverses] = [couplings, inverses].map((list) => Float64Array.from(list));
     this.#coarser = coarse && new Multigrid(coarse);
   }
 
   /** Approximates the solution from zero. Sweeps run forward and then back, which makes the cycle symmetric. */
   cycle(): void {
     const coarser = this.#coarser;
-    this.solution.fill(0);
-    for (let sweeps = coarser ? 1 : COARSEST_SWEEPS; sweeps > 0; sweeps--) {
-      this.#sweep(1);
-      if (coarser) {
-        this.#sweep(0, coarser.source.fill(0));
-        coarser.cycle();
-        this.#correct(coarser.solution);
-      }
-      this.#sweep(-1);
+    this.#sweep(true, true);
+    if (coarser) {
+      this.#restrict(coarser.source.fill(0));
+      coarser.cycle();
+      this.#correct(coarser.solution);
     }
+    for (let sweep = 1; sweep < (coarser ? 2 : COARSEST_SWEEPS); sweep++) this.#sweep(sweep % 2 === 0, false);
   }
 
-  /** Gauss-Seidel in one direction. Given a coarser source, it hands the residuals to that instead. */
-  #sweep(direction: number, coarse?: Float64Array): void {
+  /** Gauss-Seidel. From zero, the later neighbours add nothing. */
+  #sweep(isForward: boolean, isFromZero: boolean): void {
     const { source, solution } = this;
     const nodes = this.#nodes;
     const neighbours = this.#neighbours;
     const couplings = this.#couplings;
+    const inverses = this.#inverses;
+    const splits = this.#splits;
     for (let done = 0; done < nodes.length; done++) {
-      const k = direction < 0 ? nodes.length - 1 - done : done;
+      const k = isForward ? done : nodes.length - 1 - done;
       const node = nodes[k];
-      const diagonal = this.#diagonal[k];
+      const end = isFromZero ? splits[k] : 8 * k + 8;
       let x = source[node];
       let y = source[node + 1];
-      for (let entry = 8 * k; entry < 8 * k + 8; entry++) {
-        x -= couplings[entry] * solution[neighbours[entry]];
-        y -= couplings[entry] * solution[neighbours[entry] + 1];
+      for (let entry = 8 * k; entry < end; entry++) {
+        const other = neighbours[entry];
+        const coupling = couplings[entry];
+        x -= coupling * solution[other];
+        y -= coupling * solution[other + 1];
       }
-      if (!coarse) {
-        solution[node] = x * (1 / diagonal);
-        solution[node + 1] = y * (1 / diagonal);
-        continue;
+      solution[node] = x * inverses[k];
+      solution[node + 1] = y * inverses[k];
+    }
+  }
+
+  /** After a forward sweep from zero, the residual is what the later neighbours add. */
+  #restrict(coarse: Float64Array): void {
+    const { solution } = this;
+    const neighbours = this.#neighbours;
+    const couplings = this.#couplings;
+    const parents = this.#parents;
+    const splits = this.#splits;
+    for (let k = 0; k < splits.length; k++) {
+      let x = 0;
+      let y = 0;
+      for (let entry = splits[k]; entry < 8 * k + 8; entry++) {
+        const other = neighbours[entry];
+        const coupling = 0.25 * couplings[entry];
+        x -= coupling * solution[other];
+        y -= coupling * solution[other + 1];
       }
       for (let entry = 4 * k; entry < 4 * k + 4; entry++) {
-        coarse[this.#parents[entry]] += 0.25 * (x - diagonal * solution[node]);
-        coarse[this.#parents[entry] + 1] += 0.25 * (y - diagonal * solution[node + 1]);
+        const parent = parents[entry];
+        coarse[parent] += x;
+        coarse[parent + 1] += y;
       }
     }
   }
@@ -128,9 +155,13 @@ export class Multigrid {
     const { solution } = this;
     const nodes = this.#nodes;
     const parents = this.#parents;
-    for (let entry = 0; entry < parents.length; entry++) {
-      solution[nodes[entry >> 2]] += 0.25 * coarse[parents[entry]];
-      solution[nodes[entry >> 2] + 1] += 0.25 * coarse[parents[entry] + 1];
+    for (let k = 0; k < nodes.length; k++) {
+      const a = parents[4 * k];
+      const b = parents[4 * k + 1];
+      const c = parents[4 * k + 2];
+      const d = parents[4 * k + 3];
+      solution[nodes[k]] += 0.25 * (coarse[a] + coarse[b] + coarse[c] + coarse[d]);
+      solution[nodes[k] + 1] += 0.25 * (coarse[a + 1] + coarse[b + 1] + coarse[c + 1] + coarse[d + 1]);
     }
   }
 }

@@ -1,5 +1,6 @@
 // The geometry of a body's outline, and the integrals of the smoothing function along it.
 
+import { portableMath } from '../../src/engine.ts';
 import type { Smoothing, SmoothingName } from '../sph/smoothing.ts';
 
 export type Point = readonly [x: number, y: number];
@@ -55,12 +56,12 @@ export function sideOf(corners: readonly Corner[], k: number, dx: number, dy: nu
 function cornersOf(points: readonly Point[]): Corner[] {
   const edges = points.map(([x, y], k) => {
     const [nextX, nextY] = points[(k + 1) % points.length];
-    const length = Math.hypot(nextX - x, nextY - y);
+    const length = portableMath.hypot(nextX - x, nextY - y);
     return { x, y, length, normalX: (nextY - y) / length, normalY: (x - nextX) / length };
   });
   return edges.map(({ x, y, length, normalX, normalY }, k) => {
     const last = edges.at(k - 1) as Corner;
-    const turn = Math.atan2(
+    const turn = portableMath.atan2(
       last.normalX * normalY - last.normalY * normalX,
       last.normalX * normalX + last.normalY * normalY,
     );
@@ -90,7 +91,7 @@ export function polygonOutline(points: readonly Point[], spacing: number): Outli
   });
   return {
     corners: cornersOf(cut),
-    extent: points.reduce((most, [x, y]) => Math.max(most, Math.hypot(x, y)), 0),
+    extent: points.reduce((most, [x, y]) => Math.max(most, portableMath.hypot(x, y)), 0),
     area: signedArea(points),
     distance: (x, y) => distanceTo(whole, x, y),
   };
@@ -101,7 +102,7 @@ export function discOutline(radius: number, spacing: number): Outline {
   const count = Math.max(Math.round((2 * Math.PI * radius) / spacing), 6);
   const points = Array.from({ length: count }, (_, k): Point => {
     const angle = (2 * Math.PI * k) / count;
-    return [radius * Math.sin(angle), -radius * Math.cos(angle)];
+    return [radius * portableMath.sin(angle), -radius * portableMath.cos(angle)];
   });
   return {
     corners: cornersOf(points),

@@ -1,5 +1,5 @@
 import { MatrixParticle } from '../../components/matrix.ts';
-import { checkKeys, checkNumber, InputError, nearestImage, type Simulation } from '../../src/engine.ts';
+import { checkKeys, checkNumber, InputError, nearestImage, portableMath, type Simulation } from '../../src/engine.ts';
 import { checkPoint } from './bodies.ts';
 import { stateFor } from './material.ts';
 
@@ -21,7 +21,7 @@ export function loadPatch(sim: Simulation, patch: LoadPatch, name = 'the patch')
   const weights = Array.from(particles, (particle) => {
     const dx = nearestImage(x[particle] - centre[0], sim.space.x.period);
     const dy = nearestImage(y[particle] - centre[1], sim.space.y.period);
-    return restArea[particle] * Math.min(Math.max(0.5 + (radius - Math.hypot(dx, dy)) / spacing, 0), 1);
+    return restArea[particle] * Math.min(Math.max(0.5 + (radius - portableMath.hypot(dx, dy)) / spacing, 0), 1);
   });
   if (!weights.some((weight, k) => weight > 0 && !held[particles[k]])) {
     throw new InputError(`No free particle lies in ${name}, at [${centre}]. Move it, widen it or lower the spacing.`);

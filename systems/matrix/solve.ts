@@ -3,7 +3,6 @@
 import { MatrixNode, MatrixParticle } from '../../components/matrix.ts';
 import {
   brief,
-  type Columns,
   component,
   conjugateGradient,
   type LinearSystem,
@@ -13,7 +12,7 @@ import {
   SimulationError,
   type Sum,
 } from '../../src/engine.ts';
-import { CoarseGrid } from './coarse-grid.ts';
+import { CoarseGrid, GridPlace } from './coarse-grid.ts';
 import { Balance, drive, viscousResponse } from './forces.ts';
 import type { Material } from './material.ts';
 import { hostColumns, type Walls } from './walls.ts';
@@ -25,6 +24,9 @@ const Solver = component(
     imbalanceX: 0,
     imbalanceY: 0,
 
+    /** The grid's part of the preconditioned residual. Before that, the residual that it is to work on. */
+    smoothX: 0,
+    smoothY: 0,
     /** 1 / friction, or 0 for a node whose velocity is not solved for. */
     compliance: 0,
     earlierVx: 0,
@@ -34,7 +36,7 @@ const Solver = component(
 );
 
 const name = 'matrix-velocities';
-const over = [MatrixNode, Balance, Solver] as const;
+const over = [MatrixNode, Balance, Solver, GridPlace] as const;
 
 /** Carries each velocity on at its last rate of change, as a first guess. */
 const extrapolate = rule({ name, over, inputs: ['trend'] }, (node, _, { trend }) => {
@@ -56,14 +58,16 @@ const begin = rule({ name, over, params: { drive } }, (node, p, step) => {
   const isSolved = !node.held && friction > 0;
   node.vx = isSolved || node.held ? node.vx : 0;
   node.vy = isSolved || node.held ? node.vy : 0;
+  node.smoothX = 0;
+  node.smoothY = 0;
   node.compliance = isSolved ? 1 / friction : 0;
   node.imbalanceX = isSolved ? fx - node.responseX : 0;
   node.imbalanceY = isSolved ? fy - node.responseY : 0;
 });
 
-const driving = reduction({ name, over, params: { drive }, combine: { squared: 'sum' } }, (node, p) => {
+const driving = reduction({ name, over, params: { drive }, combine: { squared: 'sum', speed: 'max' } }, (node, p) => {
   const [fx, fy] = p.drive(node);
-  return { squared: node.held ? 0 : fx * fx + fy * fy };
+  return { squared: node.held ? 0 : fx * fx + fy * fy, speed: Math.max(Math.abs(node.vx), Math.abs(node.vy)) };
 });
 
 const imbalance = reduction({ name, over, combine: { squared: 'sum', scaled: 'sum' } }, (node) => {
@@ -71,9 +75,15 @@ const imbalance = reduction({ name, over, combine: { squared: 'sum', scaled: 'su
   return { squared, scaled: squared * node.compliance };
 });
 
+const offerResidual = rule({ name, over }, (node) => {
+  node.smoothX = node.coarseCell < 0 ? 0 : node.imbalanceX;
+  node.smoothY = node.coarseCell < 0 ? 0 : node.imbalanceY;
+});
+
 const turn = rule({ name, over, inputs: ['beta'] }, (node, _, { beta }) => {
-  node.trialX = node.compliance * node.imbalanceX + beta * node.trialX;
-  node.trialY = node.compliance * node.imbalanceY + beta * node.trialY;
+  const isSolved = node.compliance > 0;
+  node.trialX = isSolved ? node.compliance * node.imbalanceX + node.smoothX + beta * node.trialX : 0;
+  node.trialY = isSolved ? node.compliance * node.imbalanceY + node.smoothY + beta * node.trialY : 0;
 });
 
 const moveAsOne = rule({ name, over }, (node) => {
@@ -108,9 +118,7 @@ export class VelocitySolver implements LinearSystem {
   readonly #tally: SolverTally;
   readonly #grid: CoarseGrid | undefined;
   readonly #columns;
-  #slots = new Int32Array(0);
-  /** The particles that the grid corrects. */
-  #free: Int32Array = new Int32Array(0);
+  #hasGrid = false;
   /** For each body that is solved for, the free particles whose mean correction it takes. */
   #grips: { body: number; particle: number; share: number }[] = [];
   #norms = { squared: 0, scaled: 0 };
@@ -122,22 +130,22 @@ export class VelocitySolver implements LinearSystem {
   ) {
     this.#response = viscousResponse(material, true);
     this.#tally = solverTally(sim);
-    this.#columns = sim.columns(MatrixParticle, Balance, Solver);
+    this.#columns = sim.columns(MatrixParticle, Balance, Solver, GridPlace);
     if (material.preconditioner === 'multigrid') this.#grid = new CoarseGrid(sim, material.spacing);
   }
 
   async solve(): Promise<void> {
     const { sim, material } = this;
     const tally = this.#tally;
-    // Taking these columns later would mark them as changed, and the pairs' friction would be found again.
-    const places = this.#grid && (await hostColumns(sim, this.#columns, ['x', 'y']));
     sim.dispatch(extrapolate, { trend: tally.solves < 2 ? 0 : 1 });
     await this.#respond();
     sim.dispatch(begin);
     const first = await this.#measure();
-    tally.scale = Math.max(tally.scale, first, Math.sqrt((await sim.reduce(driving)).squared));
+    const { squared, speed } = await sim.reduce(driving);
+    tally.scale = Math.max(tally.scale, first, Math.sqrt(squared));
+    this.#grid?.age(speed * sim.dt);
     const absolute = tally.scale * (material.tolerance ?? (sim.precision === 'f32' ? 1e-5 : 1e-6));
-    if (places && first > absolute) await this.#prepareGrid(places);
+    this.#hasGrid = first > absolute && (await this.#prepareGrid());
     const { iterations, problem } = await conjugateGradient(this, { absolute, maxIterations: material.maxIterations });
     tally.solves++;
     tally.iterations += iterations;
@@ -153,26 +161,25 @@ export class VelocitySolver implements LinearSystem {
   }
 
   async precondition(): Promise<number> {
-    const grid = this.#grid;
-    if (!grid || this.#free.length === 0) return this.#norms.scaled;
-    const { imbalanceX, imbalanceY } = await hostColumns(this.sim, this.#columns, ['imbalanceX', 'imbalanceY']);
-    grid.gather(this.#free, imbalanceX, imbalanceY);
+    const { sim } = this;
+    if (!this.#grid || !this.#hasGrid) return this.#norms.scaled;
+    sim.dispatch(offerResidual);
+    const names = ['imbalanceX', 'imbalanceY', 'smoothX', 'smoothY'] as const;
+    const { imbalanceX, imbalanceY, smoothX, smoothY } = await hostColumns(sim, this.#columns, names);
     for (const { body, particle, share } of this.#grips) {
-      grid.add(particle, share * imbalanceX[body], share * imbalanceY[body]);
+      smoothX[particle] += share * imbalanceX[body];
+      smoothY[particle] += share * imbalanceY[body];
     }
-    return this.#norms.scaled + grid.solve();
+    const product = this.#grid.correct(smoothX, smoothY);
+    for (const { body, particle, share } of this.#grips) {
+      smoothX[body] += share * smoothX[particle];
+      smoothY[body] += share * smoothY[particle];
+    }
+    return this.#norms.scaled + product;
   }
 
-  async turn(beta: number): Promise<void> {
-    const grid = this.#grid;
+  turn(beta: number): void {
     this.sim.dispatch(turn, { beta });
-    if (!grid || this.#free.length === 0) return;
-    const { trialX, trialY } = await hostColumns(this.sim, this.#columns, ['trialX', 'trialY']);
-    grid.spread(this.#free, trialX, trialY);
-    for (const { body, particle, share } of this.#grips) {
-      trialX[body] += share * grid.at(particle, 0);
-      trialY[body] += share * grid.at(particle, 1);
-    }
   }
 
   async multiply(): Promise<number> {
@@ -195,17 +202,14 @@ export class VelocitySolver implements LinearSystem {
     return this.start();
   }
 
-  async #prepareGrid({ x, y }: Columns<'x' | 'y'>): Promise<void> {
+  /** False if there is no grid, or no free particle for it to correct. */
+  async #prepareGrid(): Promise<boolean> {
     const { sim } = this;
     const grid = this.#grid;
-    if (!grid) return;
-    const { compliance } = await hostColumns(sim, this.#columns, ['compliance']);
+    if (!grid) return false;
+    const places = await hostColumns(sim, this.#columns, ['compliance', 'coarseCell', 'coarseU', 'coarseV']);
+    const { compliance, coarseCell } = places;
     const particles = sim.query(MatrixParticle);
-    if (this.#slots.length < particles.length) this.#slots = new Int32Array(particles.length);
-    const slots = this.#slots;
-    let count = 0;
-    for (let k = 0; k < particles.length; k++) if (compliance[particles[k]] > 0) slots[count++] = particles[k];
-    this.#free = slots.subarray(0, count);
     this.#grips = [];
     for (const { body, touches } of this.walls.rims) {
       for (const { particle, friction } of touches) {
@@ -213,14 +217,19 @@ export class VelocitySolver implements LinearSystem {
         if (share > 0 && compliance[particle] > 0) this.#grips.push({ body, particle, share });
       }
     }
-    if (count === 0) return;
-    if (!grid.isDue) return grid.locate(this.#free, x, y);
-    // When all that can move does so together, only the friction against the rest is left.
-    sim.dispatch(moveAsOne);
-    await this.#respond();
-    const names = ['responseX', 'matrixViscosity', 'currentArea'] as const;
-    const { responseX, matrixViscosity, currentArea } = await hostColumns(sim, this.#columns, names);
-    for (const { body, particle, share } of this.#grips) responseX[particle] += share * responseX[body];
-    grid.build(this.#free, x, y, (slot) => matrixViscosity[slot] * currentArea[slot], responseX);
+    if (grid.isDue(particles)) {
+      const free = particles.filter((particle) => compliance[particle] > 0);
+      if (free.length === 0) return false;
+      // When all that can move does so together, only the friction against the rest is left.
+      sim.dispatch(moveAsOne);
+      await this.#respond();
+      const names = ['x', 'y', 'responseX', 'matrixViscosity', 'currentArea'] as const;
+      const { x, y, responseX, matrixViscosity, currentArea } = await hostColumns(sim, this.#columns, names);
+      for (const { body, particle, share } of this.#grips) responseX[particle] += share * responseX[body];
+      grid.build(free, { ...places, x, y }, (slot) => matrixViscosity[slot] * currentArea[slot], responseX);
+    }
+    this.#grips = this.#grips.filter(({ particle }) => coarseCell[particle] >= 0);
+    grid.prepare(particles, places);
+    return true;
   }
 }

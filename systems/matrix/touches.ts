@@ -8,7 +8,7 @@ import { Balance } from './forces.ts';
 import type { Material } from './material.ts';
 import { footOf, LONGEST_SEGMENT, type Outline, sideOf } from './outline.ts';
 
-/** All that passes between one particle and one body. */
+/** All that passes between one particle and one body. Fields start as -0 or 0.5, so that V8 stores them as doubles. */
 export class Touch {
   /** To the outline, negative inside the body; and the unit vector that leads out of it. */
   distance = Infinity;
