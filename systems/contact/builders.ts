@@ -1,5 +1,5 @@
 import { Grain, Lipid } from '../../components/bilayer.ts';
-import { checkKeys, checkNumber, type Entity, InputError, type Simulation } from '../../src/engine.ts';
+import { checkKeys, checkNumber, type Entity, InputError, portableMath, type Simulation } from '../../src/engine.ts';
 import { addBond, type BondProperties } from '../elastic/add-bond.ts';
 import { edgesOf, type UnitSurface, unitRing, unitSphere } from '../geometry/geodesic.ts';
 import { checkVector } from '../integration/inertial.ts';
@@ -56,7 +56,11 @@ function sphereValues(what: string, material: SphereMaterial): Record<string, nu
   const radius = checkNumber(`The diameter of a ${what}`, material?.diameter, { above: 0 }) / 2;
   return {
     radius,
-    mass: checkNumber(`The density of a ${what}`, material.density, { above: 0 }) * (4 / 3) * Math.PI * radius ** 3,
+    mass:
+      checkNumber(`The density of a ${what}`, material.density, { above: 0 }) *
+      (4 / 3) *
+      Math.PI *
+      portableMath.pow(radius, 3),
     contactModulus: checkNumber(`The modulus of a ${what}`, material.modulus, { above: 0 }),
     contactPoisson: checkNumber(`The poisson of a ${what}`, material.poisson ?? 0.25, { above: -1, max: 0.5 }),
   };

@@ -1,5 +1,5 @@
 import { Mass } from '../../components/motion.ts';
-import { neighbourSum, rule, type Simulation } from '../../src/engine.ts';
+import { neighbourSum, portableMath, rule, type Simulation } from '../../src/engine.ts';
 import { COLLIDERS, COLLISION_HELPERS, type ContactLaw, OVERLAPPING, type Touch } from './collision.ts';
 
 /**
@@ -14,7 +14,7 @@ function hertzForce(touch: Touch, radius: number, compliance: number, inverseMas
 
 /** How long an undamped collision at this speed lasts, Eq. 36. */
 export function hertzDuration(radius: number, compliance: number, mass: number, speed: number): number {
-  return 2.87 * ((mass * compliance) ** 2 / (radius * speed)) ** 0.2;
+  return 2.87 * portableMath.pow((mass * compliance) ** 2 / (radius * speed), 0.2);
 }
 
 export function addHertzContact(sim: Simulation, law: ContactLaw): void {

@@ -1,5 +1,5 @@
 import { Drag } from '../../components/motion.ts';
-import { component, type Rule, reduction, rule, type Simulation } from '../../src/engine.ts';
+import { component, portableMath, type Rule, reduction, rule, type Simulation } from '../../src/engine.ts';
 import { checkMove, collapse, type Integrator, largest, returnToStart, StepStart, vectorFields } from './motion.ts';
 
 /** A scheme in which each stage looks ahead along the velocity of the stage before it alone. */
@@ -129,7 +129,7 @@ export const adaptive: Integrator = (owner, { length, tolerance }) => {
       const isStuck = dt < room && (dt < LEAST_STEP * sim.dt || time + dt === time || ++state.stepsSince > MOST_STEPS);
       if (isStuck) throw await collapse(sim, 'the error stays above the tolerance', dt);
       const error = await estimateError(sim, dt);
-      const next = dt * Math.min(Math.max(0.9 / Math.cbrt(error), 0.2), 5);
+      const next = dt * Math.min(Math.max(0.9 / portableMath.cbrt(error), 0.2), 5);
       if (error <= 1) {
         // A step cut short by an event says nothing against the longer one.
         state.next = Math.min(dt === room && next > dt ? Math.max(state.next, next) : next, sim.dt);
