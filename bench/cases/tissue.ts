@@ -47,7 +47,7 @@ function addOtherBehaviours(sim: Simulation): void {
 }
 
 async function tumour(hasAll: boolean): Promise<Simulation> {
-  const params = { cells: CELLS, margin: 6, period: PERIOD };
+  const params = { cells: CELLS, margin: 6, uptake: 1500, period: PERIOD };
   const { sim } = await startScenario(scenarios.tumour, { ...EXECUTION, params });
   if (hasAll) addOtherBehaviours(sim);
   // Cells are spread over the cycle, so that they divide from the start.

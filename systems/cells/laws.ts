@@ -1,7 +1,7 @@
 // Equation and table numbers are those of Mathias et al. 2020. Lengths are in cell diameters and times in hours,
 // except for PhysiCell's law. Each default stiffness makes two daughters relax in about an hour, as in Table 2.
 
-import { checkNumber } from '../../src/engine.ts';
+import { checkNumber, portableMath } from '../../src/engine.ts';
 import { type ForceLaw, pairForce } from './force-law.ts';
 
 type Bounds = Parameters<typeof checkNumber>[2];
@@ -116,7 +116,7 @@ const lennardJones = pairForce(
 const physicell = pairForce(
   (r, { adhesion, repulsion, rest, reach }) =>
     adhesion * (1 - r * (1 / (reach * rest))) ** 2 - repulsion * Math.max(1 - r * (1 / rest), 0) ** 2,
-  { adhesion: 0.4, repulsion: 10, rest: 2 * Math.cbrt((3 * 2494) / (4 * Math.PI)), reach: 1.25 },
+  { adhesion: 0.4, repulsion: 10, rest: 2 * portableMath.cbrt((3 * 2494) / (4 * Math.PI)), reach: 1.25 },
   {
     name: 'physicell',
     range: ({ rest, reach }) => rest * reach,

@@ -1,6 +1,6 @@
 // Two daughters moving apart, dr/dt = -2 F(r) / drag: the test by which Mathias et al. 2020 compare laws and steps.
 
-import { brief, checkKeys, checkNumber, InputError } from '../../src/engine.ts';
+import { brief, checkKeys, checkNumber, InputError, portableMath } from '../../src/engine.ts';
 import type { ForceLaw } from './force-law.ts';
 
 /** Daughters start this fraction of a diameter apart. */
@@ -57,10 +57,10 @@ function pairOf(law: ForceLaw, options: PairOptions): { start: number; rest: num
 export function relaxationTime(law: ForceLaw, options: PairOptions = {}): number {
   const { start, rest, drag } = pairOf(law, options);
   // Simpson's rule in the logarithm of the overlap, in which the integrand is nearly flat.
-  const [first, last] = [Math.log((1 - RELAXED) * rest), Math.log(rest - start)];
+  const [first, last] = [portableMath.log((1 - RELAXED) * rest), portableMath.log(rest - start)];
   let sum = 0;
   for (let k = 0; k <= SAMPLES; k++) {
-    const overlap = Math.exp(first + ((last - first) * k) / SAMPLES);
+    const overlap = portableMath.exp(first + ((last - first) * k) / SAMPLES);
     sum += ((k === 0 || k === SAMPLES ? 1 : 2 + 2 * (k % 2)) * overlap) / (-2 * law.at(rest - overlap));
   }
   return (drag * sum * (last - first)) / (3 * SAMPLES);

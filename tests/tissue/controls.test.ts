@@ -8,7 +8,7 @@ test('a tumour has a necrotic core and a dividing rim, and no necrosis in ample 
   const [core, , , , rim] = shellsOf((await outcomeOf('tumour', params)).sim, 5);
   expect(core.necrotic).toBeGreaterThan(0.8);
   expect(rim.necrotic).toBeLessThan(0.1);
-  expect(rim.dividing).toBeGreaterThan(core.dividing + 0.2);
+  expect(rim.pace).toBeGreaterThan(core.pace + 0.2);
   expect((await outcomeOf('tumour', { ...params, medium: 760 })).results.necrotic).toBe(0);
 });
 

@@ -108,7 +108,7 @@ async function tumour(): Promise<Experiment> {
   const ample = await outcomeOf('tumour', { medium: 760, maxCells: starved.results.cells }, 24);
   const shells = shellsOf(starved.sim, 20);
   const [core, rim, x] = [shells[0], shells[19], shells.map(({ radius }) => radius)];
-  const curves = (['necrotic', 'dividing'] as const).map((name) => ({
+  const curves = (['necrotic', 'pace'] as const).map((name) => ({
     name,
     x,
     y: shells.map((shell) => shell[name]),
@@ -117,15 +117,15 @@ async function tumour(): Promise<Experiment> {
     title: 'Tumour spheroid',
     about:
       '`tumour` at its defaults, and grown to the same number of cells in 760 mmHg of oxygen. The core and the rim are ' +
-      'the innermost and outermost twentieth of the cells; dividing means alive and past G1. No experiment is fitted.',
+      'the innermost and outermost twentieth of the cells; the pace of the cycle is 1 in ample oxygen. No experiment is fitted.',
     checks: [
       atLeast('Necrotic share of the core', core.necrotic, 0.8),
       atMost('Necrotic share of the rim', rim.necrotic, 0.01),
-      atLeast('Dividing share of the rim', rim.dividing, 0.25),
+      atLeast('Pace of the cycle in the rim', rim.pace, 0.5),
       absoluteCheck('Necrotic cells in ample oxygen', ample.results.necrotic, 0, 0),
     ],
     plots: [
-      { title: 'From the centre out', xLabel: 'radius (cell diameters)', yLabel: 'share of cells', curves },
+      { title: 'From the centre out', xLabel: 'radius (cell diameters)', yLabel: 'necrotic share, pace', curves },
       seriesPlot('Necrosis', 'necrotic', { '38 mmHg': starved, '760 mmHg': ample }),
     ],
   };

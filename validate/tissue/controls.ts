@@ -28,13 +28,13 @@ export async function outcomeOf(name: string, params: object, samples = 1): Prom
 export interface Shell {
   radius: number;
   necrotic: number;
-  /** The share of its cells that are alive and past G1. */
-  dividing: number;
+  /** The mean pace of the cycle, which is 0 in a dead or arrested cell. */
+  pace: number;
 }
 
 /** A tumour in shells of equal numbers of cells, from the centre out. */
 export function shellsOf(sim: Simulation, count: number): Shell[] {
-  const { x, y, z, vitality, phase } = sim.columns(Cell, Vitality, Cycle);
+  const { x, y, z, vitality, arrested, cyclePace } = sim.columns(Cell, Vitality, Cycle);
   const distance = (cell: number): number => Math.hypot(x[cell], y[cell], z[cell]);
   const sorted = Array.from(sim.query(Cell)).sort((a, b) => distance(a) - distance(b));
   return Array.from({ length: count }, (_, k) => {
@@ -44,7 +44,7 @@ export function shellsOf(sim: Simulation, count: number): Shell[] {
     return {
       radius: mean(distance),
       necrotic: mean((cell) => vitality[cell] === 2),
-      dividing: mean((cell) => vitality[cell] === 0 && phase[cell] === 1),
+      pace: mean((cell) => (vitality[cell] || arrested[cell] ? 0 : cyclePace[cell])),
     };
   });
 }
