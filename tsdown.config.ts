@@ -9,7 +9,7 @@ export default defineConfig({
     cli: 'apps/cli/main.ts',
   },
   platform: 'neutral',
-  deps: { neverBundle: [/^node:/, 'pixi.js', 'd3-color', 'd3-scale-chromatic'] },
+  deps: { neverBundle: [/^node:/, 'pixi.js'] },
   dts: true,
   logLevel: 'warn',
 });

@@ -28,6 +28,14 @@ export function launchBrowser() {
   return chromium.launch({ executablePath: CHROMIUM, args: FLAGS });
 }
 
+/** Changes the address of an open studio, and waits until it has been taken up. */
+export function followLink(page, hash) {
+  return page.evaluate(`new Promise((resolve) => {
+    addEventListener('hashchange', () => resolve(), { once: true });
+    location.hash = ${JSON.stringify(hash)};
+  })`);
+}
+
 /** Waits until the run has stopped and its last frame is drawn. A failed run throws the studio's message. */
 export async function untilStill(page, timeout = 200_000) {
   const still = 'body:is([data-state=paused], [data-state=finished])[data-settled=true], body[data-state=failed]';

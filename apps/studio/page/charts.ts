@@ -1,8 +1,8 @@
 import uPlot from 'uplot';
+import { roundRange } from '../../../src/io/colouring.ts';
+import { formatNumber, unitIn } from '../../../src/io/format.ts';
+import { CATEGORIES, cssColour } from '../../../src/io/palette.ts';
 import type { RunInfo } from '../protocol.ts';
-import { roundRange } from '../scene/colouring.ts';
-import { formatNumber, unitIn } from '../scene/format.ts';
-import { CATEGORIES, cssColour } from '../scene/palette.ts';
 import { byId, el, setText } from './dom.ts';
 
 const HEIGHT = 104;

@@ -1,9 +1,9 @@
 // Controls made from a scenario's parameter schema.
 
 import type { GivenParams, Json, Param } from '../../../src/engine.ts';
+import { roundBelow } from '../../../src/io/format.ts';
 import { checkParam } from '../../../src/scenario/params.ts';
 import type { Description } from '../protocol.ts';
-import { roundBelow } from '../scene/format.ts';
 import { el } from './dom.ts';
 
 const SLIDER_STEPS = 200;

@@ -1,8 +1,9 @@
 // The controls over the picture: what colours it, which layers show, and how 3D is seen.
 
-import { formatNumber } from '../scene/format.ts';
-import { MAPS } from '../scene/palette.ts';
-import type { Legend, Look, MapName, Scene } from '../scene/scene.ts';
+import type { Legend } from '../../../src/io/colouring.ts';
+import { formatNumber } from '../../../src/io/format.ts';
+import { MAPS, type MapName } from '../../../src/io/palette.ts';
+import type { Look, Scene } from '../scene/scene.ts';
 import { byId, el, setOptions, setText } from './dom.ts';
 
 const LISTS = ['colour', 'linkColour', 'raster'] as const;

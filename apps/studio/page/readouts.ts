@@ -1,8 +1,9 @@
 // The panels that report on a run: its systems, the inspected entity and its results.
 
+import type { Json } from '../../../src/engine.ts';
+import { formatNumber } from '../../../src/io/format.ts';
 import { plotToSvg } from '../../../src/io/plot-svg.ts';
 import type { Outcome, Report, SystemTiming } from '../protocol.ts';
-import { formatNumber } from '../scene/format.ts';
 import type { Inspection } from '../scene/inspect.ts';
 import { byId, el, setText } from './dom.ts';
 
@@ -79,15 +80,22 @@ export function showStudy({ done, total, stateHash }: Report & { type: 'studying
   );
 }
 
+/** Long lists and tables are only counted. Save → Results has them whole. */
+function formatResult(value: Json): string {
+  if (typeof value === 'number') return formatNumber(value, 6);
+  if (typeof value !== 'object' || value === null) return String(value ?? '–');
+  const items = Object.values(value);
+  const isShort = Array.isArray(value) && items.length <= 3 && items.every((item) => typeof item === 'number');
+  return isShort
+    ? items.map((item) => formatNumber(item)).join(', ')
+    : `${items.length} ${items.length === 1 ? 'item' : 'items'}`;
+}
+
 export function showOutcome(outcome: Outcome | undefined): void {
   byId('results').hidden = !outcome;
   if (!outcome) return void byId('outcome').replaceChildren();
   const { results, stateHash, stopped, plots } = outcome;
-  const entries = Object.entries(results).flatMap(([name, value]) => {
-    if (typeof value === 'number') return entry(name, formatNumber(value, 6));
-    const text = typeof value === 'string' ? value : JSON.stringify(value);
-    return entry(name, text.length > 48 ? `${Object.keys(value ?? {}).length} items (see Save)` : text);
-  });
+  const entries = Object.entries(results).flatMap(([name, value]) => entry(name, formatResult(value)));
   const figures = plots.map((plot) => {
     const picture = () =>
       el('img', { src: `data:image/svg+xml,${encodeURIComponent(plotToSvg(plot))}`, alt: plot.title });

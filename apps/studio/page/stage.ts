@@ -1,5 +1,5 @@
+import { formatNumber } from '../../../src/io/format.ts';
 import type { Command, Description, Outcome, Problem, Progress, Report, RunInfo } from '../protocol.ts';
-import { formatNumber } from '../scene/format.ts';
 import type { Viewport } from '../view/viewport.ts';
 import { Charts } from './charts.ts';
 import { byId, el, setText } from './dom.ts';

@@ -1,8 +1,9 @@
 import type { Units } from '../../../src/engine.ts';
-import { paintFor } from './colouring.ts';
-import { CATEGORIES } from './palette.ts';
+import type { Legend } from '../../../src/io/colouring.ts';
+import { paintFor } from '../../../src/io/colouring.ts';
+import { CATEGORIES } from '../../../src/io/palette.ts';
 import { kindsIn, type Quantity, quantitiesOf } from './quantities.ts';
-import { type Box, type Legend, type Look, type Scene, triple, union } from './scene.ts';
+import { type Box, type Look, type Scene, triple, union } from './scene.ts';
 import { emptyBox, linkShapes, pointShapes, shownRows, spaceBox, withoutStrays } from './shapes.ts';
 import { rasterBox, sheetOf } from './sheet.ts';
 import { type Group, maskOf, type Part, type Source } from './source.ts';

@@ -1,15 +1,11 @@
 // What entities can be coloured by: their fields, and what follows from them.
 
 import type { Units } from '../../../src/engine.ts';
-import type { Colouring } from './colouring.ts';
-import { unitIn, withUnit } from './format.ts';
+import { type Colouring, GENERIC_COMPONENTS, labelsOf } from '../../../src/io/colouring.ts';
+import { unitIn, withUnit } from '../../../src/io/format.ts';
 import type { Look } from './scene.ts';
 import { type FieldInfo, type Group, maskOf, type Part, type Source } from './source.ts';
 
-/** Whole numbers that name something, and so get distinct colours rather than a scale. */
-const NAMING = /^(type|founder|parent|muscle|phase|state|fate|material|body)$|(Type|Phase|State|Id)$/;
-/** Components that say how an entity moves, not what it is. */
-const GENERIC = ['Position', 'Sphere', 'Velocity', 'Mass', 'Drag'];
 /** Lineages are split until there are about this many. */
 const CLONES = 8;
 
@@ -45,8 +41,8 @@ function fieldQuantities(group: Group, part: Part, look: Look, units: Units): Qu
   });
   const names = part.fields.map(({ name }) => name);
   return part.fields.flatMap((info) => {
-    const { name, type } = info;
-    const own = make(name, info, [name], look.labels?.[name] ?? (type === 'int' && NAMING.test(name) ? [] : undefined));
+    const { name } = info;
+    const own = make(name, info, [name], labelsOf(info, look));
     const stem = name.slice(0, -1);
     const axes = [...(name.endsWith('X') ? 'XYZ' : 'xyz')]
       .map((axis) => stem + axis)
@@ -58,7 +54,7 @@ function fieldQuantities(group: Group, part: Part, look: Look, units: Units): Qu
 
 /** The parts that tell entities apart, the most widely held first. */
 export function kindsIn({ parts }: Group): Part[] {
-  return parts.filter(({ name }) => !GENERIC.includes(name)).sort((a, b) => b.rows.length - a.rows.length);
+  return parts.filter(({ name }) => !GENERIC_COMPONENTS.includes(name)).sort((a, b) => b.rows.length - a.rows.length);
 }
 
 /** Each entity is named after its rarest component. */

@@ -1,9 +1,9 @@
 // A picture as plain arrays, ready for the graphics card. It is made in the worker and handed to the page.
 
 import type { Space, Units, ViewHints } from '../../../src/engine.ts';
+import type { Legend } from '../../../src/io/colouring.ts';
 
 export type Triple = [number, number, number];
-export type MapName = NonNullable<ViewHints['maps']>[string];
 
 export interface Box {
   min: Triple;
@@ -16,11 +16,6 @@ export interface Look extends ViewHints {
   sliceAxis?: number;
   sliceAt?: number;
 }
-
-export type Legend = { readonly field: string; readonly title: string } & (
-  | { readonly kind: 'scale'; readonly map: MapName; readonly min: number; readonly max: number }
-  | { readonly kind: 'labels'; readonly entries: readonly { label: string; colour: number }[]; readonly more: number }
-);
 
 /** Points have x, y, z and radius; lines and triangles have x, y, z for each corner. Colours are RGBA bytes. */
 export interface Shapes {

@@ -1,13 +1,12 @@
 import type { Raster, Units } from '../../../src/engine.ts';
-import { paintFor } from './colouring.ts';
-import { unitIn, withUnit } from './format.ts';
-import { CATEGORIES, parseColour } from './palette.ts';
-import { type Box, type Legend, type Scene, type Sheet, triple } from './scene.ts';
+import type { Legend } from '../../../src/io/colouring.ts';
+import { paintFor } from '../../../src/io/colouring.ts';
+import { unitIn, withUnit } from '../../../src/io/format.ts';
+import { LABEL_COLOURS } from '../../../src/io/palette.ts';
+import { type Box, type Scene, type Sheet, triple } from './scene.ts';
 
 /** Every graphics card takes a texture of this side. A larger raster is thinned for display. */
 const MOST_PIXELS = 4096;
-/** Label 0 is usually the background. */
-const LABEL_COLOURS = [parseColour('#222c40'), ...CATEGORIES];
 
 /** For a slice across each axis: the axes that point right and up on the screen. */
 export const SLICE_AXES = [

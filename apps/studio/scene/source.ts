@@ -1,16 +1,10 @@
 // What can be drawn, in one shape for a live simulation and for a recorded frame.
 
-import type { Raster, Space } from '../../../src/engine.ts';
+import type { Field, Raster, Space } from '../../../src/engine.ts';
 
 export type Values = ArrayLike<number>;
 
-export interface FieldInfo {
-  readonly name: string;
-  readonly unit: string;
-  readonly about: string;
-  readonly type?: string;
-  readonly depth?: boolean;
-}
+export type FieldInfo = Omit<Field, 'default'>;
 
 /** The ends of a link are drawn rather than listed, and a flat model has no use for z. */
 export function isShown({ type, depth }: FieldInfo, dimensions: number): boolean {

@@ -1,8 +1,9 @@
 // The scale bar, legends and marks. They are drawn on a canvas so that a saved picture or video has them too.
 
-import { formatLength, formatNumber, roundBelow } from '../scene/format.ts';
-import { cssColour, MAPS } from '../scene/palette.ts';
-import type { Legend, Scene } from '../scene/scene.ts';
+import type { Legend } from '../../../src/io/colouring.ts';
+import { formatLength, formatNumber, roundBelow } from '../../../src/io/format.ts';
+import { cssColour, MAPS } from '../../../src/io/palette.ts';
+import type { Scene } from '../scene/scene.ts';
 import type { Camera } from './camera.ts';
 import { discOf } from './picking.ts';
 
