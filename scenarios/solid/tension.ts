@@ -2,7 +2,7 @@
 
 import {
   addSpecimen,
-  InputError,
+  checkNumber,
   loadCurve,
   param,
   type Simulation,
@@ -29,10 +29,10 @@ export default scenario({
     ...specimenParams,
     strain: param.number({ default: 0.1, above: -1, about: 'Nominal strain along y; negative for compression' }),
     steps: param.number({
-      default: 5,
+      default: null,
       integer: true,
       min: 1,
-      about: 'Load steps, each a point of the force-strain curve',
+      about: 'Load steps, each a point of the force-strain curve; by default 5, or 2 above 4 million voxels',
     }),
     ends: param.choice(SPECIMEN_ENDS, { default: 'clamped', about: 'A sliding end is held along y alone' }),
     sides: param.choice(SPECIMEN_SIDES, { default: 'free', about: 'Confined sides slide along rigid walls' }),
@@ -59,10 +59,10 @@ export default scenario({
   size: () => 0,
 
   setup(sim, params) {
-    const { strain, steps, ends, sides, reset, switchAfter, preconditioner, tolerance } = params;
-    if (switchAfter !== null && switchAfter >= steps)
-      throw new InputError(`Parameter switchAfter must be less than steps, ${steps}.`);
+    const { strain, ends, sides, reset, switchAfter, preconditioner, tolerance } = params;
     addSpecimen(sim, params, { reset, preconditioner, tolerance, roomFor: reset || switchAfter ? strain : undefined });
+    const steps = params.steps ?? (specimenOf(sim).body.labels.length > 4e6 ? 2 : 5);
+    if (switchAfter) checkNumber('Parameter switchAfter', switchAfter, { max: steps - 1 });
     sim.use(tensileTest({ strain, steps, ends, sides }));
     sim.on('switch-grid', () => sim.set(specimenOf(sim).entity, { resetsGrid: reset ? 0 : 1 }));
     if (switchAfter) sim.schedule('switch-grid', switchAfter / steps);

@@ -137,7 +137,7 @@ function plainLayout(pages: readonly Page[]): Layout {
   const voxelSize = [null, null, null];
   const shape =
     first.description
-      .match(/^\{"shape": \[([\d, ]+)\]/)?.[1]
+      .match(/^\{.*"shape": \[([\d, ]+)\]/)?.[1]
       .split(',')
       .map(Number) ?? [];
   const axes = first.description.match(/"axes": "([ZCT]*)S?YXS?"/)?.[1];

@@ -19,8 +19,8 @@ const TYPES: Record<string, SampleType> = {
   '3 64': Float64Array,
 };
 const NONE = 1;
-/** None, LZW, two numbers for deflate, and PackBits. */
-const COMPRESSIONS = [NONE, 5, 8, 32946, 32773];
+/** None, LZW, two numbers for deflate, PackBits and Zstandard. */
+const COMPRESSIONS = [NONE, 5, 8, 32946, 32773, 50000];
 const YCBCR = 6;
 const SAVE_AGAIN = 'Open it in Fiji and save it as a TIFF.';
 
@@ -64,12 +64,8 @@ export function checkBlocks(page: Page, number: number): Page {
 
 async function readPage(file: InputFile, directory: ImageFileDirectory): Promise<Page | undefined> {
   const list = async (tag: string): Promise<number[]> => {
-    const value = await directory.loadValue(tag as 'StripOffsets');
-    return value === undefined
-      ? []
-      : typeof value === 'object'
-        ? Array.from(value as ArrayLike<number>, Number)
-        : [Number(value)];
+    const value = (await directory.loadValue(tag as 'StripOffsets')) ?? [];
+    return Array.from(typeof value === 'object' ? (value as ArrayLike<number>) : [value], Number);
   };
   const one = async (tag: string, otherwise: number): Promise<number> => (await list(tag))[0] ?? otherwise;
   const unsupported = (what: string): InputError =>
@@ -91,13 +87,16 @@ async function readPage(file: InputFile, directory: ImageFileDirectory): Promise
   if (!type || depths.some((depth) => depth !== bits))
     throw unsupported(`samples of ${depths.join(', ')} bits in format ${format}`);
   if (!COMPRESSIONS.includes(compression))
-    throw unsupported(`compression ${compression} (not LZW, deflate or PackBits)`);
+    throw unsupported(`compression ${compression} (not LZW, deflate, PackBits or Zstandard)`);
   if ((await one('PhotometricInterpretation', 1)) === YCBCR) throw unsupported('YCbCr colour');
   if ((await one('FillOrder', 1)) !== 1) throw unsupported('reversed bits');
   if ((await one('ImageDepth', 1)) !== 1) throw unsupported('three-dimensional tiles');
   const predictor = compression === NONE ? 1 : await one('Predictor', 1);
   if (predictor !== 1 && (predictor !== (format === 3 ? 3 : 2) || bits === 1))
     throw unsupported(`predictor ${predictor}`);
+  const isBigEndian = file.bytes[0] === 0x4d;
+  // libtiff writes and reads these in different byte orders, so there is no telling which a file has.
+  if (isBigEndian && predictor === 3) throw unsupported('predictor 3 in big-endian order');
   const kind = directory.hasTag('TileOffsets') ? 'Tile' : 'Strip';
   const blocks = {
     width: await one('TileWidth', width),
@@ -111,7 +110,7 @@ async function readPage(file: InputFile, directory: ImageFileDirectory): Promise
   const ratios = [await list('XResolution'), await list('YResolution')];
   return {
     ...{ file, width, height, samples, type, bits, predictor, blocks },
-    isBigEndian: file.bytes[0] === 0x4d,
+    isBigEndian,
     isPlanar: (await one('PlanarConfiguration', 1)) === 2,
     decoder: compression === NONE ? undefined : await getDecoder(compression, {} as never),
     description: String((await directory.loadValue('ImageDescription')) ?? '').replace(/\0+$/, ''),
@@ -132,6 +131,8 @@ export async function readPages(file: InputFile): Promise<Page[]> {
   const pages: Page[] = [];
   try {
     const tiff = await GeoTIFF.fromSource({ fetch } as never);
+    // geotiff 3.0.5 takes any array that it loads later, such as the offsets of strips, for little-endian.
+    tiff.parser.eager = true;
     const seen = new Set<number>();
     for (let offset = tiff.firstIFDOffset; offset !== 0; ) {
       if (seen.has(offset)) throw truncated(file, 'its pages are chained in a circle');

@@ -1,5 +1,6 @@
 import seedrandom from 'seedrandom';
 import { checkNumber, InputError } from '../core/errors.ts';
+import { portableMath } from '../kernel/portable-math.ts';
 import { checkFits, type Extent, extent, type LabelImage } from './volume.ts';
 
 /** Each is x0, y0, z0, x1, y1, z1 and a radius, in voxels. For one slice, the two z may be left out. */
@@ -7,7 +8,7 @@ export type VesselSegments = readonly (readonly number[])[];
 
 /** The chance that a vessel forks after a segment, and the ratio of radii at an even fork by Murray's law. */
 const FORKING = 0.3;
-const NARROWING = 2 ** (-1 / 3);
+const NARROWING = portableMath.cbrt(1 / 2);
 const THINNEST = 1.5;
 
 function emptyImage(size: Extent): Uint8Array {
@@ -73,7 +74,7 @@ export function vesselNetwork(size: Extent, { fraction, seed }: { fraction: numb
     const length = 3 * widest;
     const depth =
       size[2] === 1 ? at[2] : Math.min(0.85 * size[2], Math.max(0.15 * size[2], at[2] + spread(length / 3)));
-    const end: Extent = [at[0] + length * Math.cos(heading), at[1] + length * Math.sin(heading), depth];
+    const end: Extent = [at[0] + length * portableMath.cos(heading), at[1] + length * portableMath.sin(heading), depth];
     segments.push([...at, ...end, radius]);
     filled += draw(values, size, segments[segments.length - 1]);
     if (end[0] < 0 || end[0] > size[0] || end[1] < 0 || end[1] > size[1]) continue;

@@ -54,7 +54,7 @@ export class Newton {
   ) {
     const { workspace } = sim;
     this.u = workspace.keep('solid.displacement', Float64Array, lattice.length);
-    this.force = workspace.keep('solid.force', Float64Array, lattice.length);
+    this.force = workspace.allocate(Float64Array, lattice.length);
     this.#lastMove = workspace.keep('solid.lastMove', Float32Array, lattice.length);
     this.#lastCorrection = workspace.keep('solid.lastCorrection', Float32Array, lattice.length);
     this.#lastChange = workspace.keep('solid.lastChange', Float32Array, lattice.length);
@@ -75,7 +75,9 @@ export class Newton {
     for (let done = 0, part = 1, successes = 0; done < 1; ) {
       this.#start.set(u);
       const likeness: number = mayExtrapolate ? this.#likeness(part) : 0;
-      const problem: string | undefined = await this.#attempt(part, likeness);
+      const problem: string | undefined = await this.#attempt(part, likeness, (fraction, detail) =>
+        this.sim.reportProgress(done + part * fraction, detail),
+      );
       mayExtrapolate = !problem;
       if (!problem) {
         this.#remember(part, likeness);
@@ -123,8 +125,9 @@ export class Newton {
   }
 
   /** Gives what went wrong, if anything did. */
-  async #attempt(part: number, likeness: number): Promise<string | undefined> {
+  async #attempt(part: number, likeness: number, report: Simulation['reportProgress']): Promise<string | undefined> {
     const { u, linear, state } = this;
+    await report(0, 'assembling');
     const problem = likeness === 0 ? await this.#predict(part) : this.#extrapolate(likeness);
     if (problem) return problem;
     addScaled(u, part, this.move);
@@ -137,6 +140,11 @@ export class Newton {
       const noise = ROUNDING * linear.stiffest * cellLength;
       const target = tolerance * this.#reaction + noise * Math.sqrt(u.length);
       if (this.#residual <= target) return undefined;
+      // Most steps take two or three iterations, and the start takes about as long as two.
+      await report(
+        1 - 0.6 ** (iteration + 2),
+        `unbalanced force ${(this.#residual / this.#reaction).toExponential(0)} of the reaction`,
+      );
       if (this.#residual > GOOD_CONTRACTION * last && !this.#assemble()) return UNSTABLE;
       last = this.#residual;
       linear.solution.fill(0);

@@ -81,7 +81,7 @@ export function stressMaps(sim: Simulation): OutputFile[] {
   const phase = (z: number): Uint8Array | Int32Array => labels.subarray(z * area, (z + 1) * area);
   const source = sources.get(sim) ?? { size: voxels, voxelSize, corner: [0, 0, 0], plane: phase };
   const { size, corner } = source;
-  const vonMises = (z: number): Float32Array => specimen.stress(z).vonMises;
+  const vonMises = (z: number): Float32Array => specimen.vonMises(z);
   const inImage = (plane: (z: number) => Float32Array) => (z: number) => {
     const values = new Float32Array(size[0] * size[1]).fill(Number.NaN);
     if (z < corner[2] || z >= corner[2] + voxels[2]) return values;
@@ -114,7 +114,7 @@ export function stressMaps(sim: Simulation): OutputFile[] {
     return joined;
   }
   const arrays = [
-    { name: 'vonMises', plane: (z: number) => vonMises(z).slice() },
+    { name: 'vonMises', plane: vonMises },
     { name: 'displacement', components: 3, plane: vectors },
     { name: 'phase', plane: (z: number) => phase(z).slice() },
   ];

@@ -34,7 +34,7 @@ function addRasters(sim: Simulation, specimen: Specimen): void {
     ...grid,
     name: 'vonMises',
     unit: 'force/length^2',
-    plane: (z) => specimen.stress(z).vonMises.slice(),
+    plane: (z) => specimen.vonMises(z).slice(),
   });
   sim.addRaster({
     ...grid,

@@ -15,6 +15,9 @@ export const BY_AXIS = {
   held: ['heldX', 'heldY', 'heldZ'],
 } as const;
 
+/** Up to this many points, von Mises stresses are computed once for all the outputs that want them. */
+const MOST_KEPT_STRESSES = 2 ** 25;
+
 /** A body of material points with its grid and solver. Its first corner is at the origin. */
 export class Specimen {
   /** It has the component SolidBody. */
@@ -32,6 +35,7 @@ export class Specimen {
   readonly #state: { resetTime: number; isSolved: boolean };
   /** Tells whether the stresses that are kept are stale, after a step or a restore. */
   #sampledAt = '';
+  #vonMises: Float32Array[] = [];
 
   constructor(
     private readonly sim: Simulation,
@@ -74,12 +78,16 @@ export class Specimen {
 
   /** The Cauchy stress in one plane of voxels, wherever they have moved to. The arrays hold until the next call. */
   stress(plane: number): StressPlane {
-    this.checkSolved();
-    const { loadSteps, energy } = this.#newton.state;
-    const now = `${loadSteps} ${energy}`;
-    if (this.#sampledAt !== now) this.#points.forgetStress?.();
-    this.#sampledAt = now;
-    return this.#points.stress(this.#newton.u, this.#checkPlane(plane));
+    this.#dropStale();
+    const stress = this.#points.stress(this.#newton.u, this.#checkPlane(plane));
+    if (this.body.labels.length <= MOST_KEPT_STRESSES) this.#vonMises[plane] ??= stress.vonMises.slice();
+    return stress;
+  }
+
+  /** The von Mises stress in one plane of voxels. Do not change the array. */
+  vonMises(plane: number): Float32Array {
+    this.#dropStale();
+    return this.#vonMises[plane] ?? this.stress(plane).vonMises.slice();
   }
 
   /** How far the points of one plane of voxels have moved along an axis. */
@@ -166,6 +174,15 @@ export class Specimen {
     this.sim.set(this.entity, { strainEnergy: this.#newton.state.energy });
   }
 
+  #dropStale(): void {
+    this.checkSolved();
+    const { loadSteps, energy } = this.#newton.state;
+    if (this.#sampledAt === `${loadSteps} ${energy}`) return;
+    this.#sampledAt = `${loadSteps} ${energy}`;
+    this.#points.forgetStress?.();
+    this.#vonMises = [];
+  }
+
   #checkPlane(plane: number): number {
     return checkNumber('The plane', plane, { integer: true, min: 0, max: this.body.voxels[2] - 1 });
   }
@@ -196,7 +213,7 @@ export class Specimen {
         sampled = {
           plane,
           moves: AXES.map((_, axis) => this.displacement(plane, axis)),
-          vonMises: this.stress(plane).vonMises,
+          vonMises: this.vonMises(plane),
         };
       const voxel = [index % voxels[0], Math.floor(index / voxels[0]), plane];
       for (let axis = 0; axis < lattice.dimensions; axis++)
