@@ -5,8 +5,10 @@ import {
   createSimulation,
   decodeCheckpoint,
   encodeCheckpoint,
+  openImage,
   readCellTable,
   readDataFile,
+  readVolume,
   resumeScenario,
   rule,
   startScenario,
@@ -15,6 +17,7 @@ import {
 import { scenarios } from 'cytoforge/scenarios';
 import { gzipSync } from 'fflate';
 import { crc32 } from '../../src/io/crc32.ts';
+import { makeTiff, numberedPages } from '../images/make-tiff.ts';
 import { mutateBytes, mutateFile, mutateText } from './mutate.ts';
 
 const pick = (random, list) => list[Math.floor(random() * list.length)];
@@ -89,7 +92,29 @@ async function checkpoint() {
   };
 }
 
+const TIFF_DESCRIPTIONS = [
+  'ImageJ=1.54\nimages=4\nchannels=2\nslices=2\nunit=um\nspacing=2\n',
+  '<OME><Pixels DimensionOrder="XYZCT" SizeZ="2" SizeC="2" SizeT="1" PhysicalSizeX="1"><TiffData IFD="0" PlaneCount="4"/></Pixels></OME>',
+  '{"shape": [2, 2, 3, 4], "axes": "CZYX"}',
+];
+
+const tiff = () => async (random) => {
+  const [text, damagesText] = [pick(random, TIFF_DESCRIPTIONS), random() < 0.3];
+  const options = {
+    bigEndian: random() < 0.5,
+    deflate: random() < 0.5,
+    tags: pick(random, [{}, { 317: 2 }, { 259: 5 }]),
+  };
+  const sound = makeTiff(numberedPages(4), 4, {
+    ...options,
+    description: damagesText ? mutateText(random, text) : text,
+  });
+  const stack = await openImage({ name: 'stack.tif', bytes: damagesText ? sound : mutateBytes(random, sound) });
+  readVolume(stack, { channel: 1, frame: 1, voxelSize: [1, 1, 1] });
+};
+
 export const TARGETS = {
+  tiff,
   kernel,
   checkpoint,
   table: textTarget(
