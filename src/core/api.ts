@@ -100,6 +100,8 @@ export interface Simulation {
   dt: number;
   /** Events are handled together at the next multiple of this. At 0, the clock lands on each one. */
   eventResolution: number;
+  /** True from the start of a run until it ends or pauses. */
+  readonly isRunning: boolean;
   /** Why the last run ended early, if it did. */
   readonly stopped: string | undefined;
   /** Counts events and changes of structure. While it stands still, forces have had no cause to jump. */

@@ -133,6 +133,10 @@ export class Engine extends Reporting implements api.Simulation {
     this.#systems.profiling = profiling;
   }
 
+  get isRunning(): boolean {
+    return this.#ticker.isRunning;
+  }
+
   get stopped(): string | undefined {
     return this.#ticker.stopped;
   }
