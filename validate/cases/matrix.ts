@@ -41,6 +41,11 @@ async function traction(): Promise<Experiment> {
   for (const spacing of spacings) {
     errors.push(relativeError((await tractionProbes({ spacing }, [1000], 0.1))[0], euler[5].flat()));
   }
+  const layouts: Check[] = [];
+  for (const layout of ['hexagonal', 'voronoi']) {
+    const [sampled] = await tractionProbes({ layout }, [1000]);
+    layouts.push(curveCheck(`Smoothed displacement at 1000 s, ${layout} layout`, sampled, euler[5].flat(), 0.03));
+  }
   const coarse = { spacing: 0.1, dt: 0.02 };
   const early = [50, 200];
   const [inertial, overdamped] = [
@@ -54,6 +59,7 @@ async function traction(): Promise<Experiment> {
       ...times.map((t, k) => curveCheck(`Displacement at ${t} s, dt = 10 s`, full[k], euler[k].flat(), 0.03)),
       relativeCheck('Peak at 1000 s against finite strain (m)', peakOf(full[5]), peakOf(finiteStrain.flat()), 0.02),
       ...times.map((t, k) => curveCheck(`Tenth of the load at ${t} s, dt = 1 s`, light[k], exact[k].flat(), 0.04)),
+      ...layouts,
       ...[1, 2].map((k) => ({
         ...boundCheck(`Error at a spacing of ${spacings[k]} m, under that at twice it`, errors[k], errors[k - 1]),
         relative: true,
