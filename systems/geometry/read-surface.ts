@@ -3,6 +3,8 @@ import { boundsOf, distance, type Face, type Point, pointFrom, type Surface, wel
 import { numberIn, quoted, type Row, rowsOf } from './text-rows.ts';
 
 const [STL_HEADER, STL_FACET] = [84, 50];
+/** The first two bytes of gzip, and of UTF-16 in either order. */
+const TEXT_MARKS = [0x1f8b, 0xfffe, 0xfeff];
 const MAX_FACES = 2_000_000;
 /** Corners nearer than about this share of the mesh's size are one. STL repeats them for each facet. */
 const SAME_CORNER = 1e-7;
@@ -21,8 +23,7 @@ function readBinaryStl({ name, bytes }: InputFile): Surface | undefined {
   const count = view.getUint32(STL_HEADER - 4, true);
   const length = STL_HEADER + STL_FACET * count;
   if (length !== bytes.length) {
-    const isGzip = bytes[0] === 0x1f && bytes[1] === 0x8b;
-    if (isGzip || count === 0 || count > MAX_FACES) return undefined;
+    if (TEXT_MARKS.includes(view.getUint16(0)) || count === 0 || count > MAX_FACES) return undefined;
     if (length > bytes.length) {
       throw new InputError(
         `${name} is cut short: ${count} facets need ${length} bytes, and it has ${bytes.length}. Copy it again.`,

@@ -1,4 +1,4 @@
-import { brief, checkKeys, checkNumber, type Plugin } from '../../src/engine.ts';
+import { brief, checkKeys, checkNumber, type Plugin, portableMath } from '../../src/engine.ts';
 import { liquidMedium } from '../liquid/medium.ts';
 import { Barrier } from './barrier.ts';
 import { surfaceTension } from './tension.ts';
@@ -24,7 +24,7 @@ export function membranes(options: MembraneOptions = {}): Plugin {
       if (tension > 0) {
         sim.addSystem(surfaceTension(sim, tension, spacing), { phase: 'force' });
         // The period of the shortest capillary wave.
-        sim.suggestStep(brief(0.25 * Math.sqrt((density * spacing ** 3) / tension), 2));
+        sim.suggestStep(brief(0.25 * Math.sqrt((density * portableMath.pow(spacing, 3)) / tension), 2));
       }
       const barrier = new Barrier(sim, gap * spacing, spacing);
       sim.addSystem({

@@ -1,7 +1,7 @@
 // Smoothing functions for SPH. Each is stated on q = r / support and is zero from q = 1, so where a paper's
 // smoothing length h reaches to 2h, the support is 2h.
 
-import { checkChoice, checkNumber } from '../../src/engine.ts';
+import { checkChoice, checkNumber, portableMath } from '../../src/engine.ts';
 
 export type SmoothingName = 'cubic-spline' | 'wendland';
 
@@ -56,7 +56,7 @@ const SHAPES: Record<SmoothingName, Shape> = {
 /** Its slope vanishes at the centre, so it suits cohesion and not pressure. */
 const POLY6: Shape = {
   factors: { 2: 4 / Math.PI, 3: 315 / (64 * Math.PI) },
-  shape: (q) => Math.max(1 - q * q, 0) ** 3,
+  shape: (q) => Math.max(1 - q * q, 0) ** 2 * Math.max(1 - q * q, 0),
   shapeSlopeOverQ: (q) => -6 * Math.max(1 - q * q, 0) ** 2,
 };
 
@@ -76,7 +76,7 @@ function scaled({ factors, ...shape }: Shape, dimensions: 2 | 3, support: number
   return {
     ...shape,
     support,
-    factor: factors[dimensions] / support ** dimensions,
+    factor: factors[dimensions] / portableMath.pow(support, dimensions),
     value: (r, w) => w.factor * w.shape(r * (1 / w.support)),
     slope: (r, w) => r * w.slopeOverR(r, w),
     slopeOverR: (r, w) => (w.factor / w.support ** 2) * w.shapeSlopeOverQ(r * (1 / w.support)),

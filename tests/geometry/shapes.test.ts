@@ -96,6 +96,7 @@ describe('a mesh file', () => {
     expect([cube.points.length, cube.faces.length, rimOf(cube.faces).size]).toEqual([8, 12, 0]);
     expect(readSurface(fileOf('a.stl', textStl(cube)))).toEqual(cube);
     expect(readSurface(fileOf('a.stl', binaryStl(cube)))).toEqual(cube);
+    expect(readSurface(fileOf('a.obj', Buffer.from(`\ufeff${OBJ}`, 'utf16le')))).toEqual(cube);
   });
 
   test('keeps the outline of a face that is not convex', () => {

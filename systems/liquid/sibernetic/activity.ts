@@ -31,7 +31,7 @@ function formatOf(name: string, rows: readonly number[][]): 'log' | 'c302' {
 export function readMuscleActivity(file: InputFile, options: ActivityOptions = {}): ActivationTable {
   checkKeys('option of readMuscleActivity', options, ['format', 'interval']);
   const lines: number[] = [];
-  const rows = Array.from(rowsOf(file, '#'), ({ line, fields }) => {
+  const rows = Array.from(rowsOf(file, '//'), ({ line, fields }) => {
     lines.push(line);
     const values = fields.map((field, column) =>
       numberIn(field, () => `${file.name}, line ${line}, column ${column + 1}`),

@@ -75,7 +75,7 @@ export function loadSibernetic(sim: Simulation, scene: SiberneticScene, options:
   }
   if (activation && !scene.springs.some(({ muscle }) => muscle > 0)) sim.warn('The scene has no muscles to activate.');
   const spacing = restSpacing(sim, constants);
-  const [support, cohesion] = [(SUPPORT * scale) / spacing, constants.cohesion / spacing ** 3];
+  const [support, cohesion] = [(SUPPORT * scale) / spacing, constants.cohesion / portableMath.pow(spacing, 3)];
   sim.use(liquid({ spacing, density: DENSITY, viscosity, support, cohesion, gravity, integrator }));
   sim.use(bonds({ activation, lengthTension }));
   sim.use(membranes({ impermeable: options.membranes }));
@@ -87,7 +87,7 @@ export function loadSibernetic(sim: Simulation, scene: SiberneticScene, options:
   const particles = scene.particles.map(({ kind, type, position, velocity: [vx, vy, vz] }) =>
     spawners[kind](COMPONENTS[kind], scaled(position, scale), {
       siberneticType: type,
-      ...(kind !== 'boundary' && { vx, vy, vz, mass: DENSITY * spacing ** 3 }),
+      ...(kind !== 'boundary' && { vx, vy, vz, mass: DENSITY * portableMath.pow(spacing, 3) }),
     }),
   );
   for (const { a, b, restLength, muscle } of scene.springs) {
