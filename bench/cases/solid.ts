@@ -94,9 +94,9 @@ async function* preconditioners(): AsyncGenerator<Figure> {
   for (const preconditioner of ['multigrid', 'jacobi']) {
     const { results, timing } = await runScenario('tension', {
       threads: 2,
-      params: { size: [160, 160, 52], steps: 1, preconditioner },
+      params: { size: [128, 128, 26], steps: 1, preconditioner },
     });
-    const name = `1,331,200 points, ${preconditioner}`;
+    const name = `425,984 points, ${preconditioner}`;
     yield {
       name: `${name}: conjugate-gradient iterations`,
       value: (results.solver as { linearIterations: number }).linearIterations,
@@ -128,7 +128,7 @@ async function* besideCalculix(): AsyncGenerator<Figure | string> {
 }
 
 export default (async function* () {
-  if (!process.env.SMALL) yield* fullSize();
+  yield* fullSize();
   yield* preconditioners();
   yield* besideCalculix();
 } satisfies Benchmark);

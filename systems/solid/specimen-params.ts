@@ -51,7 +51,7 @@ export const specimenParams = {
     default: null,
     about: 'A vessel is a connected region above this; suggested if neither is given',
   }),
-  high: param.number({ default: null, about: 'and it must hold a voxel above this' }),
+  high: param.number({ default: null, about: 'A vessel must also hold a voxel above this' }),
   materials: param.data<Record<string, Json>>({
     default: {},
     about:

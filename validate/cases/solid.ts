@@ -21,7 +21,8 @@ const QUANTITIES = {
 } as const;
 
 async function tension(params: Params): Promise<Results> {
-  return (await runScenario('tension', { params: { steps: 1, ...params }, onWarning() {} })).results;
+  const threads = params.size === references.fullSize.specimen.size ? undefined : 1;
+  return (await runScenario('tension', { threads, params: { steps: 1, ...params }, onWarning() {} })).results;
 }
 
 function worst(checks: readonly Check[]): Check {
