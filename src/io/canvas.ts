@@ -53,6 +53,7 @@ export class Canvas {
     const [left, right] = [Math.max(0, Math.ceil(centreX - radius)), Math.min(this.width - 1, centreX + radius)];
     for (let y = top; y <= bottom; y++) {
       for (let x = left; x <= right; x++) {
+        if (depth + size < this.#depths[y * this.width + x]) continue;
         const across = (x - centreX) / radius;
         const down = (y - centreY) / radius;
         const out = Math.sqrt(1 - across * across - down * down);

@@ -23,10 +23,21 @@ export function positionOf(sim: Simulation): Component | undefined {
   return sim.components.find(({ fields }) => fields.some(({ name }) => name === 'x'));
 }
 
-/** A copy of slots, in order of lasting id. */
+/** The slots in order of lasting id. Do not change the array. */
 export function sortedById(slots: Int32Array, id: ArrayLike<number>): Int32Array {
-  const copy = slots.slice();
-  return slots.every((slot, k) => k === 0 || id[slots[k - 1]] < id[slot]) ? copy : copy.sort((a, b) => id[a] - id[b]);
+  let ordered = 1;
+  while (ordered < slots.length && id[slots[ordered - 1]] < id[slots[ordered]]) ordered++;
+  if (ordered >= slots.length) return slots;
+  // With the id as the high word of 64 bits, the sort needs no comparator, which is several times quicker.
+  const pairs = new Int32Array(2 * slots.length);
+  for (let k = 0; k < slots.length; k++) {
+    pairs[2 * k] = slots[k];
+    pairs[2 * k + 1] = id[slots[k]];
+  }
+  new BigUint64Array(pairs.buffer).sort();
+  const sorted = new Int32Array(slots.length);
+  for (let k = 0; k < slots.length; k++) sorted[k] = pairs[2 * k];
+  return sorted;
 }
 
 export function membership(slots: Int32Array, length: number): Uint8Array {
@@ -35,32 +46,26 @@ export function membership(slots: Int32Array, length: number): Uint8Array {
   return holds;
 }
 
-function gather<T extends TypedArray>(into: T, slots: Int32Array, value: (slot: number) => number): T {
-  for (let k = 0; k < slots.length; k++) into[k] = value(slots[k]);
+function gather<T extends TypedArray>(into: T, slots: ArrayLike<number>, column: ArrayLike<number>): T {
+  for (let k = 0; k < slots.length; k++) into[k] = column[slots[k]];
   return into;
 }
 
 function fieldsOf(sim: Simulation, slots: Int32Array, id: ArrayLike<number>, except?: Component): FrameFields {
   const { length } = slots;
   const Real = sim.precision === 'f32' ? Float32Array : Float64Array;
-  const found = new Map<string, TypedArray>([['id', gather(new Int32Array(length), slots, (slot) => id[slot])]]);
+  const found = new Map<string, TypedArray>([['id', gather(new Int32Array(length), slots, id)]]);
   for (const component of sim.components) {
     if (component === except || sim.count(component) === 0) continue;
-    const holds = membership(sim.query(component), id.length);
-    if (!slots.some((slot) => holds[slot])) continue;
-    const isWhole = slots.every((slot) => holds[slot]);
-    if (component.fields.length === 0)
-      found.set(
-        component.name,
-        gather(new Uint8Array(length), slots, (slot) => holds[slot]),
-      );
+    const holds = gather(new Uint8Array(length), slots, membership(sim.query(component), id.length));
+    if (!holds.includes(1)) continue;
+    const isWhole = !holds.includes(0);
+    if (component.fields.length === 0) found.set(component.name, holds);
     for (const { name, type } of component.fields) {
-      const column = sim.columns(component)[name];
-      const values = new (type === 'real' ? Real : isWhole ? Int32Array : Float64Array)(length);
-      for (let k = 0; k < length; k++) {
-        const slot = slots[k];
-        values[k] = !holds[slot] ? Number.NaN : type === 'entity' ? id[column[slot]] : column[slot];
-      }
+      const Type = type === 'real' ? Real : isWhole ? Int32Array : Float64Array;
+      const values = gather(new Type(length), slots, sim.columns(component)[name]);
+      if (type === 'entity') gather(values, values, id);
+      if (!isWhole) for (let k = 0; k < length; k++) if (!holds[k]) values[k] = Number.NaN;
       found.set(name, values);
     }
   }
@@ -102,19 +107,17 @@ export function captureFrame(sim: Simulation): Frame {
   const points = position ? sortedById(sim.query(position), id) : new Int32Array();
   const positions = new (sim.precision === 'f32' ? Float32Array : Float64Array)(3 * points.length);
   const pointOf = new Int32Array(id.length).fill(-1);
-  points.forEach((slot, k) => {
-    pointOf[slot] = k;
-    positions[3 * k] = x[slot];
-    positions[3 * k + 1] = y?.[slot] ?? 0;
-    positions[3 * k + 2] = z?.[slot] ?? 0;
-  });
+  for (let k = 0; k < points.length; k++) pointOf[points[k]] = k;
+  for (const [axis, column] of [x, y, z].entries())
+    for (let k = 0; column && k < points.length; k++) positions[3 * k + axis] = column[points[k]];
   const links = [2, 3, 4].map((ends) => linksOf(sim, ends, pointOf, id));
   const [lines, triangles, tetrahedra] = links.map(([, indices]) => indices);
   const linkSlots = new Int32Array(links.reduce((sum, [slots]) => sum + slots.length, 0));
-  links.reduce((offset, [slots]) => {
-    linkSlots.set(slots, offset);
-    return offset + slots.length;
-  }, 0);
+  let filled = 0;
+  for (const [slots] of links) {
+    linkSlots.set(slots, filled);
+    filled += slots.length;
+  }
   return {
     time: sim.time,
     positions,

@@ -86,7 +86,7 @@ export function paint(
   view: ViewHints,
 ): Legend | undefined {
   if (!quantity || shown.length === 0) return undefined;
-  const { legend, apply } = paintFor(quantity, [Float64Array.from(shown, (index) => quantity.values[index])], view);
+  const { legend, apply } = paintFor(quantity, [new Float64Array(shown).map((index) => quantity.values[index])], view);
   apply(quantity.values, colours);
   return legend;
 }

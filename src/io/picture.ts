@@ -48,16 +48,22 @@ function turned(positions: ArrayLike<number>): Float64Array {
   return seen;
 }
 
-function aimCamera({ frame, view }: Scene, mode: 'flat' | 'cut' | 'oblique', beneath: Raster | undefined): Camera {
+function aimCamera(scene: Scene, mode: 'flat' | 'cut' | 'oblique', beneath: Raster | undefined): Camera {
+  const { frame, view } = scene;
   const seen = mode === 'oblique' ? turned(frame.positions) : frame.positions;
-  const reach = frame.pointFields.radius ? extent([frame.pointFields.radius])[1] : 0;
+  const shown = unhidden(scene, frame.pointFields);
+  // With every point hidden, the links between them are still to be framed.
+  const framed = shown.length > 0 ? shown : unhidden({ ...scene, view: {} }, frame.pointFields);
+  const { radius } = frame.pointFields;
   const [across, up, deep] = [0, 1, 2].map((axis) => {
     if (mode !== 'oblique' && view.region?.[0][axis] !== undefined) return view.region.map((corner) => corner[axis]);
-    const along = seen.filter((_, index) => index % 3 === axis);
-    const [low, high] = along.length > 0 ? extent([along]) : [Infinity, -Infinity];
-    if (!beneath) return [low - reach, high + reach];
+    const edges = [-1, 1].map((side) =>
+      new Float64Array(framed).map((point) => seen[3 * point + axis] + side * (radius?.[point] || 0)),
+    );
+    const [low, high] = framed.length > 0 ? extent(edges) : [Infinity, -Infinity];
+    if (!beneath) return [low, high];
     const start = beneath.origin[axis] - beneath.spacing[axis] / 2;
-    return [Math.min(low - reach, start), Math.max(high + reach, start + beneath.size[axis] * beneath.spacing[axis])];
+    return [Math.min(low, start), Math.max(high, start + beneath.size[axis] * beneath.spacing[axis])];
   });
   const [width, height] = [across[1] - across[0], up[1] - up[0]];
   const zoom = width + height > 0 ? Math.min(MAX_WIDTH / width, MAX_HEIGHT / height) : 1;
@@ -119,7 +125,10 @@ function drawPoints(scene: Scene, { canvas, zoom, spot, sees }: Camera): Legend 
   // A point with no radius is drawn at about a third of the spacing that this many would have.
   const dot = Math.min(7, 0.3 * Math.sqrt((canvas.width * canvas.height) / shown.length));
   const legend = paint(quantity, shown, colours, scene.view);
-  for (const point of shown) canvas.sphere(spot(point), pointFields.radius?.[point] * zoom || dot, colours[point]);
+  // Drawn from the front, most of a dense ball is passed over as hidden.
+  const isReversed = spot(shown[0])[2] < spot(shown[shown.length - 1])[2];
+  for (const point of isReversed ? shown.reverse() : shown)
+    canvas.sphere(spot(point), pointFields.radius?.[point] * zoom || dot, colours[point]);
   return legend;
 }
 

@@ -16,16 +16,23 @@ const opening = (type: string): string =>
   `<?xml version="1.0"?>\n${openTag('VTKFile', { type, version: '1.0', byte_order: 'LittleEndian', header_type: 'UInt64' })}\n`;
 const sizeHeader = (bytes: number): Uint8Array => bytesOf(BigUint64Array.of(BigInt(bytes)));
 
-/** Collects arrays for the end of a file, and gives the XML that points to each. */
+/**
+ * Gives the XML that points to each array, and lays the arrays out last first. meshio looks arrays up by offset while
+ * it rewrites those offsets, and in any other order it mistakes one array for another at some sizes.
+ */
 class Blocks {
   readonly pieces: Uint8Array[] = [];
-  #offset = 0;
+  #offset: number;
+
+  constructor(arrays: readonly TypedArray[]) {
+    this.#offset = arrays.reduce((sum, { byteLength }) => sum + SIZE_BYTES + byteLength, 0);
+  }
 
   add(Name: string, values: TypedArray, more: Record<string, number> = {}): string {
-    const offset = this.#offset;
-    this.pieces.push(sizeHeader(values.byteLength), bytesOf(values));
-    this.#offset += SIZE_BYTES + values.byteLength;
-    return `${element('DataArray', { type: typeNameOf(values), Name, ...more, format: 'appended', offset })}\n`;
+    this.pieces.unshift(sizeHeader(values.byteLength), bytesOf(values));
+    this.#offset -= SIZE_BYTES + values.byteLength;
+    const described = { type: typeNameOf(values), Name, ...more };
+    return `${element('DataArray', { ...described, format: 'appended', offset: this.#offset })}\n`;
   }
 
   addAll(fields: FrameFields): string {
@@ -73,13 +80,15 @@ export function framePieces(frame: Frame): Piece[] {
       types[cell++] = CELL_TYPES[k];
     }
   });
-  const blocks = new Blocks();
-  const time = element('FieldData', {}, blocks.add('TimeValue', Float64Array.of(frame.time), { NumberOfTuples: 1 }));
+  const [moment, cellFields] = [Float64Array.of(frame.time), padded(frame.linkFields, groups[0].length)];
+  const fields = [frame.pointFields, cellFields].flatMap((each) => Object.values(each));
+  const blocks = new Blocks([moment, frame.positions, connectivity, offsets, types, ...fields]);
+  const time = element('FieldData', {}, blocks.add('TimeValue', moment, { NumberOfTuples: 1 }));
   const parts = [
     element('Points', {}, blocks.add('Points', frame.positions, { NumberOfComponents: 3 })),
     element('Cells', {}, blocks.addAll({ connectivity, offsets, types })),
     element('PointData', {}, blocks.addAll(frame.pointFields)),
-    element('CellData', {}, blocks.addAll(padded(frame.linkFields, groups[0].length))),
+    element('CellData', {}, blocks.addAll(cellFields)),
   ];
   const piece = element(
     'Piece',

@@ -57,9 +57,11 @@ const python = ['/usr/bin/python3', 'python3', 'python'].find(
   (name) => spawnSync(name, ['-c', 'import meshio']).status === 0,
 );
 
+const readWithMeshio = (folder) =>
+  JSON.parse(execFileSync(python, ['tests/io/read-back.py', join(folder, 'frames.pvd')], { encoding: 'utf8' }));
+
 testNeeding('Python with meshio', python)('meshio finds every point, link and field in the frames', async () => {
-  const index = join(await runShapes(), 'frames.pvd');
-  const frames = JSON.parse(execFileSync(python, ['tests/io/read-back.py', index], { encoding: 'utf8' }));
+  const frames = readWithMeshio(await runShapes());
   expect(frames.map(({ time }) => time)).toEqual([0, 0.5, 1]);
   expect(frames[1]).toMatchObject({
     points: [
@@ -78,6 +80,25 @@ testNeeding('Python with meshio', python)('meshio finds every point, link and fi
     },
     cellData: { id: [[-1], [5], [6]], load: [[null], [7], [null]], rodA: [[null], [3], [null]] },
   });
+});
+
+testNeeding('Python with meshio', python)('meshio tells the fields apart at every number of points', async () => {
+  const defaults = Object.fromEntries(
+    [...Array(12).keys()].map((k) => [`f${k}`, { default: k, type: k % 3 ? 'real' : 'int' }]),
+  );
+  const Many = component('Many', defaults);
+  function setup(sim) {
+    sim.dt = 1;
+    const run = () => sim.spawn([Position, Many]);
+    sim.addSystem({ name: 'add', run });
+    run();
+  }
+  const out = temporaryFolder();
+  await runScenario(scenario({ name: 'adding', params: { duration: 40 }, setup }), { ...QUIET, frames: 40, out });
+  const frames = readWithMeshio(out);
+  expect(frames).toHaveLength(41);
+  for (const [index, { pointData }] of frames.entries())
+    for (let k = 0; k < 12; k++) expect(pointData[`f${k}`]).toEqual(Array(index + 1).fill(k));
 });
 
 test('a recording replays frames, rasters and the series; a raster that stays the same is written once', async () => {
@@ -112,7 +133,7 @@ test('text stays text in tables and in the report, which needs no other file', a
   expect(textIn(out, 'extra.txt')).toBe('ab');
   const report = textIn(out, 'report.html');
   expect(report).toContain('=&lt;b&gt;&quot;µ&quot;, &amp; co');
-  expect(report).not.toMatch(/<b>|<script|(src|href)="(?!data:)|NaN|undefined/);
+  expect(report.replace(/base64,[^"]+/, '')).not.toMatch(/<b>|<script|(src|href)="(?!data:)|NaN|undefined/);
 });
 
 test("the report's picture shows a lone cell as a disc", async () => {
