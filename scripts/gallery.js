@@ -31,7 +31,6 @@ const MOMENTS = {
   bombardment: { time: 1 },
   'bombardment-cases': { time: 0.6 },
   sorting: { time: 150 },
-  'lateral-inhibition': { time: 60 },
   invasion: { time: 12 },
   migration: { time: 200 },
   'migration-speed': { time: 50 },
@@ -58,6 +57,7 @@ await withFreshStudio(async (site, browser) => {
         writeLink({ scenario, seed: 1, threads: 1, time: Number.MAX_VALUE, ...MOMENTS[scenario] }),
       );
       await untilStill(page, 0);
+      await page.dispatchEvent('#fit', 'click');
       await page.setViewportSize(SIZE);
       await page.waitForSelector(`#picture canvas[width="${2 * SIZE.width}"]`);
       const clip = { x: 0, y: 0, ...SIZE, scale: 1 };

@@ -4,6 +4,7 @@ import { extname, join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { expect, onTestFinished } from 'vitest';
 import { untilStill } from '../../scripts/browser.js';
+import { makeTiff } from '../images/make-tiff.ts';
 import { temporaryFolder } from '../support/command.ts';
 import {
   drop,
@@ -263,6 +264,41 @@ testInBrowser(
     await resultsOf(page);
     await rerun(page, () => drop(page, 'saved.bin', checkpoint));
     expect((await resultsOf(page)).stateHash).toBe(whole.stateHash);
+  },
+);
+
+testInBrowser(
+  'a dropped TIFF is kept while its voxel size is given, and shows as image, phases and stress',
+  async () => {
+    const rod = (z) =>
+      Array.from({ length: 256 }, (_, k) => (Math.hypot((k % 16) - 8, z - 2) < 3 ? 200 : 10 + (k % 7)));
+    const page = await open(COLONY);
+    await resultsOf(page);
+    await rerun(page, () =>
+      drop(
+        page,
+        'rod.tif',
+        makeTiff(
+          [0, 1, 2, 3].map((z) => Uint8Array.from(rod(z))),
+          16,
+        ),
+      ),
+    );
+    await expect(resultsOf(page)).rejects.toThrow(/voxelSize/);
+    await page.selectOption('#speed', 'Infinity');
+    await page.fill('#param-voxelSize', '[1, 1, 1]');
+    await rerun(page, () => page.press('#param-voxelSize', 'Enter'));
+    expect(Number((await resultsOf(page)).vesselVoxels)).toBe(
+      [0, 1, 2, 3].flatMap(rod).filter((value) => value === 200).length,
+    );
+    const colours = {};
+    for (const raster of ['image', 'phase', 'vonMises']) {
+      await page.selectOption('#look-raster', raster);
+      await page.waitForSelector(`[aria-label*="coloured by ${raster}"]`);
+      colours[raster] = (await paintOf(page)).colours;
+    }
+    expect(colours.phase).toBe(2);
+    expect(Math.min(colours.image, colours.vonMises)).toBeGreaterThan(10);
   },
 );
 

@@ -20,14 +20,14 @@ export async function readInput(files: readonly File[]): Promise<InputFile> {
 }
 
 /** What built-in scenarios call a parameter that takes a table, an image, or a Sibernetic file, which has no ending. */
-const USUAL_NAMES = { cells: TABLE, image: IMAGE, file: /^[^.]+$/ };
+const USUAL_NAMES = { cells: TABLE, image: IMAGE, file: /^[^.]+(\.gz)?$/ };
 
 /** A parameter with one of the usual names takes that kind of file, and any other takes whatever it is given. */
 function parameterFor({ params }: Description, name: string, isOpen: boolean): string | undefined {
   const offered = Object.keys(params).filter((key) => params[key].type === 'file');
-  const isKnown = TABLE.test(name) || IMAGE.test(name);
+  const isKnown = /\.[ct]sv(\.gz)?$/i.test(name) || IMAGE.test(name);
   const matching = offered.find((key) => Object.hasOwn(USUAL_NAMES, key) && USUAL_NAMES[key as 'cells'].test(name));
-  const willing = offered.find((key) => !isKnown || !Object.hasOwn(USUAL_NAMES, key));
+  const willing = offered.find((key) => !Object.hasOwn(USUAL_NAMES, key) || (!isKnown && key === 'file'));
   return matching ?? (isOpen ? willing : undefined);
 }
 

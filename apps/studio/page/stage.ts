@@ -94,10 +94,11 @@ export class Stage {
   }
 
   fail(problem: Problem): void {
-    const { file, line, message } = problem;
+    // What is on the screen would be of an earlier run.
+    if (!this.info) this.clear();
     this.#enter('failed');
-    setText(byId('problem-place'), file && line ? `${file}, line ${line}` : 'This cannot run');
-    setText(byId('problem-text'), message);
+    setText(byId('problem-place'), this.info ? 'The run stopped' : 'This cannot run');
+    setText(byId('problem-text'), problem.message);
     byId('problem').hidden = false;
     this.events.failed(problem);
   }

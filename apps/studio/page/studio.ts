@@ -114,6 +114,8 @@ export class Studio {
     byId('controls').replaceChildren();
     setText(byId('title'), model.entry);
     setText(byId('about'), '');
+    const { length } = Object.keys(model.files);
+    setText(byId('consent-files'), length > 1 ? `all ${length} of its files` : 'it');
     showTab('code');
   }
 
@@ -275,8 +277,10 @@ export class Studio {
   }
 
   #failed(problem: Problem): void {
-    if (!this.setup || !problem.line) return;
-    if (this.isEdited) showTab('code');
+    // In a built-in scenario the cause is a parameter or a file, and not the line that noticed.
+    if (!this.isEdited || !problem.line) return;
+    setText(byId('problem-place'), `${problem.file}, line ${problem.line}`);
+    showTab('code');
     this.editor.mark(problem);
   }
 }

@@ -81,8 +81,10 @@ function composeLinks(source: Source, look: Look, units: Units) {
   return { lines, triangles, offered, linkColour, legend: paint?.legend };
 }
 
-function layersOf({ points, links }: Source): string[] {
-  const kinds = [points, ...links].flatMap(kindsIn).map(({ name }) => name);
+/** A component that every point has would only repeat the switch for them all. */
+function layersOf({ points, links }: Source, hidden: readonly string[]): string[] {
+  const some = kindsIn(points).filter(({ name, rows }) => rows.length < points.rows.length || hidden.includes(name));
+  const kinds = [...some, ...links.flatMap(kindsIn)].map(({ name }) => name);
   return [...new Set([...(points.rows.length > 0 ? ['Position'] : []), ...kinds])];
 }
 
@@ -135,7 +137,7 @@ export function composeScene(source: Source, wanted: Look, units: Units): Scene 
       colour: rows.length > 0 ? offered : [],
       linkColour: links.offered,
       raster: rasterNames,
-      layers: layersOf(source),
+      layers: layersOf(source, hide),
     },
     sheet: plane?.sheet,
     legends: [...legends, links.legend, plane?.legend].filter((legend) => legend !== undefined),

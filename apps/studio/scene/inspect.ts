@@ -18,12 +18,14 @@ export function inspect({ points, links }: Source, id: number, { labels }: Look,
       .filter(({ rows }) => rows.includes(row))
       .map((part) => ({
         name: part.name,
-        fields: part.fields.map(({ name, about, unit }) => {
+        fields: part.fields.map(({ name, about, unit, type }) => {
           const value = group.column(name)[row];
           return {
             name,
             about,
-            text: labels?.[name]?.[value] ?? `${formatNumber(value, 5)} ${unitIn(unit, units)}`.trim(),
+            text:
+              labels?.[name]?.[value] ??
+              `${type === 'int' ? value : formatNumber(value, 5)} ${unitIn(unit, units)}`.trim(),
           };
         }),
       }));

@@ -10,7 +10,7 @@ import { discOf } from './picking.ts';
 type Pen = CanvasRenderingContext2D;
 
 const [MARGIN, PADDING, ROW] = [14, 10, 18];
-const [INK, FAINT, PLATE] = ['#e6ebf5', '#a3aec4', 'rgba(15, 20, 31, 0.82)'];
+const [INK, FAINT, PLATE] = ['#e6ebf5', '#a3aec4', 'rgba(15, 20, 31, 0.92)'];
 const FONT = '12px Inter, system-ui, sans-serif';
 
 function plate(pen: Pen, x: number, y: number, width: number, height: number): void {
@@ -76,7 +76,8 @@ function drawLegend(pen: Pen, legend: Legend, { width: pictureWidth }: Camera, b
 }
 
 function drawAxes(pen: Pen, { basis: [right, up], height }: Camera): void {
-  const [x, y] = [MARGIN + 32, height - MARGIN - 82];
+  const [x, y] = [MARGIN + 36, height - MARGIN - 82];
+  plate(pen, x - 36, y - 36, 72, 72);
   ['#ff8a70', '#9bdc6e', '#7c9cff'].forEach((colour, axis) => {
     if (Math.hypot(right[axis], up[axis]) < 0.05) return;
     Object.assign(pen, { strokeStyle: colour, lineWidth: 1.5 });

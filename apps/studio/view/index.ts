@@ -44,7 +44,8 @@ export async function mount(element: HTMLElement, sim: Simulation, options: Moun
   }
   function watch(): void {
     request = requestAnimationFrame(watch);
-    if (version() !== shown) update();
+    // During a run on the GPU, the state is there and cannot be read.
+    if (version() !== shown && !(sim.backend === 'gpu' && sim.isRunning)) update();
   }
   watch();
   return {
