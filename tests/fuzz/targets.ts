@@ -8,6 +8,9 @@ import {
   openImage,
   readCellTable,
   readDataFile,
+  readMuscleActivity,
+  readSibernetic,
+  readSurface,
   readVolume,
   resumeScenario,
   rule,
@@ -18,6 +21,7 @@ import { scenarios } from 'cytoforge/scenarios';
 import { gzipSync } from 'fflate';
 import { crc32 } from '../../src/io/crc32.ts';
 import { makeTiff, numberedPages } from '../images/make-tiff.ts';
+import { activityRows, binaryStl, CONFIGURATION, fileOf, OBJ, textStl } from '../liquid/files.ts';
 import { mutateBytes, mutateFile, mutateText } from './mutate.ts';
 
 const pick = (random, list) => list[Math.floor(random() * list.length)];
@@ -115,6 +119,23 @@ const tiff = () => async (random) => {
 
 export const TARGETS = {
   tiff,
+const CUBE = readSurface(fileOf('cube.obj', OBJ));
+const ACTIVITY = activityRows(3, (row, k) => (k === 0 ? row / 10 : k / 100));
+
+export const TARGETS = {
+  sibernetic: textTarget([['scene', CONFIGURATION]], readSibernetic),
+  activity: textTarget(
+    ['a.dat', 'log.txt'].map((name) => [name, ACTIVITY]),
+    (file) => readMuscleActivity(file, { interval: 1 }),
+  ),
+  mesh: textTarget(
+    [
+      ['cube.obj', OBJ],
+      ['cube.stl', textStl(CUBE)],
+    ],
+    readSurface,
+  ),
+  'binary-stl': () => (random) => readSurface(fileOf('cube.stl', mutateBytes(random, binaryStl(CUBE)))),
   kernel,
   checkpoint,
   table: textTarget(
