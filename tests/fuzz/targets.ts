@@ -117,12 +117,11 @@ const tiff = () => async (random) => {
   readVolume(stack, { channel: 1, frame: 1, voxelSize: [1, 1, 1] });
 };
 
-export const TARGETS = {
-  tiff,
 const CUBE = readSurface(fileOf('cube.obj', OBJ));
 const ACTIVITY = activityRows(3, (row, k) => (k === 0 ? row / 10 : k / 100));
 
 export const TARGETS = {
+  tiff,
   sibernetic: textTarget([['scene', CONFIGURATION]], readSibernetic),
   activity: textTarget(
     ['a.dat', 'log.txt'].map((name) => [name, ACTIVITY]),
