@@ -73,9 +73,12 @@ export default scenario({
   results(sim) {
     const { entity, body, counts } = specimenOf(sim);
     const stress = stressByPhase(sim);
+    const [matrix, vessel] = ['matrix', 'vessel'].map((wanted) => stress.phases.find(({ name }) => name === wanted));
     return {
       forceNanonewton: forces(sim).at(-1) ?? 0,
-      vesselVoxels: stress.phases.find(({ name }) => name === 'vessel')?.voxels ?? null,
+      vesselVoxels: vessel?.voxels ?? null,
+      matrixVonMises: matrix?.meanVonMises ?? null,
+      vesselVonMises: vessel?.meanVonMises ?? null,
       energyFemtojoule: sim.get(entity, 'strainEnergy') / 1000,
       waistChange: waistChange(sim),
       ...stress,

@@ -11,7 +11,7 @@ import { expectNear, tension } from './specimens.ts';
 function expectCase(found, { force, energy, matrixStress, vesselStress, peakStress, waist }) {
   expectNear(found.forceNanonewton, force, 1e-5, 'force');
   expectNear(found.energyFemtojoule, energy, 1e-5, 'energy');
-  const ours = [...found.phases.map(({ meanVonMises }) => meanVonMises), found.maxVonMises, found.waistChange];
+  const ours = [found.matrixVonMises, found.vesselVonMises, found.maxVonMises, found.waistChange];
   for (const [index, value] of [matrixStress, vesselStress, peakStress, waist].entries())
     expectNear(ours[index], value, 1e-4);
 }
