@@ -15,7 +15,7 @@ interface Case extends ExecutionOptions {
 }
 
 /** A block of liquid collapses in a box half as long again, at 3 rounds in every step. */
-export async function timeLiquid({ across, steps, idleWalls, ...execution }: Case) {
+async function timeLiquid({ across, steps, idleWalls, ...execution }: Case) {
   const before = process.memoryUsage.rss();
   const sim = await createSimulation({
     seed: 1,

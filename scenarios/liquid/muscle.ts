@@ -30,7 +30,7 @@ export default scenario({
     duration: param.number({ default: 0.02, min: 0, unit: 's', about: 'How long to run' }),
   },
   units: { length: 'm', time: 's', mass: 'kg', force: 'N' },
-  view: { colour: 'vx', linkColour: 'activation' },
+  view: { linkColour: 'activation', hide: ['Position'] },
 
   setup(sim, { spacing, stiffness, maxForce, viscosity, twitch, lengthTension }) {
     const activation = (segment: number, time: number): number =>

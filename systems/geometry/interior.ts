@@ -60,9 +60,13 @@ export function fill(surface: Surface, options: { spacing: number; clearance?: n
   const spacing = checkSpacing(options?.spacing);
   const { min, max } = boundsOf(checkShape(surface).points);
   const dimensions = surface.faces?.[0].length;
-  const [low, high] = [min.map((part) => part - spacing), max.map((part) => part + spacing)];
-  const box = { min: low.slice(0, dimensions), max: high.slice(0, dimensions), spacing };
-  return checkShape(beside([surface], box, true, options.clearance));
+  // Against flat faces, shifting the lattice by half a spacing can win a whole layer.
+  const [first, second] = [spacing, 1.5 * spacing].map((margin) => {
+    const [low, high] = [min.map((part) => part - margin), max.map((part) => part + margin)];
+    const box = { min: low.slice(0, dimensions), max: high.slice(0, dimensions), spacing };
+    return beside([surface], box, true, options.clearance);
+  });
+  return checkShape(second.points.length > first.points.length ? second : first);
 }
 
 /** Fills a box, but for some closed surfaces and a `clearance` round them. */

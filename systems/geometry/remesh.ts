@@ -51,8 +51,8 @@ export function splitLongEdges(shape: Shape, longest: number): Surface {
   return { points, faces };
 }
 
-/** Merges the ends of edges under `shortest`, wherever that keeps the surface in one piece and folds no face over. */
-function collapseShortEdges({ points, faces: given }: Surface, shortest: number): Surface {
+/** Merges the ends of edges under `shortest`, unless that tears the surface, folds it or passes `longest`. */
+function collapseShortEdges({ points, faces: given }: Surface, shortest: number, longest: number): Surface {
   const facesAt = points.map(() => new Set<number[]>());
   const faces = new Set(given.map((face) => [...face]));
   for (const face of faces) for (const corner of face) facesAt[corner].add(face);
@@ -79,6 +79,7 @@ function collapseShortEdges({ points, faces: given }: Surface, shortest: number)
     const around = ringOf(kept);
     const common = [...ringOf(gone)].filter((corner) => around.has(corner)).length - 2;
     if (shared.length === 0 || faces.size <= 4 || common !== (isFlat ? 0 : shared.length)) return false;
+    if ([...ringOf(gone)].some((corner) => distance(points[corner], points[kept]) > longest)) return false;
     const after = (face: Face): number[] => face.map((corner) => (corner === gone ? kept : corner));
     if (!isFlat && moved.some((face) => dot(facing(face), facing(after(face))) < 0.2)) return false;
     for (const face of shared) {
@@ -104,12 +105,17 @@ function collapseShortEdges({ points, faces: given }: Surface, shortest: number)
   return weld({ points, faces: [...faces] }, (_, corner) => corner);
 }
 
-/** In spacings. Merging leaves most edges well above it. */
+/** In spacings. */
 const SHORTEST_EDGE = 0.8;
+/** A tight bound keeps the mesh even. A second, looser one frees the few short edges that it held back. */
+const LONGEST_EDGES = [2.2, 2.9];
 
 /** Makes any mesh fit to be a membrane, with points on the same surface that are about one to two spacings apart. */
 export function remesh(surface: Surface, spacing: number): Surface {
   if (!checkShape(surface).faces) throw new InputError('Only a surface can be remeshed, and this shape has no faces.');
   const shortest = SHORTEST_EDGE * checkSpacing(spacing);
-  return collapseShortEdges(splitLongEdges(surface, shortest), shortest);
+  return LONGEST_EDGES.reduce(
+    (mesh, longest) => collapseShortEdges(mesh, shortest, longest * spacing),
+    splitLongEdges(surface, shortest),
+  );
 }

@@ -52,7 +52,7 @@ test('a ball holds its volume, and an open surface holds nothing', () => {
 });
 
 test('fill and around keep their clearance', () => {
-  expect(shapes.fill(cube, { spacing: 1 }).points).toHaveLength(8 ** 3);
+  expect(shapes.fill(cube, { spacing: 1 }).points).toHaveLength(9 ** 3);
   // Beside an edge of the cube the nearest points are 0.71 away, and beside a corner 0.87.
   expect(shapes.around([cube], { min: [-2, -2, -2], max: [12, 12, 12], spacing: 1 }).points).toHaveLength(
     14 ** 3 - 12 ** 3 + 8,
