@@ -26,7 +26,7 @@ export default scenario({
   name: 'scratch',
   about: 'A sheet of cells grows to confluence, a strip is scraped from it, and the wound closes.',
   params: {
-    duration: param.number({ default: 150, min: 0, unit: 'h', about: 'How long to run' }),
+    duration: param.number({ default: 180, min: 0, unit: 'h', about: 'How long to run' }),
     side: param.number({ default: 50, min: 4, max: 1500, unit: 'diameters', about: 'Of the periodic dish' }),
     seeding: param.number({ default: 0.2, above: 0, max: 1, about: 'The share of the dish covered at the start' }),
     confluence: param.number({ default: 0.95, above: 0, about: 'Cell area over dish area at which the cut is made' }),

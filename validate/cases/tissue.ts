@@ -134,8 +134,8 @@ async function tumour(): Promise<Experiment> {
 async function sheets(): Promise<Experiment> {
   const [sorted, equal] = [await outcomeOf('sorting', {}, 30), await outcomeOf('sorting', { adhesionAB: 6 }, 30)];
   const [healing, still] = [
-    await outcomeOf('scratch', {}, 75),
-    await outcomeOf('scratch', { speed: 0, mitomycin: true }, 75),
+    await outcomeOf('scratch', {}, 90),
+    await outcomeOf('scratch', { speed: 0, mitomycin: true }, 90),
   ];
   const steep = await outcomeOf('lateral-inhibition', {}, 30);
   const shallow = await outcomeOf('lateral-inhibition', { hill: 1 }, 30);
