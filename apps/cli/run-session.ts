@@ -81,8 +81,11 @@ export async function attend(
   let bar = new ProgressBar(process.stderr);
   const { signal, listen, release } = interruption();
   const progress: Pick<Hooks, 'onProgress' | 'study'> = {
-    onProgress: ({ sim, duration }) =>
-      bar.update(sim.time / duration, () => `t = ${brief(sim.time, 4)}, ${sim.count()} entities`),
+    onProgress: ({ sim, duration }, within) =>
+      bar.update(
+        (within ?? sim).time / duration,
+        () => within?.detail ?? `t = ${brief(sim.time, 4)}, ${sim.count()} entities`,
+      ),
     study: {
       onProgress(done, total) {
         if (done === 0) bar = new ProgressBar(process.stderr);

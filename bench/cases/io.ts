@@ -1,11 +1,11 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { gzipSync } from 'node:zlib';
 import { Cell, createSimulation, InputError, type InputFile, readCellTable, scenario, spawnTable } from 'cytoforge';
-import { runScenario } from 'cytoforge/node';
+import { readInput, runScenario } from 'cytoforge/node';
 import type { Figure } from '../report.ts';
 
 function tableOf(rows: number): InputFile {
@@ -29,9 +29,9 @@ async function load(file: InputFile): Promise<void> {
   sim.dispose();
 }
 
-function refuse(bytes: Uint8Array): void {
+function refuse(read: () => Uint8Array): void {
   try {
-    readCellTable({ name: 'large.csv', bytes });
+    readCellTable({ name: 'large.csv', bytes: read() });
   } catch (error) {
     if (error instanceof InputError && error.message.includes('limit')) return;
     throw error;
@@ -96,7 +96,17 @@ export default async function* benchmark(): AsyncIterable<Figure> {
     yield { name: '  over 10 tables of 100,000', value: one / ten, atMost: 1.5 };
   }
   const member = gzipSync(Buffer.alloc(1e8, '0,0\n'));
-  const [bomb, tooLarge] = [Buffer.concat(Array(100).fill(member)), new Uint8Array(501e6)];
-  yield { name: 'Refuse a gzip bomb of 10 GB', value: await cpuSeconds(() => refuse(bomb)), unit: 'CPU s', atMost: 1 };
-  yield { name: 'Refuse a table of 501 MB', value: await cpuSeconds(() => refuse(tooLarge)), unit: 'CPU s', atMost: 1 };
+  const bomb = Buffer.concat(Array(100).fill(member));
+  const quickly = { unit: 'CPU s', atMost: 1 };
+  yield { name: 'Refuse a gzip bomb of 10 GB', value: await cpuSeconds(() => refuse(() => bomb)), ...quickly };
+  const folder = mkdtempSync(join(tmpdir(), 'cytoforge-'));
+  const path = join(folder, 'large.csv');
+  try {
+    writeFileSync(path, 'x,y\n');
+    truncateSync(path, 1.9e9);
+    const value = await cpuSeconds(() => refuse(() => readInput(path) as Uint8Array));
+    yield { name: 'Refuse a table of 1.9 GB', value, ...quickly };
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
 }

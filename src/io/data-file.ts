@@ -28,7 +28,9 @@ function jsonAsYaml(text: string): string {
 /** Reads a JSON or YAML file of names and values. */
 export function readDataFile(file: InputFile): DataFile {
   const { name } = file;
-  const { text: written, notes } = decodeText(file, MAX_DATA_BYTES);
+  const { text: decoded, notes } = decodeText(file, MAX_DATA_BYTES);
+  // Text pasted from a web page has no-break spaces in its indentation and after its colons.
+  const written = decoded.replace(/(^|:)[ \u00a0]+/gm, (spaces) => spaces.replaceAll('\u00a0', ' '));
   const isJson = /^\s*[{/]/.test(written);
   const text = isJson ? jsonAsYaml(written) : written;
   const lineCounter = new LineCounter();

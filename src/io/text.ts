@@ -22,7 +22,7 @@ export interface DecodedText {
 
 const startsWith = (bytes: Uint8Array, ...marks: number[]): boolean => marks.every((mark, k) => bytes[k] === mark);
 
-function tooLarge(name: string, limit: number): InputError {
+export function tooLarge(name: string, limit: number): InputError {
   return new InputError(`${name} holds more than the limit of ${limit / 1e6} MB of text. Remove rows or columns.`);
 }
 

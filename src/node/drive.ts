@@ -1,5 +1,6 @@
 // Takes a run that has been set up to its end, writing as it goes.
 
+import type { RunOptions } from '../core/api.ts';
 import { TimeGrid } from '../core/clock.ts';
 import { brief, InputError, SimulationError } from '../core/errors.ts';
 import { takeCheckpoint } from '../io/checkpoint.ts';
@@ -22,8 +23,8 @@ export interface Following {
   signal?: AbortSignal;
   /** Called once the run has been set up. */
   onStart?(run: ScenarioRun): void;
-  /** Called after each tick. */
-  onProgress?(run: ScenarioRun): void;
+  /** Called after each tick; and with `within` during a long one, when the simulation's state must not be read. */
+  onProgress?(run: ScenarioRun, within?: Parameters<NonNullable<RunOptions['onProgress']>>[0]): void;
 }
 
 /** The run was asked to end early. */
@@ -123,6 +124,7 @@ export class Driver {
       let isPaused = false;
       const began = performance.now();
       await sim.runUntil(duration, {
+        onProgress: (within) => onProgress?.(run, within),
         pauseWhen: () => {
           onProgress?.(run);
           isPaused = sim.time >= due || signal?.aborted === true || performance.now() >= this.#nextSave;

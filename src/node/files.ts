@@ -13,6 +13,7 @@ import {
 import { join } from 'node:path';
 import { InputError, SimulationError } from '../core/errors.ts';
 import type { Piece } from '../io/bytes.ts';
+import { MAX_TEXT_BYTES, tooLarge } from '../io/text.ts';
 import type { FileContents } from '../scenario/scenario.ts';
 
 /** The most that Node reads at once. */
@@ -63,9 +64,19 @@ function checkSize(path: string, bytes: number): void {
     throw new InputError(`${path} is larger than the limit of 2 GiB for an input. Crop or split it.`);
 }
 
+/** By its name, or by having no zero byte near its start. */
+function isText(path: string): boolean {
+  const start = new Uint8Array(1024);
+  withFile(path, 'r', (file) => readSync(file, start));
+  return /\.([ct]sv|txt|json|ya?ml)(\.gz)?$/i.test(path) || !start.includes(0);
+}
+
 export function readBytes(path: string): Uint8Array {
   return reading(path, () => {
-    checkSize(path, statSync(path).size);
+    const { size } = statSync(path);
+    // Text this long would be refused anyway, but only after the wait to read it.
+    if (size > MAX_TEXT_BYTES && isText(path)) throw tooLarge(path, MAX_TEXT_BYTES);
+    checkSize(path, size);
     return readFileSync(path);
   });
 }

@@ -12,6 +12,7 @@ test.each([
   Buffer.from(`\uFEFF${JSON_TEXT}`, 'utf16le'),
   '// trial\n{"dt": .01, // hours\n"forceParams": {"mu": 3}, /* the law */ "force": "gls",}',
   Buffer.from('---\n# µm\ndt: 0.01\nforceParams:\n  mu: 3\nforce: gls\n', 'latin1'),
+  'dt:\u00a00.01\nforceParams:\n\u00a0\u00a0mu: 3\nforce: gls',
   `{"format": "cytoforge-summary", "params": ${JSON_TEXT}}`,
 ])('parameters are read however they were saved: %#', (content) => {
   expect(read(content)).toEqual({ dt: 0.01, forceParams: { mu: 3 }, force: 'gls' });

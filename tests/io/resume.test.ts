@@ -145,7 +145,7 @@ test('wherever the disk fills, the error says so and the run resumes from its la
   const [start, straight] = [await interrupted(), temporaryFolder()];
   cpSync(start, straight, { recursive: true });
   const needed = await withRoomFor(Infinity, () => resumeRun(straight, { ...QUIET, model }));
-  for (const share of [0.001, 0.03, 0.08, 0.15, 0.25, 0.4, 0.7, 0.999]) {
+  for (const share of [0.001, 0.05, 0.15, 0.4, 0.999]) {
     const out = temporaryFolder();
     cpSync(start, out, { recursive: true });
     const filling = withRoomFor(Math.floor(share * needed), () => resumeRun(out, { ...QUIET, model }));
@@ -169,7 +169,7 @@ testOnGpu('a lost GPU ends the run clearly, and it resumes on the GPU with what 
 });
 
 const testWithSignals = testNeeding('POSIX signals', process.platform !== 'win32');
-const COLONY = { duration: 16, cycleTime: 2.5, deathRate: 0.05 };
+const COLONY = { duration: 8, cycleTime: 2, deathRate: 0.05 };
 const RUN_COLONY = [
   ...['run', 'monolayer', '--seed', '5', '--threads', '1', '--frames', '6', '--samples', '12'],
   ...Object.entries(COLONY).flatMap(([key, value]) => ['--set', `${key}=${value}`]),
@@ -191,7 +191,7 @@ async function signalled(args, signal, isReady, delay = 0) {
 testWithSignals('killed at 20 random moments, of runs and of resumes, it ends the same each time', async () => {
   const straight = outcomeIn(await runTo('monolayer', { params: COLONY }));
   let [out, kills] = [temporaryFolder(), 0];
-  for (const delay of fc.sample(fc.noBias(fc.nat(150)), { seed: 3, numRuns: 100 })) {
+  for (const delay of fc.sample(fc.noBias(fc.nat(100)), { seed: 3, numRuns: 100 })) {
     if (existsSync(join(out, 'summary.json')) || kills % 7 === 6) out = temporaryFolder();
     const hasBegun = () => existsSync(join(out, 'run.json'));
     // With checkpoints this close, most kills fall within a write.

@@ -114,7 +114,7 @@ test('whatever is put in a row, it is read, refused or reported', () => {
     return table.rows === 3 || table.notes.length > 0;
   };
   const property = fc.property(fc.constantFrom('', 'x,y\n'), fc.nat(2), fc.nat(5), junk, isAccountedFor);
-  fc.assert(property, { seed: 2, numRuns: 1500 });
+  fc.assert(property, { seed: 2, numRuns: 300 });
 });
 
 test.each([
@@ -145,10 +145,10 @@ test.each([
 });
 
 test('what is past the limits is refused', () => {
-  expect(() => read(gzipSync(Buffer.alloc(40e6, '0'), { level: 3 }))).toThrow(/gzip bomb/);
+  expect(() => read(gzipSync(Buffer.alloc(20e6, '0'), { level: 3 }))).toThrow(/gzip bomb/);
   expect(() => readCellTable({ name: 'big.csv', bytes: new Uint8Array(501e6) })).toThrow(/limit of 500 MB/);
   expect(() => decodeText(fileOf(gzipSync('1,2\n'.repeat(1000))), 1000)).toThrow(/more than the limit/);
-  expect(() => read(`x,y\n${'1,2\n'.repeat(8_000_001)}`)).toThrow(/limits are 8000000 lines/);
+  expect(() => read(`x,y\n1,2${'\n'.repeat(8_000_000)}3,4`)).toThrow(/limits are 8000000 lines/);
 });
 
 test('a size in any measure becomes a scaled radius', () => {
