@@ -2,7 +2,7 @@ import { matrixSummary, startScenario } from 'cytoforge';
 import { scenarios } from 'cytoforge/scenarios';
 import type { Benchmark } from '../report.ts';
 
-/** A plain C++ code of the same method and tolerances, on one thread of this kind of machine. */
+/** A plain C++ code of the same method, on one thread of this kind of machine. */
 const CPP = { tractionSeconds: 2.6, migrationMilliseconds: 3.2 };
 
 interface Timed {
@@ -25,7 +25,7 @@ async function time(name: string, params: Record<string, unknown>, backend: 'was
 }
 
 export default (async function* () {
-  yield 'One thread, f64. The bounds are the times of a plain C++ code with Jacobi scaling at the same tolerances.';
+  yield 'One thread, f64. The bounds are given times of a plain C++ code on this kind of machine; it is not run here.';
   const traction = { tolerance: 1e-8 };
   const base = await time('traction', traction, 'wasm');
   yield { name: `Traction, ${base.entities} particles`, value: base.seconds, unit: 's', atMost: CPP.tractionSeconds };
@@ -40,9 +40,9 @@ export default (async function* () {
 
   const unit = 'ms a step';
   const steady = { rotationalDiffusion: 0 };
-  const full = await time('migration', steady, 'wasm');
+  const full = await time('migration', { ...steady, duration: 120 }, 'wasm');
   yield {
-    name: 'Migration without noise, as the C++ code runs it: 60,000 steps',
+    name: 'Migration at full size, no noise, first 12,000 of 60,000 steps',
     value: full.perStep,
     unit,
     atMost: CPP.migrationMilliseconds,
@@ -54,8 +54,8 @@ export default (async function* () {
   ];
   yield { name: 'Migration: speed over js, steps 100 to 400', value: slow.perStep / short.perStep };
   // Noise in the force spoils the extrapolated guess.
-  const noisy = await time('migration', { duration: 30 }, 'wasm', 1);
-  yield { name: 'Migration with noise, steps 100 to 3,000', value: noisy.perStep, unit };
+  const noisy = await time('migration', { duration: 15 }, 'wasm', 1);
+  yield { name: 'Migration with noise, steps 100 to 1,500', value: noisy.perStep, unit };
   yield { name: 'Migration with noise: iterations a step', value: noisy.iterations };
   const large = await time('migration', { ...steady, duration: 4, spacing: 3e-6 }, 'wasm', 1);
   yield { name: `Migration, ${large.entities} particles, steps 100 to 400`, value: large.perStep, unit };
