@@ -6,19 +6,7 @@ import { expect, onTestFinished } from 'vitest';
 import { untilStill } from '../../scripts/browser.js';
 import { makeTiff } from '../images/make-tiff.ts';
 import { temporaryFolder } from '../support/command.ts';
-import {
-  drop,
-  END,
-  paintOf,
-  rerun,
-  resultsOf,
-  runCommand,
-  SITE,
-  saved,
-  testInBrowser,
-  useStudio,
-  view,
-} from './support.ts';
+import { drop, paintOf, rerun, resultsOf, runCommand, SITE, saved, testInBrowser, useStudio, view } from './support.ts';
 
 const open = useStudio({ width: 1100, height: 480 });
 const COLONY = { scenario: 'monolayer', params: { duration: 12, cycleTime: 2 } };
@@ -126,7 +114,7 @@ testInBrowser('a run has the stateHash of the command line, and a changed contro
   await page.click('#share');
   await page.waitForSelector('#toast:has-text("Link copied")');
   const { hash } = new URL(await page.evaluate(() => navigator.clipboard.readText()));
-  expect(await resultsOf(await open(`${hash}&time=${END}`))).toEqual(reseeded);
+  expect(await resultsOf(await open(`${hash}&time=12`))).toEqual(reseeded);
 });
 
 testInBrowser('threads, and a static site without isolation, give the same stateHash', async () => {

@@ -12,7 +12,7 @@ import { COMMAND, cytoforge, temporaryFolder } from '../support/command.ts';
 import { testNeeding } from '../support/needs.ts';
 
 export const SITE = fileURLToPath(new URL('../../dist/studio', import.meta.url));
-export const END = Number.MAX_VALUE;
+const END = Number.MAX_VALUE;
 export const testInBrowser = testNeeding('Chromium', CHROMIUM !== undefined);
 
 /** One page for all the tests of a file. After each, its console must hold no error and it must have stayed on loopback. */

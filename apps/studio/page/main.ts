@@ -70,7 +70,7 @@ function connectHeader(studio: Studio): void {
       }
     });
   for (const dialog of document.querySelectorAll('dialog'))
-    dialog.onclick = ({ target }) => target === dialog && dialog.close();
+    dialog.addEventListener('click', ({ target }) => target === dialog && dialog.close());
 }
 
 async function main(): Promise<void> {
