@@ -6,6 +6,7 @@ import {
   checkNumber,
   type Entity,
   InputError,
+  type LifeEvent,
   nearestImage,
   type Plugin,
   type Simulation,
@@ -107,11 +108,16 @@ export function attachments(options: AttachmentOptions): Plugin {
         const restLength = sim.get(a, 'radius') + sim.get(b, 'radius');
         const bond = addBond(sim, a, b, { stiffness, breakStrain, restLength });
         sim.add(bond, Attachment);
-        const life = lifetime?.(sim.random('detachment', a), a) ?? Infinity;
-        if (life !== Infinity) sim.schedule('detachment', sim.time + life, { entity: bond });
       };
+      const limitLife = ({ entity }: LifeEvent): void => {
+        const life = lifetime?.(sim.random('detachment', entity), entity) ?? Infinity;
+        if (life !== Infinity) sim.schedule('detachment', sim.time + life, { entity });
+      };
+      sim.onSpawn(Attachment, limitLife, { uses: 'entity' });
       sim.addSystem({
         name: 'attachments',
+        // Here the neighbour list of the forces is still current.
+        phase: 'correction',
         every,
         uses: [Sticky, 'bondA', 'bondB'],
         run(_, { dt }) {

@@ -59,7 +59,8 @@ export function contactSignal<const T extends readonly Term[]>(options: SignalOp
       const run = (): void => {
         for (const kernel of [clear, send, gather, receive]) sim.dispatch(kernel);
       };
-      sim.addSystem({ name, every: options.every, uses: [], run });
+      // In this phase that list is still current.
+      sim.addSystem({ name, phase: 'correction', every: options.every, uses: [], run });
     },
   };
 }

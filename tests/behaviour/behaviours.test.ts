@@ -207,6 +207,7 @@ test.each(['mean', 'sum'])('a contact signal is the %s over touching cells, by b
     const place = { x: random.uniform(0, 8), y: random.uniform(0, 8), radius: random.uniform(0.3, 0.6) };
     sim.spawn(k % 5 ? [Cell, Signal] : [Cell], k % 5 ? { ...place, shown: k } : place);
   }
+  for (const cell of sim.query(Cell)) pin(sim, cell);
   await sim.step();
   const { x, y, radius, shown, heard } = sim.columns(Cell, Signal);
   for (const a of sim.query(Signal)) {
