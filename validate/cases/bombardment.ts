@@ -96,7 +96,7 @@ async function allCases(): Promise<Experiment> {
     notReproduced:
       `The paper's delivery percentages. Its verdict on excessive damage is matched in ${agreeing} of the 24 cases. ` +
       'The paper leaves out the placing of the lipids, on which delivery depends strongly, and its explicit scheme is ' +
-      'unstable at its step. See [bombardment](bombardment.md).',
+      'unstable at its step.',
   };
 }
 
