@@ -85,8 +85,17 @@ export class Lifecycle {
   }
 
   setDefaults(kind: Kind, values: Values): void {
-    for (const column of this.#checkValues([...kind.bundle], values))
+    const { entities } = this;
+    const awaited = new Set(this.#pending.map(({ entity }) => entity));
+    for (const column of this.#checkValues([...kind.bundle], values)) {
       column.initial = values[column.field.name] as number;
+      // An entity that is given the component later takes what its column holds by then.
+      const owner = entities.kinds.get(column.owner) as Kind;
+      for (const entity of this.#everyone()) {
+        if (!entities.has(entity, owner) && !awaited.has(entity))
+          entities.storage.overwrite(column, entity, column.initial);
+      }
+    }
   }
 
   /** The entities whose removal has been asked for. */
@@ -196,6 +205,11 @@ export class Lifecycle {
     }
   }
 
+  /** Without a query, which bitECS would keep up from then on. */
+  *#everyone(): Generator<Entity> {
+    for (let entity = 1; entity < this.entities.storage.end; entity++) if (this.entities.exists(entity)) yield entity;
+  }
+
   #endColumns(): Column[] {
     return this.entities.storage.all.filter(({ field }) => field.type === 'entity');
   }
@@ -203,7 +217,7 @@ export class Lifecycle {
   #indexLinks(ends: readonly Column[]): Map<Entity, Set<Entity>> {
     if (this.#linksTo) return this.#linksTo;
     this.#linksTo = new Map();
-    for (const entity of this.entities.selectKinds([]).refresh().members) this.#noteEnds(entity, ends, this.#linksTo);
+    for (const entity of this.#everyone()) this.#noteEnds(entity, ends, this.#linksTo);
     return this.#linksTo;
   }
 

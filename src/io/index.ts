@@ -3,6 +3,7 @@ export { type Checkpoint, decodeCheckpoint, encodeCheckpoint, resumeScenario, ta
 export { csvLine } from './csv.ts';
 export { type DataFile, readDataFile, readParamFile } from './data-file.ts';
 export { captureFrame, type Frame, type FrameFields } from './frame.ts';
+export { type LineageRecord, livingLineage, trackLineage } from './lineage.ts';
 export { element as markupElement, escapeMarkup } from './markup.ts';
 export type { Curve, Plot } from './plot.ts';
 export { plotToSvg } from './plot-svg.ts';

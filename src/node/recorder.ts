@@ -9,7 +9,7 @@ import { InputError } from '../core/errors.ts';
 import { bytesOf } from '../io/bytes.ts';
 import { csvLine } from '../io/csv.ts';
 import { captureFrame } from '../io/frame.ts';
-import { followLineage, LINEAGE_HEADER, lineageHolder, livingLines } from '../io/lineage-table.ts';
+import { LINEAGE_HEADER, lineageHolder, lineageLine, livingLineage, trackLineage } from '../io/lineage.ts';
 import { FILES, rasterIndexName } from '../io/recording.ts';
 import { framePieces, INDEX_BEGINS, INDEX_ENDS, indexEntry, rasterPieces } from '../io/vtk.ts';
 import { withFile, writeAtomically, writing } from './files.ts';
@@ -74,7 +74,7 @@ export class Recorder {
     add(FILES.series, this.#header);
     if (this.#cells) {
       add(FILES.lineage, LINEAGE_HEADER);
-      followLineage(sim, this.#cells, (line) => this.#add(FILES.lineage, line));
+      trackLineage(sim, (record) => this.#add(FILES.lineage, lineageLine(record)));
     }
     const indices = every.frame === null ? [] : [...this.#rasters.map((_, k) => rasterIndexName(k)), FILES.frames];
     for (const name of indices) add(name, INDEX_BEGINS, INDEX_ENDS);
@@ -113,7 +113,7 @@ export class Recorder {
     const { sim } = this;
     if (this.#state.lastRow !== sim.time) await this.#writeRow();
     if (this.#state.lastFrame !== sim.time && this.every.frame !== null) this.#writeFrame();
-    if (this.#cells) for (const line of livingLines(sim, this.#cells)) this.#add(FILES.lineage, line);
+    if (this.#cells) for (const record of livingLineage(sim)) this.#add(FILES.lineage, lineageLine(record));
     this.secure();
   }
 

@@ -7,6 +7,5 @@ export { colonyRadius } from './colony-radius.ts';
 export { type ForceLaw, type Formula, type LawOptions, pairForce } from './force-law.ts';
 export { type LawName, laws } from './laws.ts';
 export type { Orientation } from './life-cycle.ts';
-export { type LineageRecord, livingLineage, trackLineage } from './lineage.ts';
 export { calibrate, type PairOptions, relaxationTime, type StepBounds, safeStep, stepBounds } from './relaxation.ts';
 export { type WaitingTime, waiting } from './waiting-times.ts';

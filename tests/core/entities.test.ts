@@ -112,3 +112,12 @@ test("an entity's draws depend on the seed, the stream and its id, not on other 
   expect(draw(busy, 'fate')).toBe(first);
   expect(new Set([first, draw(calm, 'fate'), draw(calm, 'luck')]).size).toBe(3);
 });
+
+test('a changed default reaches an entity that gets the component later, and leaves holders alone', async () => {
+  const [Mark, Fuel] = [component('Mark'), component('Fuel', { fuel: 1 })];
+  const sim = await simulation();
+  const [holder, later] = [sim.spawn([Fuel]), sim.spawn([Mark])];
+  sim.setDefaults(Fuel, { fuel: 5 });
+  sim.add(later, Fuel);
+  expect([sim.get(holder, 'fuel'), sim.get(later, 'fuel')]).toEqual([1, 5]);
+});
