@@ -24,13 +24,20 @@ async function time(name: string, params: Record<string, unknown>, backend: 'was
   return { seconds: elapsed / 1000, perStep: elapsed / (sim.steps - steps), iterations, entities: sim.count() };
 }
 
+async function speedOverJs(name: string, params: Record<string, unknown>, warmUp: number): Promise<number> {
+  return (await time(name, params, 'js', warmUp)).seconds / (await time(name, params, 'wasm', warmUp)).seconds;
+}
+
 export default (async function* () {
   yield 'One thread, f64. The bounds are given times of a plain C++ code on this kind of machine; it is not run here.';
   const traction = { tolerance: 1e-8 };
   const base = await time('traction', traction, 'wasm');
   yield { name: `Traction, ${base.entities} particles`, value: base.seconds, unit: 's', atMost: CPP.tractionSeconds };
   yield { name: 'Traction: iterations a step', value: base.iterations };
-  yield { name: 'Traction: speed over js', value: (await time('traction', traction, 'js')).seconds / base.seconds };
+  yield {
+    name: 'Traction: speed over js, steps 3 to 10',
+    value: await speedOverJs('traction', { ...traction, duration: 100 }, 20),
+  };
   const jacobi = await time('traction', { ...traction, preconditioner: 'jacobi' }, 'wasm');
   yield { name: 'Traction with Jacobi scaling alone', value: jacobi.seconds, unit: 's' };
   yield { name: 'Traction with Jacobi scaling alone: iterations a step', value: jacobi.iterations };
@@ -48,17 +55,16 @@ export default (async function* () {
     atMost: CPP.migrationMilliseconds,
   };
   yield { name: 'Migration: iterations a step', value: full.iterations };
-  const [short, slow] = [
-    await time('migration', { ...steady, duration: 4 }, 'wasm', 1),
-    await time('migration', { ...steady, duration: 4 }, 'js', 1),
-  ];
-  yield { name: 'Migration: speed over js, steps 100 to 400', value: slow.perStep / short.perStep };
+  yield {
+    name: 'Migration: speed over js, steps 21 to 50',
+    value: await speedOverJs('migration', { ...steady, duration: 0.5 }, 0.2),
+  };
   // Noise in the force spoils the extrapolated guess.
   const noisy = await time('migration', { duration: 15 }, 'wasm', 1);
   yield { name: 'Migration with noise, steps 100 to 1,500', value: noisy.perStep, unit };
   yield { name: 'Migration with noise: iterations a step', value: noisy.iterations };
-  const large = await time('migration', { ...steady, duration: 4, spacing: 3e-6 }, 'wasm', 1);
-  yield { name: `Migration, ${large.entities} particles, steps 100 to 400`, value: large.perStep, unit };
+  const large = await time('migration', { ...steady, duration: 2.5, spacing: 3e-6 }, 'wasm', 0.5);
+  yield { name: `Migration, ${large.entities} particles, steps 50 to 250`, value: large.perStep, unit };
   yield { name: `Migration, ${large.entities} particles: iterations a step`, value: large.iterations };
   yield {
     name: 'Invasion at its defaults',
