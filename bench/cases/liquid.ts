@@ -43,9 +43,9 @@ async function timeLiquid({ across, steps, idleWalls, ...execution }: Case) {
   await sim.run(3 * sim.dt);
   const costs: number[] = [];
   for (let round = 0; round < 3; round++) {
-    const [start, from] = [performance.now(), sim.steps];
+    const [start, from] = [process.cpuUsage(), sim.steps];
     await sim.run(steps * sim.dt);
-    costs.push((1000 * (performance.now() - start)) / (sim.steps - from) / length);
+    costs.push(process.cpuUsage(start).user / (sim.steps - from) / length);
   }
   const bytes = (process.memoryUsage.rss() - before) / length;
   const particles = sim.count();
@@ -55,11 +55,13 @@ async function timeLiquid({ across, steps, idleWalls, ...execution }: Case) {
 
 export default (async function* () {
   const small = await timeLiquid({ across: 31, steps: 40 });
-  yield `${small.liquid} liquid and ${small.walls} wall particles, 1 thread, 3 rounds, median of 3 stretches`;
+  // It comes early, so that little freed memory is there for it to reuse.
+  const large = await timeLiquid({ across: 67, steps: 10 });
+  yield `${small.liquid} liquid and ${small.walls} wall particles, 1 thread, 3 rounds, CPU time, median of 3 stretches`;
   yield { name: 'f32', value: small.cost, unit, atMost: 0.75 };
   yield { name: `f32: speed over Sibernetic's stated ${SIBERNETIC} us`, value: SIBERNETIC / small.cost };
   yield { name: 'f64', value: (await timeLiquid({ across: 31, steps: 20, precision: 'f64' })).cost, unit };
-  const plain = await timeLiquid({ across: 31, steps: 3, backend: 'js', precision: 'f64' });
+  const plain = await timeLiquid({ across: 31, steps: 1, backend: 'js', precision: 'f64' });
   yield { name: 'js backend', value: plain.cost, unit };
   yield { name: 'f32: speed over the js backend', value: plain.cost / small.cost };
   const walled = await timeLiquid({ across: 31, steps: 40, idleWalls: 100 });
@@ -68,7 +70,6 @@ export default (async function* () {
     value: walled.cost / small.cost,
     atMost: 1.1,
   };
-  const large = await timeLiquid({ across: 67, steps: 10 });
   yield { name: `f32, ${large.liquid} liquid particles`, value: large.cost, unit, atMost: 0.75 };
   yield {
     name: `Memory at ${small.liquid}, walls included`,
