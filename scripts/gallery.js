@@ -35,7 +35,7 @@ const MOMENTS = {
   migration: { time: 200 },
   'migration-speed': { time: 50 },
   perfusion: { time: 0.005 },
-  scratch: { time: 75, look: { colour: 'lineage' } },
+  scratch: { time: 78, look: { colour: 'lineage' } },
   tension: { params: { size: [144, 96, 16], steps: 2 } },
 };
 
