@@ -7,7 +7,7 @@ import { withFreshStudio } from '../../scripts/browser.js';
 import { type Benchmark, median } from '../report.ts';
 
 const CELLS = 100_000;
-const [WARM_UP, FRAMES] = [5, 25];
+const [WARM_UP, FRAMES] = [4, 15];
 
 const model = (dimensions: number): string => `
   import { Cell, cells, scenario } from 'cytoforge';

@@ -4,7 +4,7 @@ import { paintFor } from '../../../src/io/colouring.ts';
 import { CATEGORIES } from '../../../src/io/palette.ts';
 import { kindsIn, type Quantity, quantitiesOf } from './quantities.ts';
 import { type Box, type Look, type Scene, triple, union } from './scene.ts';
-import { emptyBox, linkShapes, pointShapes, shownRows, spaceBox, withoutStrays } from './shapes.ts';
+import { emptyBox, greatestRadius, linkShapes, pointShapes, shownRows, spaceBox, withoutStrays } from './shapes.ts';
 import { rasterBox, sheetOf } from './sheet.ts';
 import { type Group, maskOf, type Part, type Source } from './source.ts';
 
@@ -142,5 +142,6 @@ export function composeScene(source: Source, wanted: Look, units: Units): Scene 
     sheet: plane?.sheet,
     legends: [...legends, links.legend, plane?.legend].filter((legend) => legend !== undefined),
     grain: all.grain,
+    greatestRadius: greatestRadius(shapes),
   };
 }

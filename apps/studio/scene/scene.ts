@@ -61,6 +61,7 @@ export interface Scene {
   readonly focus: Box;
   /** A typical radius. */
   readonly grain: number;
+  readonly greatestRadius: number;
 }
 
 export function buffersOf({ points, lines, triangles, sheet }: Scene): ArrayBuffer[] {

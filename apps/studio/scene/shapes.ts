@@ -62,6 +62,12 @@ export function pointShapes(points: Group, rows: Int32Array): { shapes: Shapes; 
   return { shapes, grain, box: { min: triple((k) => box.min[k] - grain), max: triple((k) => box.max[k] + grain) } };
 }
 
+export function greatestRadius({ coordinates }: Shapes): number {
+  let greatest = 0;
+  for (let at = 3; at < coordinates.length; at += 4) if (coordinates[at] > greatest) greatest = coordinates[at];
+  return greatest;
+}
+
 /** The box without points that have flown far from the rest. */
 export function withoutStrays({ coordinates, ids }: Shapes, box: Box): Box {
   if (ids.length < 20) return box;

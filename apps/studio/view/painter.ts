@@ -14,10 +14,12 @@ import {
 import { BACKGROUND, parseColour } from '../../../src/io/palette.ts';
 import { type Scene, type Shapes, type Sheet, triple } from '../scene/scene.ts';
 import type { Camera } from './camera.ts';
-import { LINES, POINTS, type Program, SHEET, TRIANGLES, WALLS } from './shaders.ts';
+import { LINES, POINTS, type Program, SHEET, SPECKS, TRIANGLES, WALLS } from './shaders.ts';
 import { wallsOf } from './walls.ts';
 
 const SQUARE = [0, 0, 1, 0, 0, 1, 1, 1];
+/** This many points are drawn as sprites if no radius exceeds this many device pixels. */
+const [LEAST_SPECKS, LARGEST_SPECK] = [2000, 16];
 const MODES = { flat: 0, slice: 1, projection: 2 };
 
 const number = () => ({ value: 0, type: 'f32' as const });
@@ -39,14 +41,15 @@ class Layer {
   readonly #colours = instanceBuffer();
 
   constructor(program: Program, view: UniformGroup, { vectors, size = 3, isSolid = false, resources }: LayerOptions) {
-    const geometry = new Geometry({ topology: 'triangle-strip' });
-    geometry.addAttribute('aPosition', program === TRIANGLES ? SQUARE.slice(0, 6) : SQUARE);
+    const instance = program !== SPECKS;
+    const geometry = new Geometry({ topology: instance ? 'triangle-strip' : 'point-list' });
+    if (instance) geometry.addAttribute('aPosition', program === TRIANGLES ? SQUARE.slice(0, 6) : SQUARE);
     ['aA', 'aB', 'aC'].slice(0, vectors).forEach((name, k) => {
       const layout = { stride: 4 * size * vectors, offset: 4 * size * k };
-      geometry.addAttribute(name, { buffer: this.#coordinates, format: `float32x${size}`, instance: true, ...layout });
+      geometry.addAttribute(name, { buffer: this.#coordinates, format: `float32x${size}`, instance, ...layout });
     });
     if (program !== SHEET)
-      geometry.addAttribute('aColour', { buffer: this.#colours, format: 'unorm8x4', instance: true, stride: 4 });
+      geometry.addAttribute('aColour', { buffer: this.#colours, format: 'unorm8x4', instance, stride: 4 });
     const state = Object.assign(State.for2d(), { depthTest: true, depthMask: isSolid });
     const shader = new Shader({ glProgram: GlProgram.from(program), resources: { view, ...resources } });
     this.mesh = new Mesh({ geometry, shader, state, visible: false });
@@ -57,7 +60,7 @@ class Layer {
     if (colours.length === 0) return;
     this.#coordinates.data = coordinates;
     this.#colours.data = colours;
-    this.mesh.geometry.instanceCount = colours.length;
+    if (this.mesh.geometry.topology !== 'point-list') this.mesh.geometry.instanceCount = colours.length;
   }
 }
 
@@ -89,6 +92,7 @@ export class Painter {
   #texture = textureOf({ width: 1, height: 1, colours: new Uint32Array(1), isSmooth: false });
   readonly #sheet = new Layer(SHEET, this.#view, { vectors: 3, isSolid: true, resources: { uSheet: this.#texture } });
   readonly #points = new Layer(POINTS, this.#view, { vectors: 1, size: 4, isSolid: true });
+  readonly #specks = new Layer(SPECKS, this.#view, { vectors: 1, size: 4, isSolid: true });
   readonly #triangles = new Layer(TRIANGLES, this.#view, { vectors: 3 });
   readonly #lines = new Layer(LINES, this.#view, { vectors: 2 });
   readonly #walls = new Layer(WALLS, this.#view, { vectors: 2 });
@@ -123,7 +127,7 @@ export class Painter {
   }
 
   get #layers(): Layer[] {
-    return [this.#sheet, this.#points, this.#triangles, this.#lines, this.#walls];
+    return [this.#sheet, this.#points, this.#specks, this.#triangles, this.#lines, this.#walls];
   }
 
   draw(scene: Scene, camera: Camera, density: number): void {
@@ -132,6 +136,9 @@ export class Painter {
     if (renderer.screen.width !== width || renderer.screen.height !== height || renderer.resolution !== density)
       renderer.resize(width, height, density);
     if (scene !== this.#loaded) this.#load(scene);
+    const { length } = scene.points.ids;
+    this.#specks.mesh.visible = length >= LEAST_SPECKS && scene.greatestRadius * scale * density <= LARGEST_SPECK;
+    this.#points.mesh.visible = length > 0 && !this.#specks.mesh.visible;
     const { min, max } = scene.bounds;
     const { uniforms } = this.#view;
     uniforms.uBasis.set(basis.flat());
@@ -162,6 +169,7 @@ export class Painter {
   #load(scene: Scene): void {
     this.#loaded = scene;
     this.#points.fill(scene.points);
+    this.#specks.fill(scene.points);
     this.#lines.fill(scene.lines);
     this.#triangles.fill(scene.triangles);
     this.#walls.fill(wallsOf(scene));

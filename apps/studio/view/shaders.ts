@@ -31,9 +31,10 @@ const program = (varyings: string[], vertex: string, fragment: string): Program 
 });
 
 /** Spheres write their own depth, so two that overlap meet along a wall, as pressed cells do. */
-export const POINTS = program(
-  ['vec2 vOffset', 'vec3 vColour', 'float vRadius', 'float vNear'],
-  `in vec4 aA; in vec4 aColour;
+const spheres = (isSprite: boolean): Program =>
+  program(
+    ['vec2 vOffset', 'vec3 vColour', 'float vRadius', 'float vNear'],
+    `in vec4 aA; in vec4 aColour;
   void main() {
     vec3 view = toView(aA.xyz);
     float radius = aA.w * uScale;
@@ -43,26 +44,28 @@ export const POINTS = program(
       radius = sqrt(square);
     }
     vRadius = max(radius, 0.7 / uDensity);
-    vOffset = (2.0 * aPosition - 1.0) * (vRadius + 0.5 / uDensity);
+    vOffset = ${isSprite ? 'vec2(0.0)' : '(2.0 * aPosition - 1.0) * (vRadius + 0.5 / uDensity)'};
+    gl_PointSize = 2.0 * vRadius * uDensity + 1.0;
     vNear = uMode < 1.5 ? uMiddle : view.z;
     vColour = aColour.rgb;
     gl_Position = toClip(vec3(view.xy + vOffset, vNear));
   }`,
-  `void main() {
-    float inside = vRadius - length(vOffset);
+    `void main() {
+    vec2 offset = ${isSprite ? '(gl_PointCoord - 0.5) * vec2(1.0, -1.0) * (2.0 * vRadius + 1.0 / uDensity)' : 'vOffset'};
+    float inside = vRadius - length(offset);
     float cover = clamp(inside * uDensity + 0.5, 0.0, 1.0);
     // In a projection, spheres come in any order, so a soft edge would blend with the wrong thing.
     if (uMode > 1.5) cover = step(0.5, cover);
     if (cover < 0.02) discard;
-    vec2 slope = vOffset / vRadius;
+    vec2 slope = offset / vRadius;
     float height = sqrt(max(1.0 - dot(slope, slope), 0.0));
     float lit = max(dot(vec3(slope, height), vec3(-0.36, 0.48, 0.8)), 0.0);
     // Specks are left unshaded, or a large colony would look darker than its legend.
     float detail = smoothstep(1.0, 5.0, vRadius * uDensity);
     vec3 colour;
     if (uMode < 1.5) {
-      float rim = smoothstep(0.0, 0.75, height);
-      colour = vColour * mix(1.0, (0.5 + 0.5 * rim) * (0.88 + 0.14 * lit), detail);
+      float rim = pow(height, 1.6);
+      colour = vColour * mix(1.0, (0.55 + 0.5 * rim) * (0.86 + 0.14 * lit), detail);
     } else {
       colour = vColour * mix(0.85, 0.3 + 0.76 * lit, max(detail, 0.5)) + 0.16 * detail * pow(lit, 36.0);
     }
@@ -70,7 +73,11 @@ export const POINTS = program(
     pixel = vec4(haze(colour, near), 1.0) * cover;
     gl_FragDepth = 0.5 + 0.5 * toDepth(near);
   }`,
-);
+  );
+
+export const POINTS = spheres(false);
+/** The same as point sprites, which must be small, but which software draws many times faster than instances. */
+export const SPECKS = spheres(true);
 
 const lines = (width: string, isSliced: boolean): Program =>
   program(
