@@ -1,9 +1,10 @@
 // Bundles the studio as a static site, with all that it needs inside it.
 
-import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { licencesOf } from './licences.js';
 
 const inProject = (...parts) => join(fileURLToPath(new URL('..', import.meta.url)), ...parts);
 const inStudio = (...parts) => inProject('apps', 'studio', ...parts);
@@ -14,6 +15,7 @@ export const FOR_BROWSERS = {
   target: 'es2023',
   logLevel: 'warning',
   external: ['node:*'],
+  metafile: true,
 };
 
 function scenarioSources() {
@@ -28,7 +30,7 @@ export async function buildStudio(outdir) {
   const gallery = inStudio('public', 'gallery');
   const pictures = existsSync(gallery) ? readdirSync(gallery).map((file) => file.replace(/\.webp$/, '')) : [];
   cpSync(inStudio('public'), outdir, { recursive: true });
-  await Promise.all([
+  const bundles = await Promise.all([
     build({
       ...FOR_BROWSERS,
       entryPoints: [inStudio('page', 'main.ts'), inStudio('styles', 'page.css')].map((path) => ({
@@ -43,4 +45,5 @@ export async function buildStudio(outdir) {
     // Kernels are compiled from their source and quoted in errors, so the engine keeps its names.
     build({ ...FOR_BROWSERS, entryPoints: { worker: inStudio('worker', 'main.ts') }, outdir, minifyWhitespace: true }),
   ]);
+  writeFileSync(join(outdir, 'licences.txt'), licencesOf(bundles.map(({ metafile }) => metafile)));
 }

@@ -1,4 +1,4 @@
-import { Cell, colony, colonyParams, lawUnits, param, scenario } from 'cytoforge';
+import { Cell, colony, colonyParams, lawUnits, param, scenario, spawnTable, tableParams } from 'cytoforge';
 
 export default scenario({
   name: 'monolayer',
@@ -6,12 +6,14 @@ export default scenario({
   params: {
     duration: param.number({ default: 240, min: 0, unit: 'h (min for physicell)', about: 'How long to grow' }),
     ...colonyParams,
+    ...tableParams,
   },
   units: lawUnits,
   space: { dimensions: 2 },
 
   setup(sim, params) {
     sim.use(colony(params));
-    sim.spawn([Cell]);
+    if (params.cells) spawnTable(sim, params.cells, [Cell]);
+    else sim.spawn([Cell]);
   },
 });

@@ -27,7 +27,16 @@ export default scenario({
   },
   space: { dimensions: 2 },
   units: MATRIX_UNITS,
-  view: { colour: 'vonMises' },
+  view: ({ radius, gap, spacing }) => {
+    const half = Math.max(0.5, radius);
+    return {
+      colour: 'vonMises',
+      region: [
+        [-half, -1],
+        [half, 2 * radius + gap * spacing],
+      ],
+    };
+  },
 
   setup(sim, params) {
     const { spacing, radius, force, gap, contactCriterion, viscosity } = params;

@@ -3,7 +3,13 @@ import type { HandlerOptions } from './api.ts';
 import { type Clock, TimeGrid } from './clock.ts';
 import type { Entities, Entity, Kind } from './entities.ts';
 import { brief, checkKeys, checkNumber, InputError, SimulationError, unknownName } from './errors.ts';
-import { type EventDetails, type EventFilter, EventQueue, type QueuedEvent, type SimulationEvent } from './event-queue.ts';
+import {
+  type EventDetails,
+  type EventFilter,
+  EventQueue,
+  type QueuedEvent,
+  type SimulationEvent,
+} from './event-queue.ts';
 import { type Departure, Lifecycle, type LifeEvent } from './lifecycle.ts';
 import { copyData } from './plain-data.ts';
 
