@@ -44,7 +44,7 @@ export interface Backend {
   runAsSystem(kernel: Rule | Sum): void;
   reduce(kernel: Reduction, inputs: Inputs): Record<string, number> | Promise<Record<string, number>>;
   /** Finds a kernel's neighbours now, rather than when it is dispatched. */
-  search(kernel: Sum): void;
+  search(kernel: Kernel): void;
   /** For plain systems. Positions must be current on the host. */
   neighbours(entity: Entity, over: readonly Term[], range: Range): Entity[];
   /** The same, for all entities at once. */

@@ -15,6 +15,7 @@ const EVERY_TICK: readonly Phase[] = ['neighbours', 'force', 'integration'];
 interface Entry extends SystemOptions {
   readonly name: string;
   system: AnySystem;
+  /** Plain systems have this, and kernels do not. */
   access: Access | undefined;
   periods: TimeGrid | undefined;
   enabled: boolean;
@@ -90,8 +91,8 @@ export class Systems {
 
   /** Brings up to date the neighbour lists that the force phase is about to use. */
   searchNeighbours(): void {
-    for (const { system, enabled } of this.phases.force) {
-      if (enabled && 'shape' in system && system.shape === 'sum') this.backend.search(system);
+    for (const { system, enabled, access } of this.phases.force) {
+      if (enabled && !access) this.backend.search(system as Rule | Sum);
     }
   }
 
@@ -114,13 +115,14 @@ export class Systems {
       this.lastRuns[name] = stepEnd;
     }
     const outer = this.#charge(entry);
-    if ('shape' in system) {
-      this.backend.runAsSystem(system);
+    if (!access) {
+      this.backend.runAsSystem(system as Rule | Sum);
       return this.#finish(entry, dt, outer);
     }
     const step = { time: moment.time, dt: moment.dt };
-    const pulling = access?.open();
-    const waiting = pulling ? pulling.then(() => system.run(this.sim, step)) : system.run(this.sim, step);
+    const plain = system as System;
+    const pulling = access.open();
+    const waiting = pulling ? pulling.then(() => plain.run(this.sim, step)) : plain.run(this.sim, step);
     return waiting instanceof Promise
       ? waiting.then(() => this.#finish(entry, dt, outer))
       : this.#finish(entry, dt, outer);

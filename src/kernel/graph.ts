@@ -88,6 +88,8 @@ export class Graph {
   readonly #nodes = new Map<string, Node>();
   readonly yes = this.constant(1, 'bool');
   readonly no = this.constant(0, 'bool');
+  /** A z part in 2D. Unlike an ordinary 0, which NaN or Infinity can spoil, it takes its products with it. */
+  readonly flat = this.#intern('flat', { op: 'const', type: 'real', value: 0 });
 
   get size(): number {
     return this.#nodes.size;
@@ -145,6 +147,7 @@ export class Graph {
   }
 
   #simplify(op: Operation, [a, b, c]: Node[]): Node | undefined {
+    if ((op === 'mul' && b === this.flat) || (a === this.flat && ['mul', 'div', 'neg'].includes(op))) return this.flat;
     switch (op) {
       case 'add':
         return isConstant(b, 0) ? a : isConstant(a, 0) ? b : undefined;

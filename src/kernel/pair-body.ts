@@ -53,6 +53,8 @@ export interface TwoWayBody {
   readonly isPair: boolean;
   /** Those of `a`, and then those of `b`. */
   readonly terms: readonly Signed[];
+  /** The same terms with coincident pairs parted, if that can change them. */
+  readonly parting?: { readonly isNeeded: Node; readonly terms: readonly Signed[] };
 }
 
 /** `ends` is that of the links, or 0 for neighbours. */
@@ -60,10 +62,14 @@ export function twoWayBody(program: SumProgram, shared: readonly string[], ends:
   const isPair = ends <= 2;
   const views = bothViews(program.graph, withShared(program, [...program.terms.values()], shared));
   const wanted = isPair ? views : views.slice(0, program.terms.size);
-  const roots = [program.isWithin, ...wanted.map(({ node }) => node)];
-  const [isWithin, ...nodes] = specialise(program, roots, { shared, parts: true });
-  const terms = wanted.map(({ isNegated }, k) => ({ node: nodes[k], isNegated }));
-  return { isWithin: ends === 0 ? isWithin : undefined, isPair, terms };
+  const [terms, parted] = [false, true].map((parts) => {
+    const nodes = specialise(program, wanted.map(({ node }) => node), { shared, parts });
+    return wanted.map(({ isNegated }, k) => ({ node: nodes[k], isNegated }));
+  });
+  const [isWithin] = withShared(program, [program.isWithin], shared);
+  const canPart = terms.some(({ node }, k) => node !== parted[k].node);
+  const parting = canPart ? { isNeeded: program.isCoincident, terms: parted } : undefined;
+  return { isWithin: ends === 0 ? isWithin : undefined, isPair, terms, parting };
 }
 
 export function rootsOfPair({ squared, isWithin, terms }: PairBody): Node[] {

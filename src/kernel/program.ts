@@ -87,7 +87,7 @@ class ProgramTracer extends Tracer {
   }
 
   read(source: Source, field: Field, via?: string): Node {
-    if (this.isFlat(field)) return this.graph.constant(0);
+    if (this.isFlat(field)) return this.graph.flat;
     return this.graph.real(this.graph.input(source, field.name, field.type === 'real' ? 'real' : 'int', via));
   }
 
@@ -236,7 +236,7 @@ export function traceSum(kernel: Sum, target: Target): SumProgram {
         );
     }
     if (name === 'r') return graph.apply('sqrt', graph.input('pair', 'squared'));
-    return name === 'dz' && target.space.dimensions === 2 ? graph.constant(0) : graph.input('pair', name);
+    return name === 'dz' && target.space.dimensions === 2 ? graph.flat : graph.input('pair', name);
   });
   return tracer.explain(() => {
     const geometry = tracer.lift(geometryOf(target.space), 'geometry');

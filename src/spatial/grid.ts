@@ -31,7 +31,7 @@ function classify(
   const levels = Array.from({ length: MAX_LEVELS }, () => ({ count: 0, reach: 0 }));
   for (let k = 0; k < members.length; k++) {
     const own = reach[members[k]];
-    const index = 2 * own > greatest ? 0 : 31 - Math.clz32(Math.min(greatest / own, 2 ** (MAX_LEVELS - 1)));
+    const index = 2 * own > greatest ? 0 : 31 - Math.clz32(Math.min(greatest / own, 1 << (MAX_LEVELS - 1)));
     const level = levels[index];
     levelOf[k] = index;
     level.count++;

@@ -224,14 +224,14 @@ export function listNeighbours(data: SearchData, from: number, to: number, threa
   const own = 16 * (thread + 1);
   let [cursor, limit] = [counters[own], counters[own + 1]];
   for (let first = from, last = from; first < to; first = last) {
-    // A run is the points of one bin, short of any that wrapped into it from far away. They share their candidates.
+    // A run is the points of one bin, or of a few sparse ones, short of any from far away. They share their candidates.
     for (let axis = 0; axis < 3; axis++) {
       origin[axis] = points[axis * pointStride + first];
       extent[axis] = extent[3 + axis] = 0;
     }
     extent[6] = points[3 * pointStride + first];
     const nearby = 4 * extent[6];
-    for (last = first + 1; last < to && sortedBin[last] === sortedBin[first]; last++) {
+    for (last = first + 1; last < to && (sortedBin[last] === sortedBin[last - 1] || last < first + 6); last++) {
       const dx = points[last] - origin[0];
       const dy = points[pointStride + last] - origin[1];
       const dz = points[2 * pointStride + last] - origin[2];

@@ -68,7 +68,8 @@ function tensionKernel({ space }: Simulation, variant: Variant, table: LengthTen
       tension += Math.min(Math.max(bond.activation, 0), 1) * bond.maxForce * p.shareAt(1 + bond.bondStrain, p.table);
     }
     if (p.isBreakable) {
-      if (step.isAccepted > 0) bond.bondDamage = Math.min(Math.max(bond.bondDamage, p.damageAt(bond)), 1);
+      const damage = step.isAccepted > 0 ? p.damageAt(bond) : 0;
+      bond.bondDamage = damage > bond.bondDamage ? damage : Math.min(bond.bondDamage, 1);
       tension *= 1 - bond.bondDamage;
     }
     bond.bondTension = tension;

@@ -81,7 +81,7 @@ export class CpuBackend implements Backend {
     return this.prepare(kernel).run(inputs) as Record<string, number>;
   }
 
-  search(kernel: Sum): void {
+  search(kernel: Kernel): void {
     this.#listOf.get(kernel)?.current();
   }
 

@@ -69,7 +69,7 @@ export class GpuBackend implements Backend {
     return this.prepare(kernel)(inputs) as Promise<Record<string, number>>;
   }
 
-  search(kernel: Sum): void {
+  search(kernel: Kernel): void {
     this.#searches.get(kernel)?.();
   }
 

@@ -1,20 +1,25 @@
 import { isConstant, type Node, nodesUnder, PER_DISPATCH } from '../../kernel/graph.ts';
 import { type Arm, costlyArms } from './branches.ts';
-import { type Code, encodeModule, FunctionBuilder, I32, i32, i32x4, type Local, V128, v128, when } from './encoding.ts';
+import { type Cell, type Code, encodeModule, FunctionBuilder, I32, i32, i32x4, type Local, V128, v128, when } from './encoding.ts';
 import type { Lanes } from './lanes.ts';
 
 /** One 16-byte cell of a loop's argument block. A number fills every lane of its cell. */
 export type Argument =
   | { kind: 'constant'; value: number; isInt: boolean }
   | { kind: 'input'; name: string; isInt: boolean }
-  /** The address of a column, by its field's name. */
-  | { kind: 'column'; name: string }
-  /** Any other address or count, which the caller supplies by name. */
+  /** An address or count, which the caller supplies by name. */
   | { kind: 'word'; name: string };
 
+/** An array that seldom moves: a column by its field's name, or the one at a word's address. */
+export interface FixedArray {
+  readonly kind: 'column' | 'word';
+  readonly name: string;
+}
+
 export interface CompiledLoop {
-  /** Exports run(arguments, from, to). */
-  readonly wasm: Uint8Array<ArrayBuffer>;
+  /** A module that exports run(arguments, from, to), for as long as `arrays` stay at these addresses. */
+  encode(addresses: readonly number[]): Uint8Array<ArrayBuffer>;
+  readonly arrays: readonly FixedArray[];
   readonly layout: readonly Argument[];
 }
 
@@ -27,6 +32,8 @@ export class Emitter {
   readonly from: Local = this.builder.params[1];
   readonly to: Local = this.builder.params[2];
   readonly #layout: Argument[] = [];
+  readonly #arrays: FixedArray[] = [];
+  #addresses: readonly number[] = [];
   readonly #prologue: Code[] = [];
   readonly #loaded = new Map<string, Code>();
   readonly #values = new Map<Node, Code>();
@@ -37,8 +44,14 @@ export class Emitter {
     return this.#argument({ kind: 'word', name });
   }
 
-  column(name: string): Code {
-    return this.#argument({ kind: 'column', name });
+  /** A field's value at a slot. */
+  field(name: string, slot: Code, isInt = false): Cell {
+    return this.#cell({ kind: 'column', name }, slot, isInt ? 4 : this.lanes.bytes);
+  }
+
+  /** An element of the array at a word's address. The loop is encoded anew when that changes. */
+  element(word: string, index: Code, bytes: number): Cell {
+    return this.#cell({ kind: 'word', name: word }, index, bytes);
   }
 
   constant(value: number, isInt = false): Code {
@@ -86,16 +99,34 @@ export class Emitter {
     return code;
   }
 
-  /** Drops what was computed inside a loop, for the next loop or after a branch. */
+  /** Code after which nothing that it computes can be relied on. */
+  inBranch(build: () => Code): Code {
+    const before = new Set(this.#values.keys());
+    const code = build();
+    for (const node of this.#values.keys()) if (node.varies > PER_DISPATCH && !before.has(node)) this.#values.delete(node);
+    return code;
+  }
+
+  /** Drops what was computed inside a loop, for the next loop. */
   forget(): void {
     for (const node of this.#values.keys()) if (node.varies > PER_DISPATCH) this.#values.delete(node);
   }
 
   finish(...body: Code[]): CompiledLoop {
     return {
-      wasm: encodeModule({ run: this.builder.finish(this.#prologue, body, i32.const(-1)) }),
+      encode: (addresses) => {
+        this.#addresses = addresses;
+        return encodeModule({ run: this.builder.finish(this.#prologue, body, i32.const(-1)) });
+      },
+      arrays: this.#arrays,
       layout: this.#layout,
     };
+  }
+
+  #cell(array: FixedArray, index: Code, bytes: number): Cell {
+    const known = this.#arrays.findIndex(({ kind, name }) => kind === array.kind && name === array.name);
+    const place = known >= 0 ? known : this.#arrays.push(array) - 1;
+    return { bytesFromStart: i32.mul(index, i32.const(bytes)), start: () => this.#addresses[place] };
   }
 
   #define(node: Node, load: (input: Node) => Code): Code {

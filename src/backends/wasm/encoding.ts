@@ -1,6 +1,15 @@
 // Just enough of the WebAssembly binary format. Code is nested byte arrays, written as expressions.
 
-export type Code = number | readonly Code[];
+/** A function stands for code that is only known when the module is encoded. */
+export type Code = number | readonly Code[] | (() => Code);
+
+/** A place in an array whose own address goes into the instruction, where it costs no register and no addition. */
+export interface Cell {
+  readonly bytesFromStart: Code;
+  start(): number;
+}
+
+export type Address = Code | Cell;
 
 export const I32 = 0x7f;
 export const F32 = 0x7d;
@@ -19,6 +28,7 @@ function signed(value: number): number[] {
 
 function bytesOf(code: Code, bytes: number[] = []): number[] {
   if (typeof code === 'number') bytes.push(code);
+  else if (typeof code === 'function') bytesOf(code(), bytes);
   else for (const part of code) bytesOf(part, bytes);
   return bytes;
 }
@@ -47,17 +57,24 @@ export const simd =
   (...operands) => [operands, 0xfd, unsigned(opcode)];
 
 /** Alignment is only a hint, so none is promised. */
+function access(instruction: Instruction, address: Address, value: Code, offset: number): Code {
+  if (typeof address !== 'object' || !('start' in address)) return [instruction(address, value), 0, unsigned(offset)];
+  return [instruction(address.bytesFromStart, value), 0, () => unsigned(address.start() + offset)];
+}
+
 const loader =
   (instruction: Instruction) =>
-  (address: Code, offset = 0): Code => [instruction(address), 0, unsigned(offset)];
+  (address: Address, offset = 0): Code =>
+    access(instruction, address, [], offset);
 
 const storer =
   (instruction: Instruction) =>
-  (address: Code, value: Code, offset = 0): Code => [instruction(address, value), 0, unsigned(offset)];
+  (address: Address, value: Code, offset = 0): Code =>
+    access(instruction, address, value, offset);
 
 const laneLoader =
   (opcode: number) =>
-  (address: Code, into: Code, lane: number, offset = 0): Code => [storer(simd(opcode))(address, into, offset), lane];
+  (address: Address, into: Code, lane: number, offset = 0): Code => [access(simd(opcode), address, into, offset), lane];
 
 export const i32 = {
   const: (value: number): Code => [0x41, signed(value | 0)],
@@ -66,6 +83,7 @@ export const i32 = {
   and: plain(0x71),
   eqz: plain(0x45),
   equal: plain(0x46),
+  notEqual: plain(0x47),
   lessThan: plain(0x49),
   popcount: plain(0x69),
   add: plain(0x6a),
@@ -104,8 +122,8 @@ export const v128 = {
   store: storer(simd(11)),
   storeLane32: laneLoader(90),
   storeLane64: laneLoader(91),
-  storeLow32: (address: Code, value: Code, offset = 0): Code => laneLoader(90)(address, value, 0, offset),
-  storeLow64: (address: Code, value: Code, offset = 0): Code => laneLoader(91)(address, value, 0, offset),
+  storeLow32: (address: Address, value: Code, offset = 0): Code => laneLoader(90)(address, value, 0, offset),
+  storeLow64: (address: Address, value: Code, offset = 0): Code => laneLoader(91)(address, value, 0, offset),
   ints: (...lanes: number[]): Code => [simd(12)(), [...new Uint8Array(Int32Array.from(lanes).buffer)]],
   /** Picks four 32-bit lanes from the eight of `a` and `b`. */
   shuffle: (a: Code, b: Code, lanes: readonly number[]): Code => [
@@ -148,6 +166,15 @@ export function either(condition: Code, then: Code, otherwise: Code): Code {
 /** Tests at the bottom, so that a round has one branch. */
 export function repeatWhile(condition: Code, ...body: Code[]): Code {
   return when(condition, 0x03, VOID, body, condition, 0x0d, 0, END);
+}
+
+/** Repeats the body for as long as it reaches its end, which `stopIf` keeps it from. That cannot stand inside a branch. */
+export function repeat(...body: Code[]): Code {
+  return [0x02, VOID, 0x03, VOID, body, 0x0c, 0, END, END];
+}
+
+export function stopIf(condition: Code): Code {
+  return [condition, 0x0d, 1];
 }
 
 export function give(value: Code): Code {

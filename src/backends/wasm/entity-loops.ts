@@ -4,17 +4,20 @@ import { type Node, PER_ENTITY } from '../../kernel/graph.ts';
 import { COMBINERS, type Combine } from '../../kernel/kernel.ts';
 import { FAULT_CODES, type ReductionProgram, type RuleProgram } from '../../kernel/program.ts';
 import { type CompiledLoop, Emitter } from './emitter.ts';
-import { advance, type Code, either, give, i32, i32x4, type Local, repeatWhile, v128, when } from './encoding.ts';
+import { advance, type Cell, type Code, give, i32, i32x4, type Local, repeat, repeatWhile, stopIf, v128, when } from './encoding.ts';
 import { gatherInts, type Lanes } from './lanes.ts';
 
 /** Slots in a chunk. A reduction adds up within these fixed blocks, and then over them in order. */
 export const ENTITY_CHUNK = 2048;
 
-/** The loop over a chunk's slots, which skips groups that have no member. */
+/** Slots whose flags are tested at once. */
+const GROUP = 4;
+
+/** The loop over a chunk's slots. Masking costs as much as a short body, so groups of members alone go without. */
 class SlotLoop {
   readonly emitter: Emitter;
   readonly slot: Local;
-  /** The members among the lanes: as 32-bit masks, at the lanes' width, and as one bit each. */
+  /** In a mixed group, the members among the lanes: as 32-bit masks, at the lanes' width, and as one bit each. */
   readonly flags: Local;
   readonly mask: Code;
   readonly bits: Local;
@@ -28,8 +31,8 @@ class SlotLoop {
     this.mask = lanes.widenMask(this.flags.get);
   }
 
-  address(name: string, isInt: boolean): Code {
-    return i32.at(this.emitter.column(name), this.slot.get, isInt ? 4 : this.lanes.bytes);
+  address(name: string, isInt: boolean): Cell {
+    return this.emitter.field(name, this.slot.get, isInt);
   }
 
   load(name: string, isInt: boolean): Code {
@@ -42,30 +45,34 @@ class SlotLoop {
     if (via === undefined) return this.load(name, isInt);
     const slots = this.#ends.get(via) ?? Array.from({ length: lanes.count }, () => emitter.integer());
     this.#ends.set(via, slots);
-    const addresses = slots.map((slot) => i32.at(emitter.column(name), slot.get, isInt ? 4 : lanes.bytes));
-    return (isInt ? gatherInts : lanes.gather)(addresses);
+    return (isInt ? gatherInts : lanes.gather)(slots.map((slot) => emitter.field(name, slot.get, isInt)));
   }
 
-  /** Masking costs as much as a short body, and most groups hold members alone. */
-  byMembers(all: Code, some: Code): Code {
-    return either(i32.equal(this.bits.get, i32.const(2 ** this.lanes.count - 1)), all, some);
-  }
-
-  around(...body: Code[]): Code {
+  /** The unmasked body may `stopIf`, before it has stored anything. The masked one then does that vector instead. */
+  around(bodyFor: (isMasked: boolean) => Code): Code {
     const { emitter, slot, flags, bits, lanes } = this;
+    const [plain, masked] = [false, true].map((isMasked) => emitter.inBranch(() => bodyFor(isMasked)));
     const findEnds = [...this.#ends].map(([via, slots]) =>
       slots.map((end, lane) => end.set(i32.load(this.address(via, true), 4 * lane))),
+    );
+    const ownFlags = emitter.element('flags', slot.get, 4);
+    const isInChunk = i32.lessThan(slot.get, emitter.to.get);
+    const wholeGroups = repeat(
+      stopIf(i32.notEqual(i32x4.bitmask(v128.load(ownFlags)), i32.const(2 ** GROUP - 1))),
+      Array(GROUP / lanes.count).fill([findEnds, plain, advance(slot, lanes.count)]),
+      stopIf(i32.eqz(isInChunk)),
+    );
+    const restOfGroup = repeat(
+      flags.set(lanes.loadInts(ownFlags)),
+      bits.set(i32x4.bitmask(flags.get)),
+      when(bits.get, findEnds, masked),
+      advance(slot, lanes.count),
+      stopIf(i32.eqz(i32.and(slot.get, i32.const(GROUP - 1)))),
     );
     return [
       slot.set(i32.add(emitter.from.get, emitter.word('start'))),
       emitter.to.set(i32.add(emitter.to.get, emitter.word('start'))),
-      repeatWhile(
-        i32.lessThan(slot.get, emitter.to.get),
-        flags.set(lanes.loadInts(i32.at(emitter.word('flags'), slot.get, 4))),
-        bits.set(i32x4.bitmask(flags.get)),
-        when(bits.get, findEnds, body),
-        advance(slot, lanes.count),
-      ),
+      repeatWhile(isInChunk, wholeGroups, when(isInChunk, restOfGroup)),
     ];
   }
 }
@@ -78,34 +85,37 @@ export function compileRule(program: RuleProgram, lanes: Lanes, sums: readonly s
   const load = (input: Node): Code =>
     input.source === 'sum'
       ? lanes.gather(
-          each.map((lane) =>
-            i32.at(emitter.word('sums'), i32.add(slot.get, i32.const(lane)), sums.length * lanes.bytes),
-          ),
+          each.map((lane) => emitter.element('sums', i32.add(slot.get, i32.const(lane)), sums.length * lanes.bytes)),
           sums.indexOf(input.name) * lanes.bytes,
         )
       : loop.read(input);
-  const computed = emitter.compute([...program.writes.values(), program.mayFail], PER_ENTITY, load);
 
   const codes = emitter.vector();
   const report = each.map((lane) => {
     const code = i32x4.lane(codes.get, lane);
     return when(code, give(i32.at(code, i32.add(slot.get, i32.const(lane)), FAULT_CODES)));
   });
-  const stores = (isMasked: boolean): Code =>
+  const refuse = (isMasked: boolean): Code => {
+    const suspects = lanes.bitmask(emitter.value(program.mayFail));
+    if (!isMasked) return stopIf(suspects);
+    return when(
+      i32.and(suspects, loop.bits.get),
+      emitter.compute([program.fault], PER_ENTITY, load),
+      codes.set(lanes.toInt(v128.and(emitter.value(program.fault), mask))),
+      report,
+    );
+  };
+  const body = (isMasked: boolean): Code => [
+    emitter.compute([...program.writes.values(), program.mayFail], PER_ENTITY, load),
+    program.mayFail === program.graph.no ? [] : refuse(isMasked),
     [...program.writes].map(([name, node]) => {
       const isInt = node.type === 'int';
       const value = emitter.value(node);
       const kept = isMasked ? v128.bitselect(value, loop.load(name, isInt), isInt ? flags.get : mask) : value;
       return (isInt ? lanes.storeInts : v128.store)(loop.address(name, isInt), kept);
-    });
-  const refuse = when(
-    i32.and(lanes.bitmask(emitter.value(program.mayFail)), loop.bits.get),
-    emitter.compute([program.fault], PER_ENTITY, load),
-    codes.set(lanes.toInt(v128.and(emitter.value(program.fault), mask))),
-    report,
-  );
-  const mayFail = program.mayFail !== program.graph.no;
-  return emitter.finish(loop.around(computed, mayFail ? refuse : [], loop.byMembers(stores(false), stores(true))));
+    }),
+  ];
+  return emitter.finish(loop.around(body));
 }
 
 /** Leaves one vector for each output and chunk at `partials`. */
@@ -116,7 +126,6 @@ export function compileReduction(
 ): CompiledLoop {
   const loop = new SlotLoop(lanes);
   const { emitter } = loop;
-  const computed = emitter.compute([...program.outputs.values()], PER_ENTITY, (input) => loop.read(input));
   const outputs = [...program.outputs].map(([name, node]) => {
     const how = combine[name];
     const identity = emitter.constant(COMBINERS[how].identity);
@@ -136,16 +145,14 @@ export function compileReduction(
       result: v128.or(total.get, spoilt.get),
     };
   });
-  const takeAll = (isMasked: boolean): Code => outputs.map(({ take }) => take(isMasked));
   const chunk = i32.shr(emitter.from.get, i32.const(Math.log2(ENTITY_CHUNK)));
   const partials = i32.at(emitter.word('partials'), chunk, 16 * outputs.length);
   return emitter.finish(
     outputs.map(({ begin }) => begin),
-    loop.around(
-      computed,
-      loop.byMembers(takeAll(false), takeAll(true)),
-      outputs.map(({ update }) => update),
-    ),
+    loop.around((isMasked) => [
+      emitter.compute([...program.outputs.values()], PER_ENTITY, (input) => loop.read(input)),
+      outputs.map(({ take, update }) => [take(isMasked), update]),
+    ]),
     outputs.map(({ result }, index) => v128.store(partials, result, 16 * index)),
   );
 }

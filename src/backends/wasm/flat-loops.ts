@@ -2,9 +2,10 @@
 // ends, and terms go straight to the columns.
 
 import { type Node, PER_PAIR } from '../../kernel/graph.ts';
+import type { Signed } from '../../kernel/mirror.ts';
 import type { TwoWayBody } from '../../kernel/pair-body.ts';
 import { type CompiledLoop, Emitter } from './emitter.ts';
-import { advance, type Code, give, i32, type Local, repeatWhile, v128, when } from './encoding.ts';
+import { advance, type Code, either, give, i32, type Local, repeatWhile, v128, when } from './encoding.ts';
 import { PAIR } from './flat-pairs.ts';
 import { gatherInts, type Lanes } from './lanes.ts';
 
@@ -37,9 +38,12 @@ class FlatLoop {
     return i32.add(emitter.word(array), i32.load(i32.at(emitter.word('bounds'), emitter.from.get, 8), 4 * side));
   }
 
-  eachVector(roots: readonly Node[], use: () => Code): Code {
+  compute(roots: readonly Node[]): Code {
+    return this.emitter.compute(roots, PER_PAIR, (input) => this.#load(input));
+  }
+
+  eachVector(...body: Code[]): Code {
     const { emitter, pair, lanes } = this;
-    const body = [emitter.compute(roots, PER_PAIR, (input) => this.#load(input)), use()];
     const fetch = [...this.#slots.values()].map(({ slot, offset }) => slot.set(i32.load(pair.get, offset)));
     this.#slots.clear();
     emitter.forget();
@@ -50,8 +54,8 @@ class FlatLoop {
     const { emitter, lanes } = this;
     const addresses = this.each.map((lane) => {
       const slot = this.part(source as 'self' | 'other' | 'link', lane);
-      const holder = via === undefined ? slot : i32.load(i32.at(emitter.column(via), slot, 4));
-      return i32.at(emitter.column(name), holder, type === 'int' ? 4 : lanes.bytes);
+      const holder = via === undefined ? slot : i32.load(emitter.field(via, slot, true));
+      return emitter.field(name, holder, type === 'int');
     });
     return (type === 'int' ? gatherInts : lanes.gather)(addresses);
   }
@@ -76,7 +80,7 @@ function filter(loop: FlatLoop, isWithin: Node): Code {
   ];
   return [
     cursor.set(loop.bound('hits', 0)),
-    loop.eachVector([isWithin], keep),
+    loop.eachVector(loop.compute([isWithin]), keep()),
     pair.set(loop.bound('hits', 0)),
     loop.end.set(cursor.get),
     when(i32.lessThan(pair.get, cursor.get), each.slice(0, -1).map(pad)),
@@ -88,31 +92,39 @@ export function compileFlatSum(body: TwoWayBody, fields: readonly string[], lane
   const loop = new FlatLoop(lanes);
   const { emitter } = loop;
   const { scalar } = lanes;
-  const [spoilt, address, offset] = [emitter.vector(), emitter.integer(), emitter.integer()];
-  const addTo = (side: 0 | 1, lane: number): Code =>
+  const spoilt = emitter.vector();
+  const addTo = (terms: readonly Signed[], side: 0 | 1, lane: number): Code =>
     when(
       i32.lessThan(i32.const(side), loop.part('sides', lane)),
-      offset.set(i32.mul(loop.part(side === 0 ? 'self' : 'other', lane), i32.const(lanes.bytes))),
       fields.map((field, k) => {
-        const { node, isNegated } = body.terms[side * fields.length + k];
-        const total = (isNegated ? scalar.sub : scalar.add)(
-          scalar.load(address.get),
-          lanes.extract(emitter.value(node), lane),
-        );
-        return [address.set(i32.add(emitter.column(field), offset.get)), scalar.store(address.get, total)];
+        const { node, isNegated } = terms[side * fields.length + k];
+        const cell = emitter.field(field, loop.part(side === 0 ? 'self' : 'other', lane));
+        const combine = isNegated ? scalar.sub : scalar.add;
+        return scalar.store(cell, combine(scalar.load(cell), lanes.extract(emitter.value(node), lane)));
       }),
     );
-  const terms = [...new Set(body.terms.map(({ node }) => node))];
-  const scatter = (): Code => [
-    // A number less itself has no bit set, unless it is NaN or infinite.
-    terms.map((term) => spoilt.set(v128.or(spoilt.get, lanes.sub(emitter.value(term), emitter.value(term))))),
-    loop.each.map((lane) => [addTo(0, lane), body.isPair ? addTo(1, lane) : []]),
-  ];
+  const scatter = (terms: readonly Signed[]): Code => {
+    const nodes = [...new Set(terms.map(({ node }) => node))];
+    return emitter.inBranch(() => [
+      loop.compute(nodes),
+      // A number less itself has no bit set, unless it is NaN or infinite.
+      nodes.map((node) => spoilt.set(v128.or(spoilt.get, lanes.sub(emitter.value(node), emitter.value(node))))),
+      loop.each.map((lane) => [addTo(terms, 0, lane), body.isPair ? addTo(terms, 1, lane) : []]),
+    ]);
+  };
+  // Each arm holds the whole body. Were they to join before its end, the rare one would cost the usual one its registers.
+  const addUp = ({ terms, parting }: TwoWayBody): Code =>
+    parting
+      ? [
+          loop.compute([parting.isNeeded]),
+          either(v128.anyTrue(emitter.value(parting.isNeeded)), scatter(parting.terms), scatter(terms)),
+        ]
+      : scatter(terms);
   return emitter.finish(
     loop.pair.set(loop.bound('pairs', 0)),
     loop.end.set(loop.bound('pairs', 1)),
     body.isWithin ? filter(loop, body.isWithin) : [],
-    loop.eachVector(terms, scatter),
+    loop.eachVector(addUp(body)),
     when(v128.anyTrue(spoilt.get), give(i32.const(0))),
   );
 }

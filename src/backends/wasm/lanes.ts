@@ -1,5 +1,5 @@
 import type { Precision } from '../../core/heap.ts';
-import { type Code, f32, f64, simd, v128 } from './encoding.ts';
+import { type Address, type Code, f32, f64, simd, v128 } from './encoding.ts';
 
 /** SIMD opcodes as [f32x4, f64x2]. Whole numbers sit in the low lanes of an i32x4. */
 const OPCODES = {
@@ -32,8 +32,8 @@ const OPCODES = {
   bitmask: [164, 196],
 } as const;
 
-type Load = (address: Code, offset?: number) => Code;
-type Store = (address: Code, value: Code, offset?: number) => Code;
+type Load = (address: Address, offset?: number) => Code;
+type Store = (address: Address, value: Code, offset?: number) => Code;
 
 /** One precision's vector instructions. */
 export type Lanes = Record<keyof typeof OPCODES, (...operands: Code[]) => Code> & {
@@ -45,17 +45,17 @@ export type Lanes = Record<keyof typeof OPCODES, (...operands: Code[]) => Code> 
   extract(value: Code, lane: number): Code;
   readonly loadSplat: Load;
   readonly storeFirst: Store;
-  storeLane(address: Code, value: Code, lane: number): Code;
+  storeLane(address: Address, value: Code, lane: number): Code;
   /** One 32-bit integer for each lane. */
   readonly loadInts: Load;
   readonly storeInts: Store;
   /** Widens 32-bit masks to the lanes' size. */
   widenMask(mask: Code): Code;
   /** Loads each lane from its own address. */
-  gather(addresses: readonly Code[], offset?: number): Code;
+  gather(addresses: readonly Address[], offset?: number): Code;
 };
 
-export function gatherInts([first, ...rest]: readonly Code[], offset = 0): Code {
+export function gatherInts([first, ...rest]: readonly Address[], offset = 0): Code {
   return rest.reduce<Code>(
     (lanes, address, k) => v128.loadLane32(address, lanes, k + 1, offset),
     v128.loadLow32(first, offset),
@@ -98,6 +98,7 @@ export function lanesFor(precision: Precision): Lanes {
     loadInts: v128.loadLow64,
     storeInts: v128.storeLow64,
     widenMask: simd(199),
-    gather: ([first, second], offset = 0) => v128.loadLane64(second, v128.loadLow64(first, offset), 1, offset),
+    gather: ([first, second], offset = 0) =>
+      v128.loadLane64(second, v128.loadLow64(first, offset), 1, offset),
   };
 }

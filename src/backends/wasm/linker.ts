@@ -1,11 +1,10 @@
 import { realArray } from '../../core/heap.ts';
 import type { Selection } from '../../core/selection.ts';
-import type { Column } from '../../core/storage.ts';
 import type { Inputs, Kernel } from '../../kernel/kernel.ts';
 import type { Host } from '../backend.ts';
-import type { Pool } from '../cpu/pool.ts';
+import type { Job, Pool } from '../cpu/pool.ts';
 import { type InputReader, inputReader } from '../step-inputs.ts';
-import type { CompiledLoop } from './emitter.ts';
+import type { CompiledLoop, FixedArray } from './emitter.ts';
 import { type Lanes, lanesFor } from './lanes.ts';
 
 /** The addresses and counts that loops ask for by name, and their places in `Linker.words`. */
@@ -52,17 +51,15 @@ export class Linker {
   }
 
   /** Gives a compiled loop its argument block. */
-  link(kernel: Kernel, { wasm, layout }: CompiledLoop, more?: ReadonlyMap<string, InputReader>): Launch {
+  link(kernel: Kernel, { encode, arrays, layout }: CompiledLoop, more?: ReadonlyMap<string, InputReader>): Launch {
     const { storage } = this.host.entities;
     const lanes = this.lanes.count;
-    const job = this.pool.job<number>(wasm);
     const ints = storage.heap.allocate(Int32Array, 4 * layout.length);
     const reals = new (realArray(storage.precision))(ints.buffer, ints.byteOffset, lanes * layout.length);
     const write = (cell: number, value: number, isInt: boolean): void => {
       if (isInt) for (let lane = 0; lane < 4; lane++) ints[4 * cell + lane] = value;
       else for (let lane = 0; lane < lanes; lane++) reals[lanes * cell + lane] = value;
     };
-    const columns: { cell: number; column: Column }[] = [];
     const words: { cell: number; word: number }[] = [];
     const readers: { cell: number; isInt: boolean; read: InputReader }[] = [];
     for (const [cell, argument] of layout.entries()) {
@@ -71,17 +68,22 @@ export class Linker {
         continue;
       }
       const { name } = argument;
-      if (argument.kind === 'column') columns.push({ cell, column: storage.column(name) });
-      else if (argument.kind === 'word') words.push({ cell, word: WORD[name as 'start'] });
+      if (argument.kind === 'word') words.push({ cell, word: WORD[name as 'start'] });
       else readers.push({ cell, isInt: argument.isInt, read: more?.get(name) ?? inputReader(this.host, kernel, name) });
     }
     const address = ints.byteOffset | 0;
+    const watched = arrays.flatMap(({ kind, name }) => (kind === 'word' ? [{ word: WORD[name as 'start'], seen: 0 }] : []));
+    const addressOf = ({ kind, name }: FixedArray): number =>
+      kind === 'column' ? storage.column(name).array.byteOffset : this.words[WORD[name as 'start']] >>> 0;
+    let job: Job<number> | undefined;
     let capacity = 0;
     return (inputs, total, chunkSize) => {
-      if (capacity !== storage.capacity) {
-        capacity = storage.capacity;
-        for (const { cell, column } of columns) ints[4 * cell] = column.array.byteOffset;
+      for (const array of watched) {
+        if (array.seen !== this.words[array.word]) job = undefined;
+        array.seen = this.words[array.word];
       }
+      if (!job || capacity !== storage.capacity) job = this.pool.job<number>(encode(arrays.map(addressOf)));
+      capacity = storage.capacity;
       for (const { cell, word } of words) ints[4 * cell] = this.words[word];
       for (const { cell, isInt, read } of readers) write(cell, read(inputs), isInt);
       return this.pool.run(job, address, total, chunkSize);

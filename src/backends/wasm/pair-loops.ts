@@ -6,7 +6,7 @@ import { type Node, nodesUnder, PER_ENTITY, PER_PAIR } from '../../kernel/graph.
 import { type PairBody, pairFields } from '../../kernel/pair-body.ts';
 import { isCostly } from './branches.ts';
 import { type CompiledLoop, Emitter } from './emitter.ts';
-import { advance, type Code, give, i32, type Local, repeatWhile, v128, when } from './encoding.ts';
+import { advance, type Cell, type Code, give, i32, type Local, repeatWhile, v128, when } from './encoding.ts';
 import { gatherInts, type Lanes } from './lanes.ts';
 
 /** Whole numbers stay in their columns, where they keep all 32 bits. */
@@ -29,7 +29,7 @@ export function compilePack(packed: readonly string[], lanes: Lanes): CompiledLo
   const copies = packed.map((name, index) =>
     lanes.scalar.store(
       record.get,
-      lanes.scalar.load(i32.at(emitter.column(name), slot.get, lanes.bytes)),
+      lanes.scalar.load(emitter.field(name, slot.get)),
       index * lanes.bytes,
     ),
   );
@@ -45,9 +45,9 @@ export function compilePack(packed: readonly string[], lanes: Lanes): CompiledLo
 }
 
 /** Loads one vector from each lane's record and turns them so that each holds one field. Unused ones cost nothing. */
-function transpose(emitter: Emitter, records: readonly Local[], offset: number, fields: readonly Local[]): Code {
+function transpose(emitter: Emitter, records: readonly Cell[], offset: number, fields: readonly Local[]): Code {
   const rows = records.map(() => emitter.vector());
-  const loads = rows.map((row, lane) => row.set(v128.load(records[lane].get, offset)));
+  const loads = rows.map((row, lane) => row.set(v128.load(records[lane], offset)));
   const [LOW, HIGH] = [
     [0, 1, 4, 5],
     [2, 3, 6, 7],
@@ -119,10 +119,9 @@ export class PairLoop {
   eachEntry(...body: Code[]): Code {
     const { emitter, lanes, entry } = this;
     const end = emitter.integer();
-    const records = Array.from({ length: lanes.count }, () => emitter.integer());
-    const fetch: Code[] = records.map((record, lane) =>
-      record.set(i32.at(emitter.word('records'), i32.load(entry.get, 4 * lane), this.#recordBytes)),
-    );
+    const ranks = Array.from({ length: lanes.count }, () => emitter.integer());
+    const records = ranks.map((rank) => emitter.element('records', rank.get, this.#recordBytes));
+    const fetch: Code[] = ranks.map((rank, lane) => rank.set(i32.load(entry.get, 4 * lane)));
     for (let first = 0; first < this.packed.length; first += lanes.count) {
       fetch.push(transpose(emitter, records, first * lanes.bytes, this.#others.slice(first, first + lanes.count)));
     }
@@ -171,7 +170,7 @@ export class PairLoop {
     const { emitter, lanes, entry } = this;
     const isInt = type === 'int';
     const each = Array.from({ length: lanes.count }, (_, lane) => 4 * lane);
-    const at = (slot: Code): Code => i32.at(emitter.column(name), slot, isInt ? 4 : lanes.bytes);
+    const at = (slot: Code): Cell => emitter.field(name, slot, isInt);
     const place = this.packed.indexOf(name);
     const entryBytes = i32.sub(entry.get, emitter.word('entries'));
     if (source === 'kept') return v128.load(this.kept(Number(name), i32.shr(entryBytes, i32.const(2))));
@@ -185,7 +184,7 @@ export class PairLoop {
         : this.#others[place].get;
     }
     const link = i32.add(emitter.word('links'), entryBytes);
-    const holder = (slot: Code): Code => (via === undefined ? slot : i32.load(i32.at(emitter.column(via), slot, 4)));
+    const holder = (slot: Code): Code => (via === undefined ? slot : i32.load(emitter.field(via, slot, true)));
     return (isInt ? gatherInts : lanes.gather)(each.map((lane) => at(holder(i32.load(link, lane)))));
   }
 }
