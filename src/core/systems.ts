@@ -29,6 +29,7 @@ export class Systems {
   stepEnd = 0;
   readonly #entries: Entry[] = [];
   #phases: Record<Phase, Entry[]> | undefined;
+  #stages: Record<'moving' | 'moved' | 'observation', Entry[]> | undefined;
   #running: Entry | undefined;
   #since = 0;
 
@@ -44,6 +45,17 @@ export class Systems {
   get phases(): Record<Phase, Entry[]> {
     this.#phases ??= this.#order();
     return this.#phases;
+  }
+
+  /** The phases, joined where nothing happens between them. */
+  get stages(): Record<'moving' | 'moved' | 'observation', Entry[]> {
+    const { neighbours, force, correction, degradation, integration, behaviour, events, observation } = this.phases;
+    this.#stages ??= {
+      moving: [...neighbours, ...force, ...correction, ...degradation, ...integration],
+      moved: [...behaviour, ...events],
+      observation,
+    };
+    return this.#stages;
   }
 
   get info(): SystemInfo[] {
@@ -74,7 +86,7 @@ export class Systems {
       every === undefined ? undefined : new TimeGrid(checkNumber(`"every" of system "${name}"`, every, { above: 0 }));
     if (periods) this.lastRuns[name] ??= this.sim.time;
     this.#entries.push({ name, phase, before, after, system, access, periods, enabled: true, seconds: 0 });
-    this.#phases = undefined;
+    this.#phases = this.#stages = undefined;
   }
 
   replace(name: string, system: AnySystem): void {

@@ -53,20 +53,16 @@ export class Ticker {
       // Awaiting only what is a promise keeps a tick of a small model to a few microseconds.
       let waiting: Promise<void> | undefined;
       while (!shouldStop() && !clock.hasReached(until)) {
-        const { neighbours, force, correction, degradation, integration, behaviour, observation } = systems.phases;
+        const { moving, moved, observation } = systems.stages;
         storage.releaseOutgrown();
         clock.plan(until, events.nextLanding());
         this.#readClock();
-        for (const phase of [neighbours, force, correction, degradation, integration]) {
-          waiting = systems.run(phase);
-          if (waiting) await waiting;
-        }
+        waiting = systems.run(moving);
+        if (waiting) await waiting;
         clock.advance();
         this.#readClock();
-        for (const phase of [behaviour, systems.phases.events]) {
-          waiting = systems.run(phase);
-          if (waiting) await waiting;
-        }
+        waiting = systems.run(moved);
+        if (waiting) await waiting;
         if (!events.isIdle) await events.handleDue(shouldStop);
         waiting = systems.run(observation);
         if (waiting) await waiting;

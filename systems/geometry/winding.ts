@@ -26,8 +26,8 @@ function piercing({ x, y, z }: Facets, [a, b, c]: readonly number[], px: number,
   return turn * (part(a, b, c) + part(b, c, a) + part(c, a, b)) > 0 ? turn : 0;
 }
 
-/** Divides the span of the corners along one axis into bins. A coordinate beyond it gets the nearest. */
-function binning(values: ArrayLike<number>, facets: Facets['facets'], bins: number): (value: number) => number {
+/** The least and greatest coordinate of the corners along one axis. */
+function span(values: ArrayLike<number>, facets: Facets['facets']): [number, number] {
   let [least, most] = [Infinity, -Infinity];
   for (const facet of facets) {
     for (const corner of facet) {
@@ -35,6 +35,11 @@ function binning(values: ArrayLike<number>, facets: Facets['facets'], bins: numb
       most = Math.max(most, values[corner]);
     }
   }
+  return [least, most];
+}
+
+/** Divides a span into bins. A coordinate beyond it gets the nearest. */
+function binning([least, most]: [number, number], bins: number): (value: number) => number {
   const scale = most > least ? bins / (most - least) : 0;
   return (value) => Math.min(Math.max(Math.floor((value - least) * scale), 0), bins - 1);
 }
@@ -48,7 +53,7 @@ export function windingNumber(surface: Facets): (x: number, y: number, z: number
   if (facets.length === 0) return () => 0;
   const isFlat = facets[0].length === 2;
   const rows = Math.ceil(isFlat ? facets.length / 8 : Math.sqrt(facets.length) / 2);
-  const [rowOf, layerOf] = [binning(y, facets, rows), binning(z, facets, isFlat ? 1 : rows)];
+  const [rowOf, layerOf] = [binning(span(y, facets), rows), binning(span(z, facets), isFlat ? 1 : rows)];
   const bins: (readonly number[])[][] = Array.from({ length: isFlat ? rows : rows * rows }, () => []);
   for (const facet of facets) {
     const [a, b, c = b] = facet;
@@ -57,7 +62,9 @@ export function windingNumber(surface: Facets): (x: number, y: number, z: number
       for (let row = rowOf(Math.min(y[a], y[b], y[c])); row <= lastRow; row++) bins[layer * rows + row].push(facet);
     }
   }
+  const [left] = span(x, facets);
   return (px, py, pz) => {
+    if (px < left) return 0;
     let turns = 0;
     for (const facet of bins[layerOf(pz) * rows + rowOf(py)]) {
       turns += isFlat ? crossing(x, y, facet[0], facet[1], px, py) : piercing(surface, facet, px, py, pz);

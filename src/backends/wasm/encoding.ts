@@ -85,6 +85,8 @@ export const i32 = {
   equal: plain(0x46),
   notEqual: plain(0x47),
   lessThan: plain(0x49),
+  or: plain(0x72),
+  trailingZeros: plain(0x68),
   popcount: plain(0x69),
   add: plain(0x6a),
   sub: plain(0x6b),

@@ -42,12 +42,12 @@ class FlatLoop {
     return this.emitter.compute(roots, PER_PAIR, (input) => this.#load(input));
   }
 
-  eachVector(...body: Code[]): Code {
+  eachVector(end: Local, ...body: Code[]): Code {
     const { emitter, pair, lanes } = this;
     const fetch = [...this.#slots.values()].map(({ slot, offset }) => slot.set(i32.load(pair.get, offset)));
     this.#slots.clear();
     emitter.forget();
-    return repeatWhile(i32.lessThan(pair.get, this.end.get), fetch, body, advance(pair, PAIR.bytes * lanes.count));
+    return repeatWhile(i32.lessThan(pair.get, end.get), fetch, body, advance(pair, PAIR.bytes * lanes.count));
   }
 
   #load({ source, name, type, via }: Node): Code {
@@ -64,14 +64,25 @@ class FlatLoop {
 /** Copies the pairs within range to the hits, and points the loop at those. */
 function filter(loop: FlatLoop, isWithin: Node): Code {
   const { emitter, lanes, pair, each } = loop;
-  const [cursor, bits] = [emitter.integer(), emitter.integer()];
-  const keep = (): Code => [
-    bits.set(lanes.bitmask(emitter.value(isWithin))),
-    // Every lane is written, and the cursor moves past those within range.
-    each.map((lane) => [
-      v128.store(cursor.get, v128.load(pair.get, lane * PAIR.bytes)),
-      cursor.set(i32.at(cursor.get, i32.and(i32.shr(bits.get, i32.const(lane)), i32.const(1)), PAIR.bytes)),
-    ]),
+  const [cursor, first, last, bits, shift] = Array.from({ length: 5 }, () => emitter.integer());
+  // A store whose address waits on the test would hold up the next loads. So 32 pairs are tested, and then copied.
+  const batch = [
+    first.set(pair.get),
+    last.set(i32.add(pair.get, i32.const(32 * PAIR.bytes))),
+    when(i32.lessThan(loop.end.get, last.get), last.set(loop.end.get)),
+    [bits, shift].map((local) => local.set(i32.const(0))),
+    loop.eachVector(
+      last,
+      loop.compute([isWithin]),
+      bits.set(i32.or(bits.get, i32.shl(lanes.bitmask(emitter.value(isWithin)), shift.get))),
+      advance(shift, lanes.count),
+    ),
+    repeatWhile(
+      bits.get,
+      v128.store(cursor.get, v128.load(i32.at(first.get, i32.trailingZeros(bits.get), PAIR.bytes))),
+      advance(cursor, PAIR.bytes),
+      bits.set(i32.and(bits.get, i32.sub(bits.get, i32.const(1)))),
+    ),
   ];
   const lastHit = v128.load(i32.sub(cursor.get, i32.const(PAIR.bytes)));
   const pad = (lane: number): Code => [
@@ -80,7 +91,7 @@ function filter(loop: FlatLoop, isWithin: Node): Code {
   ];
   return [
     cursor.set(loop.bound('hits', 0)),
-    loop.eachVector(loop.compute([isWithin]), keep()),
+    repeatWhile(i32.lessThan(pair.get, loop.end.get), batch),
     pair.set(loop.bound('hits', 0)),
     loop.end.set(cursor.get),
     when(i32.lessThan(pair.get, cursor.get), each.slice(0, -1).map(pad)),
@@ -124,7 +135,7 @@ export function compileFlatSum(body: TwoWayBody, fields: readonly string[], lane
     loop.pair.set(loop.bound('pairs', 0)),
     loop.end.set(loop.bound('pairs', 1)),
     body.isWithin ? filter(loop, body.isWithin) : [],
-    loop.eachVector(addUp(body)),
+    loop.eachVector(loop.end, addUp(body)),
     when(v128.anyTrue(spoilt.get), give(i32.const(0))),
   );
 }
