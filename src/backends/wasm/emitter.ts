@@ -187,6 +187,9 @@ export class Emitter {
         const biased = v128.or(lanes.shiftBitsRight(a, i32.const(lanes.fractionBits)), this.constant(shifter));
         return lanes.sub(biased, this.constant(shifter + lanes.exponentBias));
       }
+      // V8 would make the sign bit anew at each use.
+      case 'neg':
+        return v128.xor(a, this.constant(-0));
       case 'finite':
         return lanes.lt(lanes.abs(a), this.constant(Infinity));
       case 'and':

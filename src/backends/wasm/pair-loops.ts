@@ -189,6 +189,9 @@ export class PairLoop {
   }
 }
 
+/** With a thinner skin, a whole vector of pairs is seldom out of range. */
+const THICK_SKIN = 0.2;
+
 /** Whether the terms cost enough to be worth a branch that skips them when no lane is within range. */
 export function hasCostlyTerms({ terms, isWithin }: PairBody): boolean {
   const measuring = new Set(nodesUnder([isWithin]));
@@ -199,7 +202,7 @@ export function hasCostlyTerms({ terms, isWithin }: PairBody): boolean {
  * A branch for coincident pairs would halve the speed of the usual loop. So that loop only leaves a NaN sum for
  * an entity that has one, and gives 0; a loop whose body `parts` them then does those entities again.
  */
-export function compilePairs(body: PairBody, packed: readonly string[], lanes: Lanes, parts: boolean): CompiledLoop {
+export function compilePairs(body: PairBody, packed: readonly string[], lanes: Lanes, parts: boolean, skin: number): CompiledLoop {
   const loop = new PairLoop(lanes, packed);
   const { emitter } = loop;
   const [sums, nearest] = [emitter.integer(), emitter.vector()];
@@ -213,7 +216,7 @@ export function compilePairs(body: PairBody, packed: readonly string[], lanes: L
       return loop.eachEntry(
         measure,
         nearest.set(lanes.quickMin(nearest.get, emitter.value(body.squared))),
-        hasCostlyTerms(body) ? when(v128.anyTrue(within), add(within)) : add(within),
+        skin >= THICK_SKIN && hasCostlyTerms(body) ? when(v128.anyTrue(within), add(within)) : add(within),
       );
     }),
   ];

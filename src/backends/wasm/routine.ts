@@ -45,7 +45,7 @@ class RoutineEmitter extends Emitter {
 
   /** Mixed with a zero that V8 cannot foresee, or it would rebuild the constant at each use. */
   override constant(value: number, isInt = false): Code {
-    const key = `${value} ${isInt}`;
+    const key = `${Object.is(value, -0) ? '-0' : value} ${isInt}`;
     if (!this.#known.has(key)) {
       const type = isInt ? Int32Array : this.lanes.bytes === 4 ? Float32Array : Float64Array;
       const bits = new Int32Array(4);
