@@ -3,6 +3,8 @@ import { defineConfig } from 'vitest/config';
 
 const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
+const IN_BROWSER = ['tests/studio/browser.test.ts', 'tests/scenarios/studio.test.ts'];
+
 export default defineConfig({
   resolve: {
     alias: {
@@ -12,7 +14,10 @@ export default defineConfig({
     },
   },
   test: {
-    include: ['tests/**/*.test.ts'],
+    projects: [
+      { extends: true, test: { name: 'node', include: ['tests/**/*.test.ts'], exclude: IN_BROWSER } },
+      { extends: true, test: { name: 'browser', include: IN_BROWSER } },
+    ],
     reporters: ['default', './tests/support/totals.ts'],
     globalSetup: ['tests/support/build.ts', 'tests/support/gpu-driver.ts'],
     // The engine has no module-level state, so files can share a process and its warmed-up code.

@@ -18,7 +18,10 @@ const CASES = [
 /** In ns: soon after the jet has struck. Later, the collisions have made rounding errors as large as a grain. */
 const COMPARED_AT = 0.25;
 
-async function race(params: object, peer: Peer | undefined): Promise<{ ours: number; theirs: number; work: number; apart: number }> {
+async function race(
+  params: Record<string, number>,
+  peer: Peer | undefined,
+): Promise<{ ours: number; theirs: number; work: number; apart: number }> {
   const run = await startScenario(scenarios.bombardment, { params, seed: 1, backend: 'wasm', threads: 1 });
   const { sim } = run;
   const { seconds: theirs, positions } = peer?.(sim, run.params as never) ?? { seconds: Number.NaN, positions: [] };
@@ -26,7 +29,9 @@ async function race(params: object, peer: Peer | undefined): Promise<{ ours: num
   await sim.runUntil(run.duration);
   const ours = (performance.now() - start) / 1000;
   const { x, y } = sim.columns(Collider);
-  const gaps = [...sim.query(Collider)].map((ball, k) => Math.hypot(x[ball] - positions[2 * k], y[ball] - positions[2 * k + 1]));
+  const gaps = [...sim.query(Collider)].map((ball, k) =>
+    Math.hypot(x[ball] - positions[2 * k], y[ball] - positions[2 * k + 1]),
+  );
   const work = sim.steps * gaps.length;
   sim.dispose();
   return { ours, theirs, work, apart: Math.max(...gaps) };
@@ -45,6 +50,11 @@ export default (async function* () {
     yield { name: '  C++ on this machine', value: theirs, unit: 's' };
     yield { name: "  time over C++'s", value: ours / theirs, atMost: 2 };
     const { apart } = await race({ ...params, duration: COMPARED_AT }, peer);
-    yield { name: `  greatest difference from its positions at ${COMPARED_AT} ns`, value: apart, unit: 'nm', atMost: 1e-3 };
+    yield {
+      name: `  greatest difference from its positions at ${COMPARED_AT} ns`,
+      value: apart,
+      unit: 'nm',
+      atMost: 1e-3,
+    };
   }
 } satisfies Benchmark);

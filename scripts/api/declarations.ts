@@ -62,10 +62,14 @@ export function readDeclarations(): Declaration[] {
 
 /** A declaration as text, without the numbers by which the bundler tells equal names apart. */
 export function print(node: ts.Node, removeComments: boolean): string {
-  return ts
-    .createPrinter({ removeComments, newLine: ts.NewLineKind.LineFeed })
-    .printNode(ts.EmitHint.Unspecified, node, node.getSourceFile())
-    .replace(/^\/\/#(end)?region.*\n/gm, '')
-    .replace(/^declare /m, '')
-    .replace(/(?<=\w)\$\d+/g, '');
+  return (
+    ts
+      .createPrinter({ removeComments, newLine: ts.NewLineKind.LineFeed })
+      .printNode(ts.EmitHint.Unspecified, node, node.getSourceFile())
+      .replace(/^\/\/#(end)?region.*\n/gm, '')
+      .replace(/^declare /m, '')
+      .replace(/(?<=\w)\$\d+/g, '')
+      // The order of an inferred union changes from build to build.
+      .replace(/"[^"]*"( \| "[^"]*")+/g, (union) => union.split(' | ').sort().join(' | '))
+  );
 }

@@ -3,7 +3,7 @@ import type { Entities, Entity } from '../core/entities.ts';
 import { SimulationError } from '../core/errors.ts';
 import type { Streams } from '../core/random.ts';
 import type { Space } from '../core/space.ts';
-import type { Inputs, Range, Reduction, Rule, Sum } from '../kernel/kernel.ts';
+import type { Inputs, Kernel, Range, Reduction, Rule, Sum } from '../kernel/kernel.ts';
 
 import type { PairList } from '../spatial/pair-list.ts';
 import type { Pool } from './cpu/pool.ts';

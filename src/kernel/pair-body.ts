@@ -63,7 +63,11 @@ export function twoWayBody(program: SumProgram, shared: readonly string[], ends:
   const views = bothViews(program.graph, withShared(program, [...program.terms.values()], shared));
   const wanted = isPair ? views : views.slice(0, program.terms.size);
   const [terms, parted] = [false, true].map((parts) => {
-    const nodes = specialise(program, wanted.map(({ node }) => node), { shared, parts });
+    const nodes = specialise(
+      program,
+      wanted.map(({ node }) => node),
+      { shared, parts },
+    );
     return wanted.map(({ isNegated }, k) => ({ node: nodes[k], isNegated }));
   });
   const [isWithin] = withShared(program, [program.isWithin], shared);

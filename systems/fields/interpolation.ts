@@ -22,7 +22,7 @@ export function locate(grid: Grid, axis: number, coordinate: number, corners: Co
   const stride = axis === 0 ? 1 : axis === 1 ? grid.size[0] : grid.size[0] * grid.size[1];
   let at = (coordinate - grid.min[axis]) / grid.spacing[axis] - 0.5;
   if (grid.periodic[axis]) at -= count * Math.floor(at / count);
-  else at = at < 0 ? 0 : at > count - 1 ? count - 1 : at;
+  else at = Math.min(Math.max(at, 0), count - 1);
   const lower = at >= count ? count - 1 : at | 0;
   corners.offsets[2 * axis] = lower * stride;
   corners.offsets[2 * axis + 1] = lower + 1 < count ? (lower + 1) * stride : 0;

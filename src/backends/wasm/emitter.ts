@@ -1,6 +1,18 @@
 import { isConstant, type Node, nodesUnder, PER_DISPATCH } from '../../kernel/graph.ts';
 import { type Arm, costlyArms } from './branches.ts';
-import { type Cell, type Code, encodeModule, FunctionBuilder, I32, i32, i32x4, type Local, V128, v128, when } from './encoding.ts';
+import {
+  type Cell,
+  type Code,
+  encodeModule,
+  FunctionBuilder,
+  I32,
+  i32,
+  i32x4,
+  type Local,
+  V128,
+  v128,
+  when,
+} from './encoding.ts';
 import type { Lanes } from './lanes.ts';
 
 /** One 16-byte cell of a loop's argument block. A number fills every lane of its cell. */
@@ -103,7 +115,8 @@ export class Emitter {
   inBranch(build: () => Code): Code {
     const before = new Set(this.#values.keys());
     const code = build();
-    for (const node of this.#values.keys()) if (node.varies > PER_DISPATCH && !before.has(node)) this.#values.delete(node);
+    for (const node of this.#values.keys())
+      if (node.varies > PER_DISPATCH && !before.has(node)) this.#values.delete(node);
     return code;
   }
 

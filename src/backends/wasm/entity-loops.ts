@@ -4,7 +4,20 @@ import { type Node, PER_ENTITY } from '../../kernel/graph.ts';
 import { COMBINERS, type Combine } from '../../kernel/kernel.ts';
 import { FAULT_CODES, type ReductionProgram, type RuleProgram } from '../../kernel/program.ts';
 import { type CompiledLoop, Emitter } from './emitter.ts';
-import { advance, type Cell, type Code, give, i32, i32x4, type Local, repeat, repeatWhile, stopIf, v128, when } from './encoding.ts';
+import {
+  advance,
+  type Cell,
+  type Code,
+  give,
+  i32,
+  i32x4,
+  type Local,
+  repeat,
+  repeatWhile,
+  stopIf,
+  v128,
+  when,
+} from './encoding.ts';
 import { gatherInts, type Lanes } from './lanes.ts';
 
 /** Slots in a chunk. A reduction adds up within these fixed blocks, and then over them in order. */

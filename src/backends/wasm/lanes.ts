@@ -98,7 +98,6 @@ export function lanesFor(precision: Precision): Lanes {
     loadInts: v128.loadLow64,
     storeInts: v128.storeLow64,
     widenMask: simd(199),
-    gather: ([first, second], offset = 0) =>
-      v128.loadLane64(second, v128.loadLow64(first, offset), 1, offset),
+    gather: ([first, second], offset = 0) => v128.loadLane64(second, v128.loadLow64(first, offset), 1, offset),
   };
 }

@@ -72,7 +72,9 @@ export class Linker {
       else readers.push({ cell, isInt: argument.isInt, read: more?.get(name) ?? inputReader(this.host, kernel, name) });
     }
     const address = ints.byteOffset | 0;
-    const watched = arrays.flatMap(({ kind, name }) => (kind === 'word' ? [{ word: WORD[name as 'start'], seen: 0 }] : []));
+    const watched = arrays.flatMap(({ kind, name }) =>
+      kind === 'word' ? [{ word: WORD[name as 'start'], seen: 0 }] : [],
+    );
     const addressOf = ({ kind, name }: FixedArray): number =>
       kind === 'column' ? storage.column(name).array.byteOffset : this.words[WORD[name as 'start']] >>> 0;
     let job: Job<number> | undefined;

@@ -27,11 +27,7 @@ export function compilePack(packed: readonly string[], lanes: Lanes): CompiledLo
   const { from: rank, to } = emitter;
   const [record, slot] = [emitter.integer(), emitter.integer()];
   const copies = packed.map((name, index) =>
-    lanes.scalar.store(
-      record.get,
-      lanes.scalar.load(emitter.field(name, slot.get)),
-      index * lanes.bytes,
-    ),
+    lanes.scalar.store(record.get, lanes.scalar.load(emitter.field(name, slot.get)), index * lanes.bytes),
   );
   return emitter.finish(
     repeatWhile(
@@ -202,7 +198,13 @@ export function hasCostlyTerms({ terms, isWithin }: PairBody): boolean {
  * A branch for coincident pairs would halve the speed of the usual loop. So that loop only leaves a NaN sum for
  * an entity that has one, and gives 0; a loop whose body `parts` them then does those entities again.
  */
-export function compilePairs(body: PairBody, packed: readonly string[], lanes: Lanes, parts: boolean, skin: number): CompiledLoop {
+export function compilePairs(
+  body: PairBody,
+  packed: readonly string[],
+  lanes: Lanes,
+  parts: boolean,
+  skin: number,
+): CompiledLoop {
   const loop = new PairLoop(lanes, packed);
   const { emitter } = loop;
   const [sums, nearest] = [emitter.integer(), emitter.vector()];

@@ -37,7 +37,11 @@ export class PairSums {
     const variantFor = sharedVariants(host.entities.storage, program, (shared, readers) => {
       const packed = packedFields(pairBody(program, { shared, parts: false }));
       const link = (parts: boolean): Launch =>
-        linker.link(kernel, compile(pairBody(program, { shared, parts }), packed, lanes, parts, kernel.skin ?? host.skin), readers);
+        linker.link(
+          kernel,
+          compile(pairBody(program, { shared, parts }), packed, lanes, parts, kernel.skin ?? host.skin),
+          readers,
+        );
       const [pack, usual] = [this.#packer(kernel, packed), link(false)];
       let parting: Launch | undefined;
       return (inputs: Inputs, count: number): void => {
