@@ -64,7 +64,7 @@ describe.each(Object.keys(SOURCES))('installed from %s', (source) => {
 
   test('runs the model that init wrote, whose types catch a misspelt field', () => {
     expect(summaryOf('own', 'model.ts').results.cells).toBeGreaterThan(100);
-    const flags = ['--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2022', '--types', ''];
+    const flags = ['--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2022'];
     const check = (file) => node(folder, resolve('node_modules/typescript/bin/tsc'), ...flags, file);
     const model = readFileSync(join(folder, 'model.ts'), 'utf8');
     writeFileSync(join(folder, 'wrong.ts'), model.replace('cell.dose', 'cell.does'));
@@ -81,7 +81,7 @@ describe.each(Object.keys(SOURCES))('installed from %s', (source) => {
     expect(errors).toEqual([]);
   });
 
-  test.runIf(source.includes('tarball'))("gives the same bits in a user's Vite production build", async () => {
+  test("gives the same bits in a user's Vite production build", async () => {
     cpSync('tests/package/site', folder, { recursive: true });
     const config = { root: folder, configFile: false, logLevel: 'error' };
     await build(config);
