@@ -10,7 +10,7 @@ export const LEVEL_STRIDE = 6;
 /** Beyond this, bin coordinates are clamped. */
 export const FARTHEST_BIN = 2 ** 29;
 
-const MAX_SAMPLES = 4096;
+const [FEW_SAMPLES, MAX_SAMPLES] = [128, 4096];
 const MAX_BINS_PER_POINT = 4;
 /** The width estimated for a ball is 0.83 of its diameter. */
 const WIDTH_MARGIN = 1.3;
@@ -40,10 +40,10 @@ function classify(
   return levels;
 }
 
-/** Up to MAX_SAMPLES slots of a level, spread irregularly so that a lattice does not fool them. */
+/** Some slots of a level, spread irregularly so that a lattice does not fool them. */
 function sample(members: Int32Array, levelOf: Int32Array, level: number, count: number): number[] {
   const slots: number[] = [];
-  const gap = count / MAX_SAMPLES;
+  const gap = count / Math.min(FEW_SAMPLES + count / 16, MAX_SAMPLES);
   for (let k = 0, seen = 0, next = 0; k < members.length; k++) {
     if (levelOf[k] !== level || seen++ < next) continue;
     slots.push(members[k]);

@@ -1,5 +1,6 @@
 import { component, type Term } from '../../core/component.ts';
 import type { Entity } from '../../core/entities.ts';
+import type { Numbers } from '../../core/heap.ts';
 import type { Selection } from '../../core/selection.ts';
 import { AXES } from '../../core/space.ts';
 import type { Column } from '../../core/storage.ts';
@@ -146,15 +147,21 @@ export class NeighbourList {
     return faultError('neighbour-search', message, moment.time, entities.storage.ids.array[slot]);
   }
 
-  #build(): PairList {
-    const { members } = this.#selection.refresh();
-    const [x, y, z, reach] = this.#anchors.map(({ array }) => array);
+  /** A loop in a function of its own is optimised once; in `#build` V8 would drop it again at every call. */
+  #greatestReach(members: Int32Array, x: Numbers, y: Numbers, z: Numbers, reach: Numbers): number {
     let greatest = 0;
     for (let k = 0; k < members.length; k++) {
       const slot = members[k];
       if (!(Number.isFinite(x[slot] + y[slot] + z[slot] + reach[slot]) && reach[slot] >= 0)) throw this.#refusal(slot);
       if (reach[slot] > greatest) greatest = reach[slot];
     }
+    return greatest;
+  }
+
+  #build(): PairList {
+    const { members } = this.#selection.refresh();
+    const [x, y, z, reach] = this.#anchors.map(({ array }) => array);
+    const greatest = this.#greatestReach(members, x, y, z, reach);
     checkReachFits(this.host.space, greatest);
     // In a small periodic box the skin gives way.
     this.#stretch = Math.min(1 + this.host.skin, reachLimit(this.host.space) / greatest);

@@ -17,6 +17,10 @@ import {
 const LEAST_SHARED_CHUNKS = 4;
 const SPINS_BEFORE_SLEEP = 100_000;
 
+/** V8 reuses the optimised code of a module with the same bytes while one is alive. So a sweep's later runs start warm. */
+const recentModules: WebAssembly.Module[] = [];
+const MODULES_KEPT = 256;
+
 /** Code that every thread can load. `D` is an address for WASM, or a flat object of numbers and heap arrays. */
 export interface Job<D extends number | object> {
   readonly address: number;
@@ -60,6 +64,7 @@ export class Pool {
     lengths[0] = wasmLength;
     block.set(wasm ?? [], 8);
     block.set(source, 8 + wasmLength);
+    if (wasm && recentModules.push(new WebAssembly.Module(wasm)) > MODULES_KEPT) recentModules.shift();
     // This thread calls the functions themselves, not copies made from their source.
     const library = { ...loadJob(this.heap.memory, block.byteOffset), ...functions };
     lengths[1] = source.length;
