@@ -14,6 +14,7 @@ const { sweepScenario }: typeof import('cytoforge/node') = await import(
 
 const TINY = fileURLToPath(new URL('../studies/tiny-model.ts', import.meta.url));
 const [MANY, WINDOW] = [10_000, 1000];
+const ROUNDS = 3;
 const MEGABYTE = 2 ** 20;
 
 async function timeSweep(model: string, plan: StudyPlan, options: Partial<SweepOptions>) {
@@ -36,16 +37,22 @@ function useCores(list: string): boolean {
 async function* scaling(): AsyncIterable<Figure | string> {
   const cores = availableParallelism();
   if (cores < 2) return yield 'Scaling needs two cores.';
-  const plan = { set: { duration: 260 }, replicates: 80 };
+  const plan = { set: { duration: 260 }, replicates: 40 };
   const time = async (jobs: number): Promise<number> => (await timeSweep('monolayer', plan, { jobs })).seconds;
-  const [single, two] = [await time(1), await time(2)];
-  yield { name: 'Sweep of 80 monolayers, two at a time', value: two, unit: 's' };
+  const [two, single, one]: number[][] = [[], [], []];
+  for (let round = 0; round < ROUNDS; round++) {
+    two.push(await time(2));
+    single.push(await time(1));
+    if (!useCores('0')) continue;
+    one.push(await time(1));
+    useCores(`0-${cores - 1}`);
+  }
+  const speedUp = (times: number[]): number => median(times) / median(two);
+  yield { name: `Sweep of 40 monolayers, two at a time, median of ${ROUNDS}`, value: median(two), unit: 's' };
   // Even one run at a time uses a second core, for V8's compiler and garbage collector.
-  yield { name: '  speed-up over one at a time, with every core free', value: single / two, unit: 'x' };
-  if (!useCores('0')) return yield 'One core was not timed, since taskset cannot confine this process.';
-  const one = await time(1);
-  useCores(`0-${cores - 1}`);
-  yield { name: '  speed-up over one core', value: one / two, unit: 'x', atLeast: 1.7 };
+  yield { name: '  speed-up over one at a time, with every core free', value: speedUp(single), unit: 'x' };
+  if (one.length === 0) yield 'One core was not timed, since taskset cannot confine this process.';
+  else yield { name: '  speed-up over one core', value: speedUp(one), unit: 'x', atLeast: 1.7 };
 }
 
 async function* manyRuns(): AsyncIterable<Figure> {
