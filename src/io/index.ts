@@ -1,7 +1,7 @@
 export { type CellTable, type CellTableOptions, readCellTable, type TableFormat } from './cell-table.ts';
 export { type Checkpoint, decodeCheckpoint, encodeCheckpoint, resumeScenario, takeCheckpoint } from './checkpoint.ts';
 export { csvLine } from './csv.ts';
-export { type DataFile, readDataFile, readParamFile } from './data-file.ts';
+export { type DataFile, readDataFile } from './data-file.ts';
 export { captureFrame, type Frame, type FrameFields } from './frame.ts';
 export { type LineageRecord, livingLineage, trackLineage } from './lineage.ts';
 export { element as markupElement, escapeMarkup } from './markup.ts';

@@ -23,7 +23,7 @@ h2{margin:36px 0 12px;font-size:18px}
 figure,.table,.tiles>div,pre{margin:0;background:#fff;border:1px solid #dde3e9;border-radius:10px}
 figure{padding:8px}
 figure.picture{padding:0;overflow:hidden}
-figure svg{display:block;width:100%;height:auto}
+figure svg,figure img{display:block;width:100%;height:auto}
 .plots,.tiles{display:grid;gap:14px;align-items:start}
 .plots{grid-template-columns:repeat(auto-fill,minmax(min(100%,440px),1fr))}
 .tiles{margin:0;grid-template-columns:repeat(auto-fill,minmax(210px,1fr));align-items:stretch}
@@ -50,6 +50,12 @@ function showCell(value: Json | undefined): string {
 
 export function paragraph(text: string, kind?: 'note' | 'warning'): string {
   return `<p${kind ? ` class="${kind}"` : ''}>${escapeMarkup(text)}</p>`;
+}
+
+/** As an image, in which no script can run. */
+export function drawing(name: string, svg: string): string {
+  const source = `data:image/svg+xml,${encodeURIComponent(svg)}`;
+  return `<figure><img alt="${escapeMarkup(name)}" src="${source}"></figure>`;
 }
 
 export function codeBlock(text: string): string {

@@ -3,7 +3,7 @@ import type { Json } from '../core/event-queue.ts';
 import type { Results, ScenarioRun } from '../scenario/scenario.ts';
 import { unitIn, withUnit } from './format.ts';
 import { captureFrame } from './frame.ts';
-import { codeBlock, page, paragraph, plotGrid, section, table, tiles } from './page.ts';
+import { codeBlock, drawing, page, paragraph, plotGrid, section, table, tiles } from './page.ts';
 import { drawScene } from './picture.ts';
 import type { Plot } from './plot.ts';
 import type { SeriesColumn } from './recording.ts';
@@ -13,6 +13,8 @@ export interface ReportDetails {
   readonly series: readonly SeriesColumn[];
   /** The command that repeats the run. */
   readonly command: string;
+  /** The SVG files among the scenario's own outputs. */
+  readonly drawings: readonly { readonly name: string; readonly svg: string }[];
   /** The release. */
   readonly cytoforge: string;
   /** Those that frames hold. */
@@ -70,6 +72,7 @@ export function reportPage(run: ScenarioRun, summary: Summary, details: ReportDe
     { title: scenario.name, about: scenario.about },
     section('Warnings', ...summary.warnings.map((warning) => paragraph(warning, 'warning'))),
     section('Results', tiles(Object.fromEntries(headlines))),
+    ...details.drawings.map(({ name, svg }) => section(name, drawing(name, svg))),
     section('Plots', plotGrid(run.plots(results))),
     section(
       'Final state',

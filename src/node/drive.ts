@@ -1,5 +1,6 @@
 // Takes a run that has been set up to its end, writing as it goes.
 
+import { readFileSync } from 'node:fs';
 import type { RunOptions } from '../core/api.ts';
 import { TimeGrid } from '../core/clock.ts';
 import { brief, InputError, SimulationError } from '../core/errors.ts';
@@ -66,7 +67,10 @@ function writeEnding(run: ScenarioRun, summary: Summary, { folder, recorder, man
   folder.checkUnclaimed(added);
   if (added.length > 0) folder.writeManifest({ ...manifest, files: [...manifest.files, ...added] });
   for (const { name, pieces } of outputs) writeAtomically(folder.file(name), pieces, { durable: true });
-  writeAtomically(folder.file(FILES.report), [reportPage(run, summary, { series, command, ...manifest })]);
+  const drawings = names
+    .filter((name) => name.endsWith('.svg'))
+    .map((name) => ({ name, svg: readFileSync(folder.file(name), 'utf8') }));
+  writeAtomically(folder.file(FILES.report), [reportPage(run, summary, { series, command, drawings, ...manifest })]);
   // Written last, it marks the run as finished.
   writeAtomically(folder.file(FILES.summary), [jsonText(summary)], { durable: true });
 }

@@ -3,7 +3,7 @@ export * from '../geometry/index.ts';
 export { addElastic, addFace, addLiquid, addWall, type ElasticOptions } from './bodies.ts';
 export { energyPlot, energySummary, trackEnergy } from './energy.ts';
 export { type LiquidOptions, liquid } from './liquid.ts';
-export { gravitationalEnergy, wallForce } from './measures.ts';
+export { wallForce } from './measures.ts';
 export { liquidMedium } from './medium.ts';
 export { readMuscleActivity, siberneticWave } from './sibernetic/activity.ts';
 export { readSibernetic, type SiberneticScene } from './sibernetic/configuration.ts';

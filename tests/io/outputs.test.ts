@@ -60,6 +60,16 @@ const python = ['/usr/bin/python3', 'python3', 'python'].find(
 const readWithMeshio = (folder) =>
   JSON.parse(execFileSync(python, ['tests/io/read-back.py', join(folder, 'frames.pvd')], { encoding: 'utf8' }));
 
+test("the report shows a scenario's own SVG, as an image", async () => {
+  const svg = '<svg xmlns="http://www.w3.org/2000/svg"><script>alert("run")</script></svg>';
+  const out = temporaryFolder();
+  await runScenario({ ...shapes, outputs: () => [{ name: 'own.svg', pieces: [svg] }] }, { ...SEEDED, out });
+  const report = readFileSync(join(out, 'report.html'), 'utf8');
+  const [, source] = report.match(/<img alt="own.svg" src="data:image\/svg\+xml,([^"]*)">/);
+  expect(decodeURIComponent(source)).toBe(svg);
+  expect(report).not.toContain('<script');
+});
+
 testNeeding('Python with meshio', python)('meshio finds every point, link and field in the frames', async () => {
   const frames = readWithMeshio(await runShapes());
   expect(frames.map(({ time }) => time)).toEqual([0, 0.5, 1]);

@@ -1,6 +1,6 @@
-import { readParamFile } from 'cytoforge';
 import { scenarios } from 'cytoforge/scenarios';
 import { expect, test } from 'vitest';
+import { readParamFile } from '../../src/io/data-file.ts';
 import { fileOf } from './support.ts';
 
 const read = (content) => readParamFile(fileOf(content, 'p.txt'), scenarios.monolayer.params).data;
