@@ -1,7 +1,7 @@
 // Draws docs/validation.md and a page for each case. A case that is not rerun keeps its page.
 
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { brief, plotToSvg } from 'cytoforge';
+import { brief, type Plot, plotToSvg } from 'cytoforge';
 import { type Check, type Experiment, passes } from './experiment.ts';
 
 const DOCS = new URL('../docs/', import.meta.url);
@@ -37,6 +37,15 @@ export function checkRow(check: Check): string[] {
   return [quantity, shown(reference, 7), shown(ours, 7), size(error), `${verdict} ${size(tolerance)}`];
 }
 
+/** For an experiment that has no curve of its own. */
+function marginPlot(checks: readonly Check[]): Plot {
+  const x = checks.map((_, row) => row + 1);
+  const y = checks.map(({ error, tolerance }) => (tolerance > 0 ? error / tolerance : 2 * Number(error > 0)));
+  const limit = { name: 'tolerance', x: [0, checks.length + 1], y: [1, 1], style: 'dashed' } as const;
+  const curves = [{ name: 'ours', x, y, style: 'points' } as const, limit];
+  return { title: 'Errors against their tolerances', xLabel: 'row of the table', yLabel: 'error / tolerance', curves };
+}
+
 export function writeCasePage(name: string, experiments: readonly Experiment[]): void {
   mkdirSync(PAGES, { recursive: true });
   for (const file of readdirSync(PAGES))
@@ -46,7 +55,7 @@ export function writeCasePage(name: string, experiments: readonly Experiment[]):
     `## ${title}`,
     about,
     checks.length > 0 && table(['Quantity', 'Reference', 'Ours', 'Error', 'Tolerance'], checks.map(checkRow)),
-    ...plots.map((plot) => {
+    ...(plots.length > 0 ? plots : [marginPlot(checks)]).map((plot) => {
       const file = `${name}-${++pictures}.svg`;
       writeFileSync(new URL(file, PAGES), plotToSvg(plot));
       return `![${plot.title.replace(/[[\]]/g, '')}](${file})`;

@@ -13,7 +13,7 @@ import {
 
 export default scenario({
   name: 'relax',
-  about: 'Cells from a table, or else a squeezed sheet of 127, push each other apart until they are at rest.',
+  about: 'Cells from a table, or else a squeezed sheet of 127, push each other apart towards rest.',
   params: {
     ...tableParams,
     duration: param.number({

@@ -8,6 +8,7 @@ import { FONT, plotToSvg } from './plot-svg.ts';
 
 const MAX_ROWS = 500;
 const MAX_CELL_LENGTH = 400;
+const MAX_LISTED = 9;
 
 const STYLE = `
 *{box-sizing:border-box}
@@ -43,6 +44,7 @@ pre{padding:14px 16px;font:13px/1.6 ui-monospace,Menlo,Consolas,monospace;white-
 
 function showCell(value: Json | undefined): string {
   if (typeof value === 'number') return Number.isSafeInteger(value) ? String(value) : figureNumber(value, 5);
+  if (Array.isArray(value) && value.length > MAX_LISTED) return `${value.length} values`;
   const shown =
     value === undefined ? '' : value === null ? '–' : typeof value === 'string' ? value : JSON.stringify(value);
   return escapeMarkup(shown.length > MAX_CELL_LENGTH ? `${shown.slice(0, MAX_CELL_LENGTH)}…` : shown);

@@ -12,28 +12,37 @@ export interface Convergence {
   readonly maxRounds: number;
 }
 
-export interface Attempt {
+/** A step as the solver predicts it. */
+export interface Stride {
+  readonly length: number;
   /** The time over which forces will act on velocities. */
   readonly kick: number;
+}
+
+export interface Attempt extends Stride {
   /** The time in which compression is to be undone. */
   readonly horizon: number;
   readonly lightestMass: number;
   readonly maxRounds: number;
 }
 
-export type PressureSolver = (sim: Simulation, attempt: Attempt) => Promise<{ rounds: number; hasConverged: boolean }>;
+export interface PressureSolver {
+  solve(sim: Simulation, attempt: Attempt): Promise<{ rounds: number; hasConverged: boolean }>;
+  /** Whether the pressures just found keep compression within its bounds over another step. It costs a round. */
+  suffices(sim: Simulation, stride: Stride): Promise<boolean>;
+}
 
 const name = 'liquid-pressure';
 
-const predict = rule({ name, over: FREE, inputs: ['kick'] }, (particle, _, { dt, kick }) => {
+const predict = rule({ name, over: FREE, inputs: ['kick', 'length'] }, (particle, _, { kick, length }) => {
   const scale = kick / particle.mass;
-  particle.sphShiftX = dt * (particle.vx + scale * (particle.fx + particle.sphPushX));
-  particle.sphShiftY = dt * (particle.vy + scale * (particle.fy + particle.sphPushY));
-  particle.sphShiftZ = dt * (particle.vz + scale * (particle.fz + particle.sphPushZ));
+  particle.sphShiftX = length * (particle.vx + scale * (particle.fx + particle.sphPushX));
+  particle.sphShiftY = length * (particle.vy + scale * (particle.fy + particle.sphPushY));
+  particle.sphShiftZ = length * (particle.vz + scale * (particle.fz + particle.sphPushZ));
 });
 
-const predictWalls = rule({ name, over: [MovingWall, Work] }, (wall, _, { dt }) => {
-  [wall.sphShiftX, wall.sphShiftY, wall.sphShiftZ] = [dt * wall.vx, dt * wall.vy, dt * wall.vz];
+const predictWalls = rule({ name, over: [MovingWall, Work], inputs: ['length'] }, (wall, _, { length }) => {
+  [wall.sphShiftX, wall.sphShiftY, wall.sphShiftZ] = [length * wall.vx, length * wall.vy, length * wall.vz];
 });
 
 const outcome = reduction({ name, over: FREE, combine: { total: 'sum', peak: 'max', move: 'max' } }, (particle) => ({
@@ -49,6 +58,11 @@ const MOST_MOVE = 0.45;
 
 const notePressure = rule({ name, over: FREE }, (particle) => {
   particle.liquidPressure = particle.sphLoad;
+});
+
+/** Takes back the last correction, which was never applied. */
+const recallPressure = rule({ name, over: FREE }, (particle) => {
+  particle.sphLoad = particle.liquidPressure;
 });
 
 export const addPressure = rule({ name, over: AWAKE }, (particle) => {
@@ -77,8 +91,8 @@ export function pressureSolver(medium: Medium, w: Smoothing, lattice: LatticeSum
     return { sphCrowd: p.volumeOf(b.sphLoad) * p.w.shape(Math.sqrt(dx * dx + dy * dy + dz * dz) * p.perSupport) };
   });
   // The first round extrapolates the density at its present rate, which saves a sum. The later ones measure it afresh.
-  const begin = rule({ name, over: FREE, params, inputs: ['gain'] }, (particle, p, { dt, gain }) => {
-    const growth = p.share * p.perSupport ** 2 * dt * particle.sphCrowding;
+  const begin = rule({ name, over: FREE, params, inputs: ['gain', 'length'] }, (particle, p, { gain, length }) => {
+    const growth = p.share * p.perSupport ** 2 * length * particle.sphCrowding;
     particle.sphError = particle.liquidDensity / p.density + growth - 1 - particle.sphExcess;
     particle.sphLoad = Math.max(gain * particle.sphError, 0);
   });
@@ -98,25 +112,48 @@ export function pressureSolver(medium: Medium, w: Smoothing, lattice: LatticeSum
     return { sphPushX: force * pair.dx, sphPushY: force * pair.dy, sphPushZ: force * pair.dz };
   });
 
-  return async (sim, { kick, horizon, lightestMass, maxRounds }) => {
-    const gain = lightestMass / medium.volume / (2 * kick * horizon * lattice.gradients);
-    const count = sim.count(...FREE);
-    sim.dispatch(predictWalls);
-    sim.dispatch(begin, { gain });
-    sim.dispatch(push);
-    for (let rounds = 2; rounds <= maxRounds; rounds++) {
-      sim.dispatch(predict, { kick });
-      sim.dispatch(density);
-      sim.dispatch(correct, { gain });
-      if (rounds >= goal.minRounds && goal.minRounds < goal.maxRounds) {
-        const { total, peak, move } = await sim.reduce(outcome);
-        const isTight = total <= MEAN_AIM * goal.meanCompression * count && peak <= PEAK_AIM * goal.peakCompression;
-        // The forces that have just been checked are the ones applied, so no further correction is made.
-        if (isTight) return { rounds, hasConverged: move <= MOST_MOVE * medium.spacing };
-      }
+  function round(sim: Simulation, { length, kick }: Stride, gain: number): void {
+    sim.dispatch(predict, { length, kick });
+    sim.dispatch(density);
+    sim.dispatch(correct, { gain });
+  }
+
+  /** With `slack` 0 it goes by the aims, and with 1 by the bounds themselves. */
+  async function judge(sim: Simulation, slack: number): Promise<{ isTight: boolean; isCalm: boolean }> {
+    const { total, peak, move } = await sim.reduce(outcome);
+    const [meanShare, peakShare] = [MEAN_AIM, PEAK_AIM].map((aim) => aim + slack * (1 - aim));
+    return {
+      isTight:
+        total <= meanShare * goal.meanCompression * sim.count(...FREE) && peak <= peakShare * goal.peakCompression,
+      isCalm: move <= MOST_MOVE * medium.spacing,
+    };
+  }
+
+  return {
+    async solve(sim, attempt) {
+      const { length, kick, horizon, lightestMass, maxRounds } = attempt;
+      const gain = lightestMass / medium.volume / (2 * kick * horizon * lattice.gradients);
+      sim.dispatch(predictWalls, { length });
+      sim.dispatch(begin, { gain, length });
       sim.dispatch(push);
-    }
-    sim.dispatch(notePressure);
-    return { rounds: maxRounds, hasConverged: false };
+      for (let rounds = 2; rounds <= maxRounds; rounds++) {
+        round(sim, attempt, gain);
+        if (rounds >= goal.minRounds && goal.minRounds < goal.maxRounds) {
+          const { isTight, isCalm } = await judge(sim, 0);
+          // The forces that have just been checked are the ones applied, so no further correction is made.
+          if (isTight) return { rounds, hasConverged: isCalm };
+        }
+        sim.dispatch(push);
+      }
+      sim.dispatch(notePressure);
+      return { rounds: maxRounds, hasConverged: false };
+    },
+
+    async suffices(sim, stride) {
+      sim.dispatch(recallPressure);
+      sim.dispatch(predictWalls, { length: stride.length });
+      round(sim, stride, 0);
+      return (await judge(sim, 0.3)).isTight;
+    },
   };
 }

@@ -12,6 +12,7 @@ export const COURANT = 0.25;
 /** In rounds beyond the least: the step shrinks above the first number and recovers below the second. */
 const [MANY_ROUNDS, FEW_ROUNDS] = [7, 4];
 const FIRST_COURANT = 0.12;
+const NEARLY_WHOLE = 0.97;
 const MOST_HALVINGS = 6;
 /** Stiffnesses are looked at again after this many steps. */
 const BOND_REVIEW = 100;
@@ -56,6 +57,11 @@ export function liquidStatistics(sim: Simulation): LiquidStatistics {
  */
 export function recoveryTime(sim: Simulation, dt: number): number {
   return Math.max(dt, record(sim).safeStep / 2);
+}
+
+/** The longest safe step that divides `length`. The slack keeps rounding from splitting one that is just at its limit. */
+function equalPart(length: number, safeStep: number): number {
+  return length / Math.max(Math.ceil(length / safeStep - 1e-3), 1);
 }
 
 /** Viscosity and springs use up one margin of stability between them. */
@@ -131,27 +137,45 @@ export function stepControl(owner: Simulation, medium: Medium, viscousStep: numb
             `dt = ${sim.dt}. Check that coordinates, masses, stiffnesses and forces share their units, or lower dt.`,
         );
       }
-      // The slack keeps rounding from splitting a step that is just at its limit.
-      sim.shortenStep(dt / Math.max(Math.ceil(dt / state.safeStep - 1e-3), 1));
+      sim.shortenStep(equalPart(dt, state.safeStep));
     },
   };
 }
 
-export function pressureSystem(owner: Simulation, solve: PressureSolver, goal: Convergence): System {
+export function pressureSystem(owner: Simulation, solver: PressureSolver, goal: Convergence): System {
   const state = record(owner);
+  const isFixed = goal.minRounds === goal.maxRounds;
+
+  /**
+   * Liquid is stiffer at a shorter step, so pressures would jump where an event or the end of a run cuts one short.
+   * Such a step takes the pressures of a whole one, if they hold the liquid.
+   */
+  async function solveAsWhole(sim: Simulation, dt: number): Promise<boolean> {
+    const [whole, kick] = [equalPart(sim.dt, state.safeStep), kickLength(sim, dt)];
+    if (state.steps === 0 || Math.min(dt, kick) > NEARLY_WHOLE * whole) return false;
+    const { lightestMass } = state;
+    const attempt = { length: whole, kick: whole, horizon: whole, lightestMass, maxRounds: goal.maxRounds };
+    const { rounds, hasConverged } = await solver.solve(sim, attempt);
+    state.rounds += rounds + Number(hasConverged);
+    return isFixed || (hasConverged && (await solver.suffices(sim, { length: dt, kick })));
+  }
+
   return {
     name: 'liquid-pressure',
     after: 'liquid-step',
     uses: [],
     async run(sim, step) {
       if (sim.count(...FREE) === 0) return;
-      const isFixed = goal.minRounds === goal.maxRounds;
+      if (await solveAsWhole(sim, step.dt)) {
+        state.steps++;
+        return sim.dispatch(addPressure);
+      }
       for (let [dt, halvings] = [step.dt, 0]; ; halvings++) {
         const horizon = recoveryTime(sim, dt);
         const isSliver = horizon > dt;
         const maxRounds = isSliver ? Math.max(state.lastRounds, goal.minRounds) : goal.maxRounds;
-        const attempt = { kick: kickLength(sim, dt), horizon, lightestMass: state.lightestMass, maxRounds };
-        const { rounds, hasConverged } = await solve(sim, attempt);
+        const attempt = { length: dt, kick: kickLength(sim, dt), horizon, lightestMass: state.lightestMass, maxRounds };
+        const { rounds, hasConverged } = await solver.solve(sim, attempt);
         state.rounds += rounds;
         if (hasConverged || isSliver || isFixed) {
           state.steps++;

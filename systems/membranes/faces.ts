@@ -1,6 +1,6 @@
 import { Liquid, MembraneSegment, MembraneTriangle } from '../../components/liquid.ts';
 import { Position } from '../../components/motion.ts';
-import type { Component, Entity, Simulation } from '../../src/engine.ts';
+import { AXES, type Component, type Entity, type Simulation, SimulationError } from '../../src/engine.ts';
 import { type Face, rimOf } from '../geometry/shape.ts';
 import { windingNumber } from '../geometry/winding.ts';
 
@@ -29,12 +29,21 @@ function closedPieces(faces: readonly Face[]): Face[] {
 
 /**
  * How many liquid particles are inside closed membranes, by counting the faces that a ray crosses. Call it between runs,
- * as observers are. A membrane that lies across a periodic boundary is not counted rightly.
+ * as observers are. It refuses a membrane that lies across a periodic boundary.
  */
 export function enclosedLiquid(sim: Simulation): number {
   const faces = closedPieces(facesOf(sim));
   if (faces.length === 0) return 0;
   const { x, y, z } = sim.columns(Position);
+  const crossed = AXES.find((axis, k) => {
+    const [{ period }, at] = [sim.space[axis], [x, y, z][k]];
+    return period > 0 && faces.some((face) => face.some((corner) => Math.abs(at[corner] - at[face[0]]) > period / 2));
+  });
+  if (crossed) {
+    throw new SimulationError(
+      `At t = ${sim.time}, a membrane lies across the periodic boundary in ${crossed}, where enclosedLiquid cannot tell its inside. Lengthen the box, or do not measure it.`,
+    );
+  }
   const winding = windingNumber({ x, y, z, facets: faces });
   return sim.query(Liquid).filter((particle) => winding(x[particle], y[particle], z[particle]) % 2 !== 0).length;
 }

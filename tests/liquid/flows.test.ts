@@ -49,7 +49,7 @@ describe('against references', () => {
   });
 
   test('still water has the hydrostatic gradient', async () => {
-    const found = await hydrostatic(2e-3, 0.4);
+    const found = await hydrostatic(1e-3, 0.4);
     expect(Math.abs(found.gradient / found.exactGradient - 1)).toBeLessThan(0.05);
     expect(found.lost).toBe(0);
     expectIncompressible(found);
@@ -170,6 +170,17 @@ describe('the solver', () => {
     await sim.run(1e-10);
     await sim.run(3 * sim.dt);
     expect(await kineticEnergy(sim)).toBeLessThan(3 * before);
+  });
+
+  test('shows the pressure of a whole step in one that is cut short', async () => {
+    const sim = await puddle();
+    await sim.run(Math.round(0.1 / sim.dt) * sim.dt);
+    const totalPressure = () => valuesOf(sim, Liquid, 'liquidPressure').reduce((sum, pressure) => sum + pressure);
+    const whole = totalPressure();
+    for (const share of [0.5, 0.01, 0.49, 1]) {
+      await sim.run(share * sim.dt);
+      expect(Math.abs(totalPressure() / whole - 1)).toBeLessThan(0.05);
+    }
   });
 
   test('lets a slightly dense start settle, and refuses one that would explode', async () => {

@@ -9,6 +9,7 @@ import {
   liquid,
   Mass,
   membranes,
+  Position,
   shapes,
   totalMomentum,
 } from 'cytoforge';
@@ -96,4 +97,18 @@ test('a surface without the plugin, and liquid on a face, are refused', async ()
   addElastic(sim, line, { stiffness: 1 });
   addLiquid(sim, { points: [[3, 0, 0]] });
   await expect(sim.step()).rejects.toThrow(/lies on a membrane/);
+});
+
+test('enclosedLiquid refuses a membrane that lies across a periodic boundary', async () => {
+  const sim = await simulation({ space: { x: { periodic: [0, 0.02] } } });
+  const shape = { centre: [0.01, 0, 0], radius: 4e-3, spacing: 1e-3 };
+  sim.use(liquid({ spacing: shape.spacing }));
+  sim.use(bonds());
+  sim.use(membranes());
+  const skin = shapes.shell(shape);
+  const { length } = addLiquid(sim, shapes.fill(skin, { spacing: shape.spacing }));
+  addElastic(sim, skin, { stiffness: 1 });
+  expect(enclosedLiquid(sim)).toBe(length);
+  for (const point of sim.query(Position)) sim.set(point, { x: (sim.get(point, 'x') + 0.01) % 0.02 });
+  expect(() => enclosedLiquid(sim)).toThrow(/across the periodic boundary in x/);
 });

@@ -24,6 +24,7 @@ function incompressible({ meanCompression, peakCompression, meanRounds }: Liquid
 
 async function dam(across: number): Promise<Experiment> {
   const { results, measured, fronts, shiftedError, unshiftedError, slopes, heightError } = await damBreak(across);
+  const rise = results.highestEnergy - 1;
   return {
     title: `Dam break, ${across} particles across`,
     about:
@@ -48,8 +49,10 @@ async function dam(across: number): Promise<Experiment> {
     ],
     notReproduced:
       `Without the delay the front is up to ${(100 * unshiftedError).toFixed(1)} % ahead. From T = 1.83 its slope is ` +
-      `${slopes[0].toFixed(2)}, against a measured ${slopes[1].toFixed(2)}. The energy is not strictly bounded here: its greatest ` +
-      `rise is ${Math.max(results.highestEnergy - 1, 0).toExponential(1)} of its start (see the method's [limits](../liquid.md#limits)).`,
+      `${slopes[0].toFixed(2)}, against a measured ${slopes[1].toFixed(2)}.` +
+      (rise > 1e-9
+        ? ` The energy rises ${rise.toExponential(1)} above its start: see the method's [limits](../liquid.md#limits).`
+        : ''),
   };
 }
 
