@@ -27,6 +27,20 @@ export interface EntityState {
   holders: Record<string, Int32Array>;
 }
 
+const NO_LIST = { add(): void {}, delete(): void {} };
+
+/**
+ * Beside its bit masks, bitECS keeps a Set of each entity's components, for relations, which are not used here.
+ * That is 350 bytes an entity, more than its fields take, so the lists are dropped. It ties us to one release of bitECS.
+ */
+function leanWorld(index: ReturnType<typeof ecs.createEntityIndex>): ecs.World {
+  const world = ecs.createWorld(index);
+  Object.assign((world as unknown as ecs.InternalWorld)[ecs.$internal], {
+    entityComponents: { ...NO_LIST, set(): void {}, get: () => NO_LIST },
+  });
+  return world;
+}
+
 /** Which entities exist and which components they hold. Every change here is immediate. */
 export class Entities {
   nextId = 0;
@@ -34,7 +48,7 @@ export class Entities {
   /** Held by every entity that has joined the simulation. */
   readonly living = this.#kindNamed('');
   #index = ecs.createEntityIndex();
-  #world = ecs.createWorld(this.#index);
+  #world = leanWorld(this.#index);
   readonly #selections = new Map<string, Selection>();
 
   constructor(readonly storage: Storage) {}
@@ -98,7 +112,10 @@ export class Entities {
   }
 
   kindsOf(entity: Entity): Kind[] {
-    return ecs.getEntityComponents(this.#world, entity);
+    const held: Kind[] = [];
+    for (const kind of this.kinds.values())
+      if (kind.holders > 0 && ecs.hasComponent(this.#world, entity, kind)) held.push(kind);
+    return held;
   }
 
   remove(entity: Entity): void {
@@ -147,7 +164,7 @@ export class Entities {
   restore({ nextId, freeSlots, holders }: EntityState, slots: number): void {
     this.nextId = nextId;
     this.#index = ecs.createEntityIndex();
-    this.#world = ecs.createWorld(this.#index);
+    this.#world = leanWorld(this.#index);
     for (let slot = 1; slot < slots; slot++) ecs.addEntity(this.#world);
     for (let k = freeSlots.length - 1; k >= 0; k--) ecs.removeEntity(this.#world, freeSlots[k]);
     for (const kind of this.kinds.values()) {

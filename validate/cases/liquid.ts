@@ -24,7 +24,6 @@ function incompressible({ meanCompression, peakCompression, meanRounds }: Liquid
 
 async function dam(across: number): Promise<Experiment> {
   const { results, measured, fronts, shiftedError, unshiftedError, slopes, heightError } = await damBreak(across);
-  const rise = results.highestEnergy - 1;
   return {
     title: `Dam break, ${across} particles across`,
     about:
@@ -33,6 +32,7 @@ async function dam(across: number): Promise<Experiment> {
     checks: [
       atMost('Worst error of the front, with the delay', shiftedError, 0.1, true),
       atMost('Worst error of the height at the back wall, in first heights', heightError, 0.05),
+      atMost('Greatest rise of the energy above its start', results.highestEnergy - 1, 1e-9),
       ...incompressible(results as unknown as LiquidStatistics),
     ],
     plots: [
@@ -49,10 +49,7 @@ async function dam(across: number): Promise<Experiment> {
     ],
     notReproduced:
       `Without the delay the front is up to ${(100 * unshiftedError).toFixed(1)} % ahead. From T = 1.83 its slope is ` +
-      `${slopes[0].toFixed(2)}, against a measured ${slopes[1].toFixed(2)}.` +
-      (rise > 1e-9
-        ? ` The energy rises ${rise.toExponential(1)} above its start: see the method's [limits](../liquid.md#limits).`
-        : ''),
+      `${slopes[0].toFixed(2)}, against a measured ${slopes[1].toFixed(2)}.`,
   };
 }
 

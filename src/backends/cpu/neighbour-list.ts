@@ -10,6 +10,7 @@ import type { NeighbourSearch } from '../../spatial/neighbour-search.ts';
 import { dropPairsAmong, type PairList } from '../../spatial/pair-list.ts';
 import { checkReachFits, reachLimit } from '../../spatial/reach.ts';
 import { faultError, type Host } from '../backend.ts';
+import { FIRST_SKIN_RECORD, SkinChoice } from './skin-choice.ts';
 
 /** Positive if any entity has moved or grown by more than its skin since the list was built. */
 function driftKernel(
@@ -51,6 +52,7 @@ export class NeighbourList {
   readonly #anchors: Column[];
   readonly #built: { serial: number; count: number };
   readonly #drift: Reduction<'excess'>;
+  readonly #skin: SkinChoice;
 
   constructor(
     private readonly host: Host,
@@ -75,6 +77,7 @@ export class NeighbourList {
       entities.storage.column(name),
     );
     this.#built = host.state(anchor.name, { serial: 0, count: -1 });
+    this.#skin = new SkinChoice(host.skin, host.state(`skin of ${key}`, FIRST_SKIN_RECORD), host.moment);
     this.#drift = driftKernel([...over, anchor], range, names, host);
   }
 
@@ -83,6 +86,7 @@ export class NeighbourList {
   }
 
   current(): PairList {
+    this.#skin.noteUse();
     let versions = 0;
     for (const source of this.#sources) versions += source.version;
     const changes = this.#selection.changes + (this.passive?.changes ?? 0);
@@ -90,7 +94,8 @@ export class NeighbourList {
     const sameMembers = (this.#list && changes === this.#changes) || this.#isAnchored();
     if (this.passive && changes !== this.#changes) this.#list = undefined;
     if (sameMembers) this.#list ??= this.#build();
-    if (!this.#list || !sameMembers || !(this.reduce(this.#drift, { stretch: this.#stretch }).excess <= 0)) {
+    if (!this.#list || !sameMembers || !this.#staysWithin(this.#stretch)) {
+      this.#skin.review(this.#selection.refresh().members.length, (skin) => sameMembers && this.#staysWithin(1 + skin));
       this.#list = undefined;
       this.#dropAnchors();
       this.#list = this.#build();
@@ -115,6 +120,10 @@ export class NeighbourList {
         found.push(other);
     }
     return found.sort((a, b) => a - b);
+  }
+
+  #staysWithin(stretch: number): boolean {
+    return this.reduce(this.#drift, { stretch }).excess <= 0;
   }
 
   #isAnchored(): boolean {
@@ -164,7 +173,7 @@ export class NeighbourList {
     const greatest = this.#greatestReach(members, x, y, z, reach);
     checkReachFits(this.host.space, greatest);
     // In a small periodic box the skin gives way.
-    this.#stretch = Math.min(1 + this.host.skin, reachLimit(this.host.space) / greatest);
+    this.#stretch = Math.min(1 + this.#skin.current, reachLimit(this.host.space) / greatest);
     this.builds++;
     const list = this.search.build({ members, coordinates: [x, y, z], reach }, greatest || 1, this.#stretch);
     if (this.passive) dropPairsAmong(list, this.passive.refresh().flags, this.search.lanes);
