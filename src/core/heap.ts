@@ -6,6 +6,9 @@ const MAX_PAGES = 65536;
 /** A cache line, so that two threads never share one across blocks. */
 const ALIGNMENT = 64;
 
+/** Memory is never given back, but is not resident until it is written. So a large array moves seldom, and leaves little behind. */
+const LARGE_BYTES = 2 ** 25;
+
 export type Precision = 'f64' | 'f32';
 export type Numbers = Float64Array | Float32Array | Int32Array;
 
@@ -34,6 +37,10 @@ export class Heap {
   /** Each growth makes a new object for the same memory. */
   readonly #buffers = new WeakSet<ArrayBufferLike>();
   #top = ALIGNMENT;
+
+  get unusedBytes(): number {
+    return MAX_PAGES * PAGE_BYTES - this.#top;
+  }
 
   /** A zeroed array. */
   allocate<T extends Numbers | Uint8Array>(type: ArrayType<T>, length: number): T {
@@ -105,7 +112,10 @@ export class Scratch<T extends Numbers> {
   reserve(length: number): T {
     if (length > this.array.length) {
       this.#heap.free(this.array);
-      this.array = this.#heap.allocate(this.#type, Math.ceil(length * 1.5) + 16);
+      const bytes = length * this.#type.BYTES_PER_ELEMENT;
+      const isRegrown = this.array.length > 0 && bytes > LARGE_BYTES;
+      const growth = isRegrown ? Math.max(Math.min(this.#heap.unusedBytes / 4 / bytes, 4), 1.5) : 1.5;
+      this.array = this.#heap.allocate(this.#type, Math.ceil(length * growth) + 16);
     }
     return this.array;
   }
