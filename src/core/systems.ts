@@ -49,8 +49,9 @@ export class Systems {
 
   /** The phases, joined where nothing happens between them. */
   get stages(): Record<'moving' | 'moved' | 'observation', Entry[]> {
+    if (this.#stages) return this.#stages;
     const { neighbours, force, correction, degradation, integration, behaviour, events, observation } = this.phases;
-    this.#stages ??= {
+    this.#stages = {
       moving: [...neighbours, ...force, ...correction, ...degradation, ...integration],
       moved: [...behaviour, ...events],
       observation,
@@ -111,7 +112,7 @@ export class Systems {
   run(entries: readonly Entry[], first = 0): Promise<void> | undefined {
     for (let index = first; index < entries.length; index++) {
       const waiting = entries[index].enabled ? this.#runOne(entries[index]) : undefined;
-      if (waiting) return waiting.then(() => this.run(entries, index + 1));
+      if (waiting) return index + 1 < entries.length ? waiting.then(() => this.run(entries, index + 1)) : waiting;
     }
     return undefined;
   }

@@ -1,7 +1,7 @@
 // What the two contact models share. The functions are kernel helpers.
 
 import { Collider } from '../../components/collider.ts';
-import { component, type Pair, type Range, type View } from '../../src/engine.ts';
+import { component, type Pair, type View } from '../../src/engine.ts';
 
 /** 1 / mass, or 0 for an obstacle, and (1 - poisson^2) / modulus. Both add up over a pair. */
 export const Yielding = component('Yielding', { inverseMass: 0, contactCompliance: 0 }, { internal: true });
@@ -9,7 +9,8 @@ export const Yielding = component('Yielding', { inverseMass: 0, contactComplianc
 export type ContactModel = 'hertz' | 'impulse';
 
 export const COLLIDERS = [Collider, Yielding] as const;
-export const OVERLAPPING: Range<'radius'> = { field: 'radius', times: 1 };
+/** Hard spheres have few neighbours, so a thick skin adds few pairs. At 0.41 it would reach across a square packing. */
+export const OVERLAPPING = { range: { field: 'radius', times: 1 }, skin: 0.35 } as const;
 
 export type Ball = View<'x' | 'y' | 'z' | 'vx' | 'vy' | 'vz' | 'radius' | 'inverseMass' | 'contactCompliance'>;
 

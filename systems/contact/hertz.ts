@@ -20,7 +20,7 @@ export function hertzDuration(radius: number, compliance: number, mass: number, 
 export function addHertzContact(sim: Simulation, law: ContactLaw): void {
   const params = { ...law, ...COLLISION_HELPERS, hertzForce };
   const pairs = neighbourSum(
-    { name: 'contact-pairs', over: COLLIDERS, range: OVERLAPPING, params, accumulate: true },
+    { name: 'contact-pairs', over: COLLIDERS, ...OVERLAPPING, params, accumulate: true },
     (pair, p, a, b) => {
       const touch = p.touchOfPair(pair, a, b, p);
       const radius = (a.radius * b.radius) / (a.radius + b.radius);

@@ -37,19 +37,16 @@ export function addImpulseContact(sim: Simulation, law: ContactLaw): void {
   const shared = { over: [...COLLIDERS, Impacts], params } as const;
   // Each kernel runs twice: to count the collisions of each sphere, and then to solve them.
   const pairs = (name: string, isCounting: boolean) =>
-    neighbourSum(
-      { ...shared, name, range: OVERLAPPING, params: { ...params, isCounting } },
-      (pair, p, a, b, { dt }) => {
-        const touch = p.touchOfPair(pair, a, b, p);
-        const gain = dt * (p.accelerationAlong(touch, a) - p.accelerationAlong(touch, b));
-        const lost = p.speedLost(touch, gain, p.restitution, p.duration);
-        if (p.isCounting) return { impactCount: lost > 0 ? 1 : 0 };
-        const inverseMass = a.impactCount * a.inverseMass + b.impactCount * b.inverseMass;
-        const [push, drag] = p.impulsesOf(touch, lost, inverseMass, p.friction);
-        const [impulseX, impulseY, impulseZ] = p.reaction(touch, push, drag, p.leastSlip);
-        return { impulseX, impulseY, impulseZ };
-      },
-    );
+    neighbourSum({ ...shared, name, ...OVERLAPPING, params: { ...params, isCounting } }, (pair, p, a, b, { dt }) => {
+      const touch = p.touchOfPair(pair, a, b, p);
+      const gain = dt * (p.accelerationAlong(touch, a) - p.accelerationAlong(touch, b));
+      const lost = p.speedLost(touch, gain, p.restitution, p.duration);
+      if (p.isCounting) return { impactCount: lost > 0 ? 1 : 0 };
+      const inverseMass = a.impactCount * a.inverseMass + b.impactCount * b.inverseMass;
+      const [push, drag] = p.impulsesOf(touch, lost, inverseMass, p.friction);
+      const [impulseX, impulseY, impulseZ] = p.reaction(touch, push, drag, p.leastSlip);
+      return { impulseX, impulseY, impulseZ };
+    });
   const walls = (name: string, isCounting: boolean) =>
     rule({ ...shared, name, params: { ...params, isCounting } }, (ball, p, { dt }) => {
       for (let k = 0; k < p.walls.length; k++) {

@@ -80,14 +80,15 @@ export class Linker {
     let job: Job<number> | undefined;
     let capacity = 0;
     return (inputs, total, chunkSize) => {
-      for (const array of watched) {
+      for (let k = 0; k < watched.length; k++) {
+        const array = watched[k];
         if (array.seen !== this.words[array.word]) job = undefined;
         array.seen = this.words[array.word];
       }
       if (!job || capacity !== storage.capacity) job = this.pool.job<number>(encode(arrays.map(addressOf)));
       capacity = storage.capacity;
-      for (const { cell, word } of words) ints[4 * cell] = this.words[word];
-      for (const { cell, isInt, read } of readers) write(cell, read(inputs), isInt);
+      for (let k = 0; k < words.length; k++) ints[4 * words[k].cell] = this.words[words[k].word];
+      for (let k = 0; k < readers.length; k++) write(readers[k].cell, readers[k].read(inputs), readers[k].isInt);
       return this.pool.run(job, address, total, chunkSize);
     };
   }
