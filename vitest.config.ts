@@ -20,7 +20,7 @@ export default defineConfig({
     ],
     reporters: ['default', './tests/support/totals.ts'],
     globalSetup: ['tests/support/build.ts', 'tests/support/gpu-driver.ts'],
-    // The engine has no module-level state, so files can share a process and its warmed-up code.
+    // No result depends on module-level state, so files can share a process and its warmed-up code.
     isolate: false,
     maxWorkers: '100%',
     // Only a guard against a hang: no test measures time.

@@ -31,7 +31,7 @@ const NO_LIST = { add(): void {}, delete(): void {} };
 
 /**
  * Beside its bit masks, bitECS keeps a Set of each entity's components, for relations, which are not used here.
- * That is 350 bytes an entity, more than its fields take, so the lists are dropped. It ties us to one release of bitECS.
+ * That is some 260 bytes for a cell, so the lists are dropped. It ties us to one release of bitECS.
  */
 function leanWorld(index: ReturnType<typeof ecs.createEntityIndex>): ecs.World {
   const world = ecs.createWorld(index);

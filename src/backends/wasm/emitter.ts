@@ -111,18 +111,13 @@ export class Emitter {
     return code;
   }
 
-  /** Code after which nothing that it computes can be relied on. */
+  /** Code in a branch or a loop, after which nothing that it computes can be relied on. */
   inBranch(build: () => Code): Code {
     const before = new Set(this.#values.keys());
     const code = build();
     for (const node of this.#values.keys())
       if (node.varies > PER_DISPATCH && !before.has(node)) this.#values.delete(node);
     return code;
-  }
-
-  /** Drops what was computed inside a loop, for the next loop. */
-  forget(): void {
-    for (const node of this.#values.keys()) if (node.varies > PER_DISPATCH) this.#values.delete(node);
   }
 
   finish(...body: Code[]): CompiledLoop {

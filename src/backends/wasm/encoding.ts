@@ -82,7 +82,6 @@ export const i32 = {
   store: storer(plain(0x36)),
   and: plain(0x71),
   eqz: plain(0x45),
-  equal: plain(0x46),
   notEqual: plain(0x47),
   lessThan: plain(0x49),
   or: plain(0x72),

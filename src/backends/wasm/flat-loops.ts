@@ -15,8 +15,8 @@ class FlatLoop {
   readonly pair: Local;
   readonly end: Local;
   readonly each: number[];
-  /** The slots that the loop in hand uses, which it loads once. */
-  readonly #slots = new Map<string, { slot: Local; offset: number }>();
+  /** The slots that the loop in hand uses, which it loads once, by their offsets in the records. */
+  readonly #slots = new Map<number, Local>();
 
   constructor(readonly lanes: Lanes) {
     this.emitter = new Emitter(lanes);
@@ -25,11 +25,10 @@ class FlatLoop {
   }
 
   part(name: 'self' | 'other' | 'sides' | 'link', lane: number): Code {
-    const key = `${name} ${lane}`;
     const offset = lane * PAIR.bytes + PAIR[name];
     if (name === 'sides') return i32.load(this.pair.get, offset);
-    const { slot } = this.#slots.get(key) ?? { slot: this.emitter.integer() };
-    this.#slots.set(key, { slot, offset });
+    const slot = this.#slots.get(offset) ?? this.emitter.integer();
+    this.#slots.set(offset, slot);
     return slot.get;
   }
 
@@ -42,11 +41,11 @@ class FlatLoop {
     return this.emitter.compute(roots, PER_PAIR, (input) => this.#load(input));
   }
 
-  eachVector(end: Local, ...body: Code[]): Code {
+  eachVector(end: Local, build: () => Code): Code {
     const { emitter, pair, lanes } = this;
-    const fetch = [...this.#slots.values()].map(({ slot, offset }) => slot.set(i32.load(pair.get, offset)));
+    const body = emitter.inBranch(build);
+    const fetch = [...this.#slots].map(([offset, slot]) => slot.set(i32.load(pair.get, offset)));
     this.#slots.clear();
-    emitter.forget();
     return repeatWhile(i32.lessThan(pair.get, end.get), fetch, body, advance(pair, PAIR.bytes * lanes.count));
   }
 
@@ -71,12 +70,11 @@ function filter(loop: FlatLoop, isWithin: Node): Code {
     last.set(i32.add(pair.get, i32.const(32 * PAIR.bytes))),
     when(i32.lessThan(loop.end.get, last.get), last.set(loop.end.get)),
     [bits, shift].map((local) => local.set(i32.const(0))),
-    loop.eachVector(
-      last,
+    loop.eachVector(last, () => [
       loop.compute([isWithin]),
       bits.set(i32.or(bits.get, i32.shl(lanes.bitmask(emitter.value(isWithin)), shift.get))),
       advance(shift, lanes.count),
-    ),
+    ]),
     repeatWhile(
       bits.get,
       v128.store(cursor.get, v128.load(i32.at(first.get, i32.trailingZeros(bits.get), PAIR.bytes))),
@@ -135,7 +133,7 @@ export function compileFlatSum(body: TwoWayBody, fields: readonly string[], lane
     loop.pair.set(loop.bound('pairs', 0)),
     loop.end.set(loop.bound('pairs', 1)),
     body.isWithin ? filter(loop, body.isWithin) : [],
-    loop.eachVector(loop.end, addUp(body)),
+    loop.eachVector(loop.end, () => addUp(body)),
     when(v128.anyTrue(spoilt.get), give(i32.const(0))),
   );
 }
