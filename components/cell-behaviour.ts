@@ -1,6 +1,7 @@
 // A behaviour acts on the cells that have its component, and each cell has its own values.
 
 import { component } from '../src/core/component.ts';
+import { Bond } from './bond.ts';
 import { Position, Sphere } from './motion.ts';
 
 export const Growth = component(
@@ -20,7 +21,7 @@ export const Cycle = component('Cycle', {
 });
 
 export const Vitality = component('Vitality', {
-  vitality: { type: 'int', about: '0 alive, 1 apoptotic, 2 necrotic' },
+  vitality: { type: 'int', about: '0 alive, 1 apoptotic, 2 necrotic', bounds: { min: 0, max: 2 } },
 });
 
 export const Motility = component(
@@ -50,4 +51,4 @@ export const Sticky = component(
 );
 
 /** Marks a Bond between two Sticky cells. */
-export const Attachment = component('Attachment');
+export const Attachment = component('Attachment', {}, { requires: [Bond] });

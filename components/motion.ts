@@ -7,7 +7,11 @@ export const Position = component('Position', {
 });
 
 /** The size of a cell or particle, at which it is drawn. In 2D it is a disc. */
-export const Sphere = component('Sphere', { radius: { default: 0.5, unit: 'length' } }, { requires: [Position] });
+export const Sphere = component(
+  'Sphere',
+  { radius: { default: 0.5, unit: 'length', bounds: { min: 0 } } },
+  { requires: [Position] },
+);
 
 /** Cleared before each evaluation of the force phase, whose systems add to it. */
 export const Force = component(
@@ -19,8 +23,8 @@ export const Force = component(
 /** Overdamped motion: the entity moves at force / drag. Remove it to pin an entity. */
 export const Drag = component(
   'Drag',
-  { drag: { default: 1, unit: 'force time/length' } },
-  { requires: [Position, Force] },
+  { drag: { default: 1, unit: 'force time/length', bounds: { above: 0 } } },
+  { requires: [Position, Force], removable: true },
 );
 
 export const Velocity = component('Velocity', {
@@ -32,6 +36,6 @@ export const Velocity = component('Velocity', {
 /** Inertial motion: the entity accelerates at force / mass. Remove it to pin an entity. */
 export const Mass = component(
   'Mass',
-  { mass: { default: 1, unit: 'mass' } },
-  { requires: [Position, Velocity, Force] },
+  { mass: { default: 1, unit: 'mass', bounds: { above: 0 } } },
+  { requires: [Position, Velocity, Force], removable: true },
 );

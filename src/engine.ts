@@ -2,11 +2,13 @@
 
 export { type Port, type Routine, type RoutineCall, routine } from './backends/wasm/routine.ts';
 export type {
+  Category,
+  ChangeOptions,
   Columns,
   HandlerOptions,
   Observer,
-  Plugin,
   Raster,
+  RemovalOptions,
   RunOptions,
   Simulation,
   System,
@@ -28,11 +30,24 @@ export { brief, checkChoice, checkKeys, checkNumber, InputError, SimulationError
 export type { EventFilter, Json, SimulationEvent } from './core/event-queue.ts';
 export type { Vector } from './core/hash.ts';
 export type { Precision } from './core/heap.ts';
+export type { Arrival, Change } from './core/hooks.ts';
 export type { Departure, LifeEvent } from './core/lifecycle.ts';
+export {
+  type GivenOptions,
+  type OptionsOf,
+  type Plugin,
+  type PluginDefinition,
+  type PluginMaker,
+  plugin,
+  resolveOptions,
+  type StepLimit,
+} from './core/plugin.ts';
 export type { Random } from './core/random.ts';
 export type { Phase } from './core/schedule.ts';
 export type { Snapshot } from './core/snapshot.ts';
 export { AXES, type Axis, confine, nearestImage, type Space, type SpaceOptions } from './core/space.ts';
+export { MECHANICAL_STAGES, type Stage } from './core/stages.ts';
+export { equalPart } from './core/step-control.ts';
 export type { Task, TaskFunctions, Workspace } from './core/workspace.ts';
 export { createSimulation, type ExecutionOptions, type SimulationOptions } from './create-simulation.ts';
 export * from './images/index.ts';
@@ -63,4 +78,5 @@ export {
   type SolveOutcome,
 } from './solvers/conjugate-gradient.ts';
 export type { PairList } from './spatial/pair-list.ts';
+export { PointIndex } from './spatial/point-index.ts';
 export * from './study/index.ts';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { scenarios } from '../../scenarios/index.ts';
+import { describeAccepted } from '../../src/core/params.ts';
 import type { Scenario } from '../../src/engine.ts';
-import { describeAccepted } from '../../src/scenario/params.ts';
 import { findScenario } from './find-scenario.ts';
 
 function describe({ name, about, params }: Scenario): string {

@@ -53,12 +53,12 @@ export default scenario({
     const { min, max } = shapes.boundsOf(skin.points);
     const height = max[1] - min[1];
     const margin = 0.4 * Math.max(max[0] - min[0], max[2] - min[2]);
-    const plate = (y: number) =>
-      shapes.slab({
-        min: [min[0] - margin, y, min[2] - margin],
-        max: [max[0] + margin, y + 2 * spacing, max[2] + margin],
-        spacing,
-      });
+    // The plates are a whole number of spacings wide, and centred on the cell.
+    const [x, z] = [0, 2].map((axis) => {
+      const half = (Math.floor((max[axis] - min[axis] + 2 * margin) / spacing + 1e-6) * spacing) / 2;
+      return [(min[axis] + max[axis]) / 2 - half, (min[axis] + max[axis]) / 2 + half];
+    });
+    const plate = (y: number) => shapes.slab({ min: [x[0], y, z[0]], max: [x[1], y + 2 * spacing, z[1]], spacing });
     const speed = (strain * height + spacing) / 2 / squeezeTime;
     const [lower] = addWall(sim, plate(min[1] - 2.5 * spacing), { velocity: [0, speed, 0] });
     const [upper] = addWall(sim, plate(max[1] + 0.5 * spacing), { velocity: [0, -speed, 0], with: [UpperPlate] });

@@ -3,7 +3,7 @@
 import ts from 'typescript';
 import { buildProgram } from '../../apps/cli/main.ts';
 import { scenarios } from '../../scenarios/index.ts';
-import { describeAccepted } from '../../src/scenario/params.ts';
+import { describeAccepted } from '../../src/core/params.ts';
 import { type Declaration, print } from './declarations.ts';
 
 const oneLine = (node: ts.Node): string => print(node, true).replace(/\s+/g, ' ');

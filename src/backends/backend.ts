@@ -4,7 +4,7 @@ import { SimulationError } from '../core/errors.ts';
 import type { Streams } from '../core/random.ts';
 import type { Space } from '../core/space.ts';
 import type { Inputs, Kernel, Range, Reduction, Rule, Sum } from '../kernel/kernel.ts';
-
+import type { Programs } from '../kernel/program.ts';
 import type { PairList } from '../spatial/pair-list.ts';
 import type { Pool } from './cpu/pool.ts';
 
@@ -15,6 +15,8 @@ export interface Moment {
   time: number;
   dt: number;
   steps: number;
+  /** How often a kernel of this name has drawn random numbers since `steps` last rose. */
+  repeats: number;
 }
 
 /** The parts of a simulation that a backend works on. */
@@ -23,6 +25,7 @@ export interface Host {
   readonly space: Space;
   readonly streams: Streams;
   readonly moment: Moment;
+  readonly programs: Programs;
   /** Neighbour lists reach this fraction beyond the range. */
   readonly skin: number;
   state<T extends object>(name: string, initial: T): T;

@@ -15,7 +15,9 @@ export function inputReader(host: Host, kernel: Kernel, name: string): InputRead
   }
   if (half >= 0) {
     const stream = `kernel ${kernel.name}`;
-    return () => mix(host.streams.key(stream)[half] ^ mix(moment.steps + half * 0x9e3779b1));
+    const odd = half === 0 ? 0x85ebca6b : 0xc2b2ae35;
+    return () =>
+      mix(host.streams.key(stream)[half] ^ mix(moment.steps + half * 0x9e3779b1) ^ mix(Math.imul(moment.repeats, odd)));
   }
   if (kernel.inputs.includes(name)) {
     const label = `Input "${name}" of kernel "${kernel.name}"`;

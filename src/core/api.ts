@@ -5,11 +5,15 @@ import type { Component, FieldsOf, Term } from './component.ts';
 import type { Entity } from './entities.ts';
 import type { EventDetails, EventFilter, Json, SimulationEvent } from './event-queue.ts';
 import type { Numbers, Precision } from './heap.ts';
-import type { Departure, LifeEvent, Values } from './lifecycle.ts';
+import type { Arrival, Change } from './hooks.ts';
+import type { Departure } from './lifecycle.ts';
+import type { Plugin, StepLimit } from './plugin.ts';
 import type { Random } from './random.ts';
 import type { Phase, Placement } from './schedule.ts';
 import type { Snapshot } from './snapshot.ts';
 import type { Space } from './space.ts';
+import type { Stage } from './stages.ts';
+import type { Values } from './values.ts';
 import type { Workspace } from './workspace.ts';
 
 /**
@@ -19,8 +23,24 @@ import type { Workspace } from './workspace.ts';
 export type Uses = readonly (Component | string)[];
 
 export interface SystemOptions extends Placement {
-  /** Run once in this much time rather than every tick, with the time since the last run as `dt`. */
+  /** False adds it switched off. Its entry in `sim.systems` switches it on. */
+  enabled?: boolean;
+  /** Run once in this much time rather than every tick. Its `dt` is the time that it has been on since it last ran. */
   every?: number;
+  /**
+   * With `every`: also run it for part of a period, just before an event or a birth and when it is switched off, so
+   * that each entity gets the time for which it was there. By default true for a kernel that only integrates over `dt`.
+   */
+  catchUp?: boolean;
+  /**
+   * It finds values from the present state, so it also runs with a `dt` of 0 at the start, and after entities are
+   * spawned or given components. By default true for a kernel without `every` whose formula shows this.
+   */
+  derived?: boolean;
+  /** It may call `sim.shortenStep`, so the systems that integrate over `dt` wait for it. */
+  shortens?: boolean;
+  /** It needs the state at the start of the step, and not the step's length, so it does not wait for that. */
+  atStart?: boolean;
 }
 
 /** A plain function over queries. */
@@ -33,6 +53,8 @@ export interface System extends SystemOptions {
 export interface SystemInfo {
   readonly name: string;
   readonly phase: Phase;
+  /** That of the plugin that added it, if any. */
+  readonly stage?: Stage;
   /** Set it to switch the system off or on. */
   enabled: boolean;
   /** Time spent in it while `sim.profiling` was on. */
@@ -44,10 +66,24 @@ export interface HandlerOptions {
   uses?: Uses | 'entity';
 }
 
-/** A named piece of a model. A simulation takes each name once. */
-export interface Plugin {
+export interface ChangeOptions {
+  /** What hooks are told, in place of the name of the call. */
+  cause?: string;
+}
+
+export interface RemovalOptions extends ChangeOptions {
+  /** Leave it, without a warning, if another component of the entity requires it. */
+  unlessRequired?: boolean;
+}
+
+/** One value of a field such as a cell's `type`, and what an entity that is spawned with that value also gets. */
+export interface Category {
   readonly name: string;
-  build(sim: Simulation): void;
+  readonly components: readonly Component[];
+  /** For the fields that the spawn does not give. */
+  readonly values: Values;
+  /** Components that it goes without, though others require them. */
+  readonly without?: readonly Component[];
 }
 
 /** Typed arrays indexed by entity. Take them afresh in each system: they are replaced when they grow. */
@@ -96,8 +132,9 @@ export interface Simulation {
   readonly threads: number;
   readonly time: number;
   readonly steps: number;
-  /** The spacing of the step grid. It can be set until the first step. */
+  /** The spacing of the step grid. It can be set until the first step. Left unset, its steps are split where needed. */
   dt: number;
+  readonly isDtGiven: boolean;
   /** Events are handled together at the next multiple of this. At 0, the clock lands on each one. */
   eventResolution: number;
   /** True from the start of a run until it ends or pauses. */
@@ -111,6 +148,10 @@ export interface Simulation {
   readonly components: readonly Component[];
   /** In the order in which they run. */
   readonly systems: readonly SystemInfo[];
+  /** In use, or to be added because another needs them. */
+  readonly plugins: readonly Plugin[];
+  /** By field, in the order of its values. */
+  readonly categories: Readonly<Record<string, readonly Category[]>>;
   readonly observers: readonly Observer[];
   readonly rasters: readonly Raster[];
   readonly workspace: Workspace;
@@ -123,12 +164,18 @@ export interface Simulation {
   addSystem(system: System | Rule<never> | Sum<never>, options?: SystemOptions): void;
   /** The new system takes the old one's name and place. */
   replaceSystem(name: string, system: System | Rule<never> | Sum<never>): void;
+  /** Makes the columns of these components now, rather than when they are first used. */
+  register(...components: Component[]): void;
   /** Changes, in this simulation, the values that later entities start with. */
   setDefaults<F extends string>(component: Component<F>, values: Values<NoInfer<F>>): void;
   /** The value of a field that a new entity starts with. */
   defaultOf(field: string): number;
-  /** Every entity that has or gets `holder` also gets `required`. */
+  /** Every entity that has or gets `holder` also gets, and keeps, `required`. */
   require(holder: Component, required: Component): void;
+  /** All that an entity spawned with these components gets, themselves included. */
+  requiredBy(...components: Component[]): Component[];
+  /** Names the values 0, 1, 2 ... of an `int` field, for spawns, tables and pictures. */
+  categorise(field: string, categories: readonly Category[]): void;
   /** Offers a step. The least one is used unless `dt` is set. A function is asked when the entities are in place. */
   suggestStep(dt: number | (() => number)): void;
   /** Adds a column to the run's time series. */
@@ -138,14 +185,24 @@ export interface Simulation {
   state<T extends object>(name: string, initial: T): T;
   warn(message: string): void;
 
-  /** Queries and kernels see the new entity from the next events phase, or at once between runs. */
-  spawn<const T extends readonly Component[]>(components: T, values?: Values<FieldsOf<T>>): Entity;
+  /** The new entity is seen at once between runs and by the handler that spawns it. Systems see it from the events phase. */
+  spawn<const T extends readonly Component[]>(
+    components: T,
+    values?: Values<FieldsOf<T>>,
+    options?: ChangeOptions,
+  ): Entity;
   /** Spawns an entity with the components and values of `original`, and a new lasting id. */
-  clone(original: Entity, values?: Values): Entity;
+  clone(original: Entity, values?: Values, options?: ChangeOptions): Entity;
   /** Takes effect when a spawn would. Its links and pending events go with it. */
   destroy(entity: Entity, reason?: string): void;
-  add<F extends string>(entity: Entity, component: Component<F>, values?: Values<NoInfer<F>>): void;
-  remove(entity: Entity, component: Component): void;
+  add<F extends string>(
+    entity: Entity,
+    component: Component<F>,
+    values?: Values<NoInfer<F>>,
+    options?: ChangeOptions,
+  ): void;
+  /** A component that another one of the entity requires stays, with a warning, unless it is `removable`. */
+  remove(entity: Entity, component: Component, options?: RemovalOptions): void;
   has(entity: Entity, component: Component): boolean;
   get(entity: Entity, field: string): number;
   set(entity: Entity, values: Values): void;
@@ -157,6 +214,8 @@ export interface Simulation {
   columns<const T extends readonly Component[]>(...components: T): Columns<FieldsOf<T>>;
   /** The other entities matching `over` that are nearer than `range`, in slot order. */
   neighbours(entity: Entity, over: readonly Term[], range: Range): Entity[];
+  /** The links with this component that end on the entity, in slot order. */
+  linksOf(entity: Entity, link: Component): Entity[];
   /** A named stream, or that stream for one entity. Each call carries on where the last left off. */
   random(stream: string, entity?: Entity): Random;
 
@@ -169,8 +228,16 @@ export interface Simulation {
   /** Moves pending events to another time, and gives their number. */
   reschedule<P = Json>(kind: string, time: number, filter?: EventFilter<P>): number;
   on<P = Json>(kind: string, handler: (event: SimulationEvent<P>) => void, options?: HandlerOptions): void;
+  /** An event of this kind is dropped, unhandled, if its entity does not match these terms when it is due. */
+  restrict(kind: string, ...terms: Term[]): void;
   /** Called in the events phase for each entity spawned with this component, those of the set-up included. */
-  onSpawn(component: Component, handler: (event: LifeEvent) => void, options?: HandlerOptions): void;
+  onSpawn(component: Component, handler: (event: Arrival) => void, options?: HandlerOptions): void;
+  /** Called in the events phase whenever an entity has gained this component: at its birth or later, in whatever way. */
+  onAdd(component: Component, handler: (event: Arrival) => void, options?: HandlerOptions): void;
+  /** Called just before an entity loses this component, or is removed with it, while its fields can still be read. */
+  onRemove(component: Component, handler: (event: Change) => void, options?: HandlerOptions): void;
+  /** Called at once when `set` or `add` gives this field a value. Writes by kernels and to columns do not count. */
+  onSet(field: string, handler: (entity: Entity) => void): void;
   /** Called just before an entity with this component is removed, while its fields can still be read. */
   onDestroy(component: Component, handler: (event: Departure) => void, options?: HandlerOptions): void;
 
@@ -183,8 +250,10 @@ export interface Simulation {
   sync(uses?: Uses): Promise<void>;
   /** For integrators: runs the neighbours and force phases again, as at `offset` into the step. */
   evaluateForces(offset: number): Promise<void>;
-  /** For adaptive integrators: ends the current step early. */
-  shortenStep(dt: number): void;
+  /** For adaptive integrators: ends the current step early. Gives true if the forces used dt, and must be evaluated again. */
+  shortenStep(dt: number): boolean;
+  /** Sets or lifts a limit that is found during the run. It holds from the current step on, as a plugin's `stepLimit` does. */
+  limitStep(source: string, limit: StepLimit | undefined): void;
   /** For a system that takes seconds: tells what fraction of the step is done, and lets signals and messages in. */
   reportProgress(fraction: number, detail: string): Promise<void>;
 
@@ -202,7 +271,7 @@ export interface Simulation {
   stateHash(): string;
   /** A copy of all state, between runs. */
   snapshot(): Promise<Snapshot>;
-  /** Replaces all state. The simulation must have been given the same systems as the one that was saved. */
+  /** Replaces all state. The simulation must have had the same set-up. What handlers have added is added again, or it refuses. */
   restore(snapshot: Snapshot): void;
   /** Ends the threads and frees the device. Columns can still be read. */
   dispose(): void;

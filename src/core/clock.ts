@@ -51,7 +51,8 @@ export class Clock {
   /** Where that step ends. */
   target = 0;
   #grid: TimeGrid | undefined;
-  #isChosen = false;
+  /** Whether dt was given, rather than suggested. */
+  isChosen = false;
   /** Suggestions that depend on the entities. They are asked once, when the step is first needed. */
   #advisers: (() => number)[] = [];
   /** The last grid point reached. */
@@ -62,7 +63,7 @@ export class Clock {
 
   get grid(): TimeGrid {
     if (this.#advisers.length > 0) {
-      if (!this.#isChosen && this.steps === 0) for (const advise of this.#advisers) this.suggest(advise());
+      if (!this.isChosen && this.steps === 0) for (const advise of this.#advisers) this.suggest(advise());
       this.#advisers = [];
     }
     if (this.#grid) return this.#grid;
@@ -74,7 +75,7 @@ export class Clock {
     if (this.steps > 0 && dt !== this.#grid?.spacing)
       throw new InputError('dt cannot change once the simulation has stepped. Set it first.');
     this.#grid = new TimeGrid(dt);
-    this.#isChosen = true;
+    this.isChosen = true;
   }
 
   /** The least suggestion is used when no step was chosen. */
@@ -84,7 +85,7 @@ export class Clock {
       return;
     }
     checkNumber('A suggested step', dt, { above: 0 });
-    if (!this.#isChosen && this.steps === 0 && dt < (this.#grid?.spacing ?? Infinity)) this.#grid = new TimeGrid(dt);
+    if (!this.isChosen && this.steps === 0 && dt < (this.#grid?.spacing ?? Infinity)) this.#grid = new TimeGrid(dt);
   }
 
   hasReached(time: number): boolean {
@@ -103,14 +104,16 @@ export class Clock {
     this.length = this.#onGrid && this.#reachesGrid ? grid.spacing : this.target - this.time;
   }
 
-  shorten(length: number): void {
+  /** Gives whether the step is now shorter. */
+  shorten(length: number): boolean {
     if (!(this.time + length > this.time)) {
       throw new InputError(`A step must be long enough to move the clock from t = ${brief(this.time)}; got ${length}.`);
     }
-    if (length >= this.length - (this.#grid?.slack(this.time) ?? 0)) return;
+    if (length >= this.length - (this.#grid?.slack(this.time) ?? 0)) return false;
     this.length = length;
     this.target = this.time + length;
     this.#reachesGrid = false;
+    return true;
   }
 
   advance(): void {

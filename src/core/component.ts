@@ -1,4 +1,5 @@
-import { checkChoice, checkKeys, checkNumber, InputError } from './errors.ts';
+import { type Bounds, checkChoice, checkKeys, checkNumber, InputError } from './errors.ts';
+import { noteProvider } from './providers.ts';
 
 /** `real` has the simulation's precision, `int` is 32-bit, and `entity` refers to another entity. */
 export type FieldType = 'real' | 'int' | 'entity';
@@ -10,9 +11,18 @@ export interface FieldOptions {
   about?: string;
   /** A part along z, which stays 0 in a 2D simulation. */
   depth?: boolean;
+  /** What `spawn`, `add` and `set` accept, as in { above: 0 }. */
+  bounds?: Bounds;
+  /**
+   * Another field of the component, which holds this one's rate of change. Systems of the force phase add to the rate,
+   * and the overdamped integrator advances the field together with the positions.
+   */
+  rate?: string;
 }
 
-export interface Field extends Readonly<Required<FieldOptions>> {
+export interface Field
+  extends Readonly<Required<Omit<FieldOptions, 'bounds' | 'rate'>>>,
+    Readonly<Pick<FieldOptions, 'bounds' | 'rate'>> {
   readonly name: string;
 }
 
@@ -21,6 +31,10 @@ export interface ComponentOptions<R extends readonly Component[]> {
   requires?: R;
   /** Working storage that every entity has. It is checkpointed, but neither written out nor cloned. */
   internal?: boolean;
+  /** `sim.remove` takes it away even from an entity whose other components require it, as when one is pinned. */
+  removable?: boolean;
+  /** The call that adds the plugin without which it does nothing, for a component that is made after that plugin. */
+  servedBy?: string;
 }
 
 /** A named set of fields. It holds no data: each simulation owns its own columns. */
@@ -29,6 +43,7 @@ export interface Component<F extends string = string> {
   readonly fields: readonly Field[];
   readonly requires: readonly Component[];
   readonly internal: boolean;
+  readonly removable?: boolean;
   /** Never set: it carries the field names for the type checker. */
   readonly fieldNames?: F;
 }
@@ -50,9 +65,13 @@ const OWNED_NAMES = ['id', '__proto__'];
 
 export function defineField(name: string, spec: number | FieldOptions): Field {
   const options = typeof spec === 'object' ? spec : { default: spec };
-  checkKeys(`option of field ${name}`, options, ['default', 'type', 'unit', 'about', 'depth']);
+  checkKeys(`option of field ${name}`, options, ['default', 'type', 'unit', 'about', 'depth', 'bounds', 'rate']);
+  checkKeys(`bound of field ${name}`, options.bounds ?? {}, ['min', 'max', 'above']);
   const type = checkChoice(`type of field ${name}`, options.type ?? 'real', ['real', 'int', 'entity']);
-  const initial = checkNumber(`The default of field "${name}"`, options.default ?? 0, { integer: type !== 'real' });
+  const initial = checkNumber(`The default of field "${name}"`, options.default ?? 0, {
+    ...options.bounds,
+    integer: type !== 'real',
+  });
   return { unit: '', about: '', depth: false, ...options, name, type, default: initial };
 }
 
@@ -68,19 +87,21 @@ export function component<F extends string = never, const R extends readonly Com
   if (typeof name !== 'string' || name === '') {
     throw new InputError("A component needs a name first, as in component('Oxygen', { level: 1 }).");
   }
-  checkKeys(`option of component ${name}`, options, ['requires', 'internal']);
+  checkKeys(`option of component ${name}`, options, ['requires', 'internal', 'removable', 'servedBy']);
   const specs = Object.entries<number | FieldOptions>(fields);
   for (const [field] of specs) {
     if (OWNED_NAMES.includes(field)) {
       throw new InputError(`Component ${name} cannot have a field "${field}": the engine owns that name. Rename it.`);
     }
   }
-  return Object.freeze({
-    name,
-    fields: specs.map(([field, spec]) => defineField(field, spec)),
-    requires: options.requires ?? [],
-    internal: options.internal ?? false,
-  });
+  const defined = specs.map(([field, spec]) => defineField(field, spec));
+  const reals = defined.filter(({ type, rate }) => type === 'real' && rate === undefined).map((field) => field.name);
+  for (const { name: field, rate } of defined) if (rate !== undefined) checkChoice(`rate of ${field}`, rate, reals);
+  const { requires = [], internal = false, removable = false, servedBy } = options;
+  const made = Object.freeze({ name, fields: defined, requires, internal, removable });
+  if (servedBy) noteProvider(made, servedBy);
+  else if (defined.some(({ rate }) => rate)) noteProvider(made, 'sim.use(cells()) or sim.use(overdamped())');
+  return made;
 }
 
 export function without(excluded: Component): Without {

@@ -17,6 +17,8 @@ export interface Kind {
   readonly bundle: Set<Kind>;
   holders: number;
   changes: number;
+  /** Whether it has been checked that a plugin acts on it. */
+  isReviewed?: boolean;
 }
 
 export interface EntityState {
@@ -46,7 +48,7 @@ export class Entities {
   nextId = 0;
   readonly kinds = new Map<string, Kind>();
   /** Held by every entity that has joined the simulation. */
-  readonly living = this.#kindNamed('');
+  readonly living = this.kindNamed('');
   #index = ecs.createEntityIndex();
   #world = leanWorld(this.#index);
   readonly #selections = new Map<string, Selection>();
@@ -57,7 +59,7 @@ export class Entities {
     const known = this.kinds.get(component?.name);
     if (known && known.definition === component) return known;
     const required = componentsIn([component]).slice(0, -1);
-    const kind = this.#kindNamed(component.name);
+    const kind = this.kindNamed(component.name);
     const names = ({ fields }: Component): string => fields.map((field) => field.name).join(', ');
     if (kind.definition) {
       if (names(kind.definition) === names(component)) return kind;
@@ -69,11 +71,17 @@ export class Entities {
     return kind;
   }
 
-  /** From now on, whatever gets `kind` gets `required` too. */
-  require(kind: Kind, required: Kind): void {
+  /** From now on, whatever gets `kind` gets `required` too. Gives the function that takes this back. */
+  require(kind: Kind, required: Kind): () => void {
+    const added: [Kind, Kind][] = [];
     for (const other of this.kinds.values()) {
-      if (other.bundle.has(kind)) for (const part of required.bundle) other.bundle.add(part);
+      if (other.bundle.has(kind))
+        for (const part of required.bundle) if (!other.bundle.has(part)) added.push([other, part]);
     }
+    for (const [other, part] of added) other.bundle.add(part);
+    return () => {
+      for (const [other, part] of added) other.bundle.delete(part);
+    };
   }
 
   /** A slot with a new lasting id and default values, which no query sees until it is given `living`. */
@@ -95,6 +103,11 @@ export class Entities {
 
   has(entity: Entity, kind: Kind): boolean {
     return ecs.hasComponent(this.#world, entity, kind.definition?.internal ? this.living : kind);
+  }
+
+  matches(entity: Entity, terms: readonly Term[]): boolean {
+    const holds = ({ name }: Component): boolean => this.kinds.has(name) && this.has(entity, this.kindNamed(name));
+    return terms.every((term) => ('without' in term ? !holds(term.without) : holds(term)));
   }
 
   attach(entity: Entity, kind: Kind): void {
@@ -172,13 +185,13 @@ export class Entities {
       kind.changes++;
     }
     for (const [name, members] of Object.entries(holders)) {
-      const kind = this.#kindNamed(name);
+      const kind = this.kindNamed(name);
       for (const entity of members) ecs.addComponent(this.#world, entity, kind);
       kind.holders = members.length;
     }
   }
 
-  #kindNamed(name: string): Kind {
+  kindNamed(name: string): Kind {
     let kind = this.kinds.get(name);
     if (!kind) {
       kind = { name, columns: [], bundle: new Set(), holders: 0, changes: 0 };

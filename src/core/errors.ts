@@ -8,6 +8,9 @@ export class SimulationError extends Error {
   override readonly name: string = 'SimulationError';
 }
 
+/** Plain code has asked for a column whose current values are on the GPU. */
+export class StaleColumnError extends InputError {}
+
 /** Edits between two names, counting a swap of adjacent letters as one. */
 function editDistance(a: string, b: string): number {
   let twoBack: number[] = [];

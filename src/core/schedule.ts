@@ -1,9 +1,11 @@
 import { checkChoice, InputError, unknownName } from './errors.ts';
+import { inTurn, type Origin } from './stages.ts';
 
 /** The phases of a tick, in order. The clock advances after `integration`. */
 export const PHASES = [
   'neighbours',
   'force',
+  'step',
   'correction',
   'degradation',
   'integration',
@@ -23,9 +25,10 @@ export interface Placement {
 
 export interface Placed extends Placement {
   readonly name: string;
+  readonly origin: Origin;
 }
 
-function namesIn(names: string | readonly string[] | undefined): readonly string[] {
+export function namesIn(names: string | readonly string[] | undefined): readonly string[] {
   return typeof names === 'string' ? [names] : (names ?? []);
 }
 
@@ -34,7 +37,7 @@ function circle(path: readonly Placed[], repeated: Placed): InputError {
   return new InputError(`Systems are ordered in a cycle: ${names.join(', ')}. Remove one "before" or "after".`);
 }
 
-/** Sorts systems into phases. Within one they keep the order in which they were added, unless told otherwise. */
+/** Sorts systems into phases. Within one they take their turns, unless `before` or `after` says otherwise. */
 export function orderSystems<S extends Placed>(systems: readonly S[]): Record<Phase, S[]> {
   const byName = new Map(systems.map((system) => [system.name, system]));
   const find = (name: string, from: S): S => {
@@ -59,7 +62,8 @@ export function orderSystems<S extends Placed>(systems: readonly S[]): Record<Ph
         `since phases run in the order ${PHASES.join(', ')}. Change its phase or its order.`,
     );
   };
-  for (const system of systems) {
+  const turns = PHASES.flatMap((phase) => inTurn(systems.filter((system) => phaseOf(system) === phase)));
+  for (const system of turns) {
     for (const name of namesIn(system.after)) constrain(find(name, system), system);
     for (const name of namesIn(system.before)) constrain(system, find(name, system));
   }
@@ -72,6 +76,6 @@ export function orderSystems<S extends Placed>(systems: readonly S[]): Record<Ph
     for (const first of earlier.get(system) ?? []) place(first, [...path, system]);
     phase.push(system);
   };
-  for (const system of systems) place(system, []);
+  for (const system of turns) place(system, []);
   return ordered;
 }

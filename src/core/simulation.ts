@@ -1,25 +1,37 @@
 import type { Backend, BackendName, Host, Moment, Statistics } from '../backends/backend.ts';
 import type { Inputs, Range, Reduction, Rule, Sum } from '../kernel/kernel.ts';
+import { Programs } from '../kernel/program.ts';
 import { Access } from './access.ts';
 import type * as api from './api.ts';
 import { Clock } from './clock.ts';
 import { columnViews } from './column-views.ts';
 import type { Component, FieldsOf, Term } from './component.ts';
+import { Dispatcher } from './dispatcher.ts';
 import { Entities, type Entity } from './entities.ts';
 import { checkKeys, checkNumber, InputError } from './errors.ts';
 import type { EventDetails, EventFilter, SimulationEvent } from './event-queue.ts';
 import { Events } from './events.ts';
+import { type HandlerList, makeHandler } from './handlers.ts';
 import { Heap, type Precision } from './heap.ts';
-import type { Departure, LifeEvent, Values } from './lifecycle.ts';
+import { type Arrival, type Change, type Hook, Hooks } from './hooks.ts';
+import type { Departure } from './lifecycle.ts';
+import { Membership } from './membership.ts';
+import { ModelChanges } from './model-changes.ts';
 import { copyData } from './plain-data.ts';
+import type { Plugin, StepLimit } from './plugin.ts';
+import { Plugins } from './plugins.ts';
 import { type Random, Streams } from './random.ts';
 import { Reporting } from './reporting.ts';
+import { Runner } from './runner.ts';
 import { restoreSnapshot, type Snapshot, type Stateful, takeSnapshot } from './snapshot.ts';
 import type { Space } from './space.ts';
 import { hashState } from './state-hash.ts';
+import { StepControl } from './step-control.ts';
 import { Storage } from './storage.ts';
-import { type AnySystem, Systems } from './systems.ts';
+import { type AnySystem, FORCE_FIELDS } from './system-entry.ts';
+import { Systems } from './systems.ts';
 import { Ticker } from './ticker.ts';
+import type { Values } from './values.ts';
 import { makeWorkspace, type Workspace } from './workspace.ts';
 
 const SLOTS_FOR_THREADS = 4096;
@@ -34,55 +46,80 @@ export interface EngineSettings {
 }
 
 /** Joins the parts of a simulation behind its public interface, which api.ts documents. */
-export class Engine extends Reporting implements api.Simulation {
+export class Engine implements api.Simulation {
   readonly space: Space;
   readonly seed: number;
   readonly precision: Precision;
   readonly workspace: Workspace;
-  readonly #plugins = new Set<string>();
   readonly #clock = new Clock();
-  readonly #moment: Moment = { time: 0, dt: 0, steps: 0 };
+  readonly #states: Stateful['states'] = new Map();
+  readonly #setHooks = new Map<string, readonly ((entity: Entity) => void)[]>();
+  readonly #reporting: Reporting;
   readonly #storage: Storage;
   readonly #entities: Entities;
   readonly #events: Events;
+  readonly #membership: Membership;
+  readonly #changes: ModelChanges;
+  readonly #plugins: Plugins;
   readonly #parts: Stateful;
   readonly #backend: Backend;
+  readonly #dispatcher: Dispatcher;
   readonly #systems: Systems;
+  readonly #runner: Runner;
+  readonly #stepControl: StepControl;
   readonly #ticker: Ticker;
   readonly #viewOf: (components: readonly Component[]) => object;
 
   constructor({ space, seed, precision, skin, onWarning, makeBackend }: EngineSettings) {
-    super(onWarning);
     this.space = space;
     this.seed = seed;
     this.precision = precision;
-    const [clock, moment, { dimensions }] = [this.#clock, this.#moment, space];
+    const [clock, { dimensions }] = [this.#clock, space];
+    const moment: Moment = { time: 0, dt: 0, steps: 0, repeats: 0 };
+    const warn = (message: string): void => this.warn(message);
     const storage = new Storage(new Heap(), precision);
     const entities = new Entities(storage);
-    const events = new Events(entities, clock, dimensions);
+    const hooks = new Hooks(entities, dimensions);
+    const events = new Events(entities, clock, hooks);
     const streams = new Streams(seed, storage, dimensions);
-    [this.#storage, this.#entities, this.#events] = [storage, entities, events];
-    this.#parts = { dimensions, clock, entities, events, streams, states: new Map(), arrays: new Map() };
-    this.#backend = makeBackend({
+    const programs = new Programs({ space, precision });
+    const host: Host = { entities, space, streams, moment, programs, skin, state: this.state.bind(this) };
+    const backend = makeBackend(host);
+    const changes = new ModelChanges(() => {
+      return { isRunning: this.isRunning, time: clock.time, call: events.handled, trigger: events.trigger };
+    });
+    const plugins = new Plugins(this, entities, changes);
+    const dispatcher = new Dispatcher(backend, host, warn);
+    const systems = new Systems(this, entities, dispatcher, changes);
+    const runner = new Runner(this, systems, dispatcher, backend, storage, moment);
+    const stepControl = new StepControl(this, clock, plugins);
+    const parts = { clock, moment, storage, backend, events, plugins, systems, runner, dispatcher, stepControl, warn };
+    [this.#storage, this.#entities, this.#events, this.#backend] = [storage, entities, events, backend];
+    [this.#changes, this.#plugins, this.#dispatcher, this.#systems] = [changes, plugins, dispatcher, systems];
+    [this.#runner, this.#stepControl, this.#ticker] = [runner, stepControl, new Ticker(parts)];
+    this.#reporting = new Reporting(onWarning, changes);
+    this.#parts = {
+      dimensions,
+      clock,
       entities,
-      space,
+      events,
       streams,
-      moment,
-      skin,
-      state: (name, initial) => this.state(name, initial),
+      systems,
+      changes,
+      states: this.#states,
+      arrays: new Map(),
+    };
+    this.#membership = new Membership({
+      ...{ entities, events, backend, warn },
+      isDeferring: () => this.isRunning || hooks.scope.time !== undefined,
+      onSet: (entity, field) => this.#noteSet(entity, field),
     });
     // A model this large will use its threads, which can start while it is being set up.
-    storage.onGrowth = () => storage.capacity > SLOTS_FOR_THREADS && this.#backend.pool.start();
+    storage.onGrowth = () => storage.capacity > SLOTS_FOR_THREADS && backend.pool.start();
     this.#viewOf = columnViews(entities);
-    this.workspace = makeWorkspace(storage.heap, this.#backend, this.#parts.arrays);
-    this.#systems = new Systems(this, entities, this.#backend, moment, this.state('last runs of periodic systems', {}));
-    this.#ticker = new Ticker(clock, moment, this.#systems, events, storage, this.#backend);
-    this.addSystem({
-      name: 'neighbour-search',
-      phase: 'neighbours',
-      uses: [],
-      run: () => this.#systems.searchNeighbours(),
-    });
+    this.workspace = makeWorkspace(storage, backend, this.#parts.arrays);
+    const search = { name: 'neighbour-search', uses: [], run: () => runner.searchNeighbours() };
+    systems.add(search, { phase: 'neighbours' }, { position: -1, plugin: { name: '', stage: 'motion', depth: 0 } });
   }
 
   get backend(): BackendName {
@@ -110,11 +147,15 @@ export class Engine extends Reporting implements api.Simulation {
   }
 
   get dt(): number {
-    return this.#clock.grid.spacing;
+    return this.#stepControl.dt;
   }
 
   set dt(dt: number) {
     this.#clock.choose(dt);
+  }
+
+  get isDtGiven(): boolean {
+    return this.#clock.isChosen;
   }
 
   get eventResolution(): number {
@@ -126,11 +167,11 @@ export class Engine extends Reporting implements api.Simulation {
   }
 
   get profiling(): boolean {
-    return this.#systems.profiling;
+    return this.#runner.profiling;
   }
 
   set profiling(profiling: boolean) {
-    this.#systems.profiling = profiling;
+    this.#runner.profiling = profiling;
   }
 
   get isRunning(): boolean {
@@ -142,7 +183,7 @@ export class Engine extends Reporting implements api.Simulation {
   }
 
   get revision(): number {
-    return this.#events.handled + this.#events.lifecycle.applied;
+    return this.#events.handled + this.#events.hooks.lifecycle.applied;
   }
 
   get components(): Component[] {
@@ -152,27 +193,61 @@ export class Engine extends Reporting implements api.Simulation {
   }
 
   get systems(): api.SystemInfo[] {
+    this.#plugins.complete();
     return this.#systems.info;
   }
 
-  use(plugin: api.Plugin): void {
-    if (typeof plugin?.build !== 'function') throw new InputError('sim.use() takes a plugin, as in sim.use(cells()).');
-    if (this.#plugins.has(plugin.name))
-      throw new InputError(`The plugin "${plugin.name}" is in use already. Add it once.`);
-    this.#plugins.add(plugin.name);
-    plugin.build(this);
+  get plugins(): Plugin[] {
+    return this.#plugins.all;
   }
 
-  addSystem(system: AnySystem, options?: api.SystemOptions): void {
-    this.#systems.add(system, options);
+  get categories(): Membership['categories'] {
+    return this.#membership.categories;
+  }
+
+  get warnings(): readonly string[] {
+    return this.#reporting.warnings;
+  }
+
+  get observers(): readonly api.Observer[] {
+    return this.#reporting.observers;
+  }
+
+  get rasters(): readonly api.Raster[] {
+    return this.#reporting.rasters;
+  }
+
+  use(plugin: Plugin): void {
+    this.#plugins.use(plugin);
+  }
+
+  addSystem(system: AnySystem, options: api.SystemOptions = {}): void {
+    this.#systems.add(system, options, this.#plugins.origin());
   }
 
   replaceSystem(name: string, system: AnySystem): void {
+    if (!this.#systems.has(name)) this.#plugins.complete();
     this.#systems.replace(name, system);
   }
 
+  observe(name: string, measure: api.Observer['measure'], options?: { unit?: string }): void {
+    this.#reporting.observe(name, measure, options);
+  }
+
+  addRaster(raster: api.Raster): void {
+    this.#reporting.addRaster(raster);
+  }
+
+  warn(message: string): void {
+    this.#reporting.warn(message);
+  }
+
+  register(...components: Component[]): void {
+    for (const component of components) this.#entities.register(component);
+  }
+
   setDefaults<F extends string>(component: Component<F>, values: Values<F>): void {
-    this.#events.lifecycle.setDefaults(this.#entities.register(component), values);
+    this.#events.hooks.lifecycle.setDefaults(this.#entities.register(component), values);
   }
 
   defaultOf(field: string): number {
@@ -180,8 +255,24 @@ export class Engine extends Reporting implements api.Simulation {
   }
 
   require(holder: Component, required: Component): void {
-    this.#entities.require(this.#entities.register(holder), this.#entities.register(required));
-    for (const entity of this.query(holder)) this.add(entity, required);
+    const undo = this.#entities.require(this.#entities.register(holder), this.#entities.register(required));
+    this.#changes.record(`the requirement of ${required.name} by ${holder.name}`, undo);
+    const { lifecycle } = this.#events.hooks;
+    for (const entity of new Set([...this.query(holder), ...lifecycle.concerned()]))
+      if (lifecycle.intendedKinds(entity).includes(this.#entities.register(holder))) this.add(entity, required);
+  }
+
+  requiredBy(...components: Component[]): Component[] {
+    this.#plugins.stopWaiting();
+    const kinds = new Set(components.flatMap((component) => [...this.#entities.register(component).bundle]));
+    return [...kinds].flatMap(({ definition }) => definition ?? []);
+  }
+
+  categorise(field: string, categories: readonly api.Category[]): void {
+    if (this.#storage.column(field).field.type !== 'int' || field in this.categories)
+      throw new InputError(`Categories need a field of type "int" that has none yet, which "${field}" is not.`);
+    this.register(...categories.flatMap(({ components }) => components));
+    this.categories[field] = categories;
   }
 
   suggestStep(dt: number | (() => number)): void {
@@ -189,60 +280,64 @@ export class Engine extends Reporting implements api.Simulation {
   }
 
   state<T extends object>(name: string, initial: T): T {
-    const { states } = this.#parts;
+    const states = this.#states;
     if (!states.has(name)) states.set(name, { value: copyData(initial, `State "${name}"`), initial });
     return states.get(name)?.value as T;
   }
 
-  spawn(components: readonly Component[], values: Values = {}): Entity {
-    if (!Array.isArray(components))
-      throw new InputError('sim.spawn() takes a list of components, as in sim.spawn([Cell], { x: 1 }).');
-    const kinds = components.map((component) => this.#entities.register(component));
-    return this.#settled(this.#events.lifecycle.spawn(kinds, values, this.#events.now));
+  spawn(components: readonly Component[], values: Values = {}, options?: api.ChangeOptions): Entity {
+    this.#plugins.stopWaiting();
+    return this.#membership.spawn(components, values, options);
   }
 
-  clone(original: Entity, values: Values = {}): Entity {
-    return this.#settled(this.#events.lifecycle.clone(original, values, this.#events.now));
+  clone(original: Entity, values: Values = {}, options?: api.ChangeOptions): Entity {
+    return this.#membership.clone(original, values, options);
   }
 
   destroy(entity: Entity, reason = 'removed'): void {
-    this.#settled(this.#events.lifecycle.destroy(entity, this.#events.now, reason));
+    this.#membership.destroy(entity, reason);
   }
 
-  add<F extends string>(entity: Entity, component: Component<F>, values: Values<F> = {}): void {
-    this.#settled(this.#events.lifecycle.attach(entity, this.#entities.register(component), values));
+  add<F extends string>(
+    entity: Entity,
+    component: Component<F>,
+    values: Values<F> = {},
+    options?: api.ChangeOptions,
+  ): void {
+    this.#membership.add(entity, component, values, options);
   }
 
-  remove(entity: Entity, component: Component): void {
-    this.#settled(this.#events.lifecycle.detach(entity, this.#entities.register(component)));
+  remove(entity: Entity, component: Component, options?: api.RemovalOptions): void {
+    this.#membership.remove(entity, component, options);
   }
 
   has(entity: Entity, component: Component): boolean {
-    return this.#entities.has(entity, this.#entities.register(component));
+    return this.#membership.has(entity, component);
   }
 
   get(entity: Entity, field: string): number {
-    this.#events.lifecycle.checkExists(entity);
+    this.#events.hooks.lifecycle.check.entity(entity);
     return this.#storage.read(this.#storage.column(field), entity);
   }
 
   set(entity: Entity, values: Values): void {
-    for (const name in values) this.#events.lifecycle.set(entity, this.#storage.column(name), values[name] as number);
+    this.#membership.set(entity, values);
   }
 
   find(id: number): Entity | undefined {
-    const slot = id >= 0 ? this.#storage.ids.array.subarray(0, this.#storage.end).indexOf(id) : -1;
-    return slot > 0 ? slot : undefined;
+    return this.#membership.find(id);
   }
 
   query(...terms: Term[]): Int32Array {
-    return this.#entities.select(terms).refresh().members;
+    return this.#membership.query(terms);
   }
 
   count(...terms: Term[]): number {
-    const [only] = terms;
-    const isPlain = terms.length === 1 && 'fields' in only && !only.internal;
-    return isPlain ? this.#entities.register(only).holders : this.query(...terms).length;
+    return this.#membership.count(terms);
+  }
+
+  linksOf(entity: Entity, link: Component): Entity[] {
+    return this.#membership.linksOf(entity, link);
   }
 
   columns<const T extends readonly Component[]>(...components: T): api.Columns<FieldsOf<T>> {
@@ -250,12 +345,12 @@ export class Engine extends Reporting implements api.Simulation {
   }
 
   neighbours(entity: Entity, over: readonly Term[], range: Range): Entity[] {
-    return this.#backend.neighbours(entity, over, range);
+    return this.#membership.neighbours(entity, over, range);
   }
 
   random(stream: string, entity?: Entity): Random {
     if (entity === undefined) return this.#parts.streams.shared(stream);
-    this.#events.lifecycle.checkExists(entity);
+    this.#events.hooks.lifecycle.check.entity(entity);
     return this.#parts.streams.of(stream, entity);
   }
 
@@ -279,22 +374,48 @@ export class Engine extends Reporting implements api.Simulation {
   }
 
   on<P>(kind: string, handler: (event: SimulationEvent<P>) => void, options: api.HandlerOptions = {}): void {
-    this.#events.on(kind, handler as (event: SimulationEvent) => void, options);
+    const made = makeHandler(
+      this.#entities,
+      handler as (event: SimulationEvent) => void,
+      options,
+      this.#plugins.origin(),
+    );
+    this.#changes.record(`a handler of "${kind}"`, this.#events.on(kind, made), true);
   }
 
-  onSpawn(component: Component, handler: (event: LifeEvent) => void, options: api.HandlerOptions = {}): void {
-    this.#events.onSpawn(this.#entities.register(component), handler, options);
+  restrict(kind: string, ...terms: Term[]): void {
+    this.#changes.record(`a restriction of "${kind}"`, this.#events.restrict(kind, terms), true);
   }
 
-  onDestroy(component: Component, handler: (event: Departure) => void, options: api.HandlerOptions = {}): void {
-    this.#events.onDestroy(this.#entities.register(component), handler, options);
+  onSpawn(component: Component, handler: (event: Arrival) => void, options?: api.HandlerOptions): void {
+    this.#hook(this.#events.hooks.gains, true, component, handler, options);
+  }
+
+  onAdd(component: Component, handler: (event: Arrival) => void, options?: api.HandlerOptions): void {
+    this.#hook(this.#events.hooks.gains, false, component, handler, options);
+  }
+
+  onDestroy(component: Component, handler: (event: Departure) => void, options?: api.HandlerOptions): void {
+    this.#hook(this.#events.hooks.losses, true, component, handler, options);
+  }
+
+  onRemove(component: Component, handler: (event: Change) => void, options?: api.HandlerOptions): void {
+    this.#hook(this.#events.hooks.losses, false, component, handler, options);
+  }
+
+  onSet(field: string, handler: (entity: Entity) => void): void {
+    const before = this.#setHooks.get(this.#storage.column(field).field.name) ?? [];
+    this.#setHooks.set(field, [...before, handler]);
+    this.#changes.record(`a hook on "${field}"`, () => this.#setHooks.set(field, before), true);
   }
 
   dispatch(kernel: Rule | Sum, inputs: Inputs = {}): void {
-    this.#backend.dispatch(kernel, inputs);
+    this.#events.hooks.scope.update();
+    this.#dispatcher.run(kernel, inputs);
   }
 
   async reduce<O extends string>(kernel: Reduction<O>, inputs: Inputs = {}): Promise<Record<O, number>> {
+    this.#events.hooks.scope.update();
     return this.#backend.reduce(kernel, inputs) as Record<O, number>;
   }
 
@@ -310,8 +431,13 @@ export class Engine extends Reporting implements api.Simulation {
     return this.#ticker.reportProgress(fraction, detail);
   }
 
-  shortenStep(dt: number): void {
-    this.#ticker.shortenStep(dt);
+  shortenStep(dt: number): boolean {
+    return this.#ticker.shortenStep(dt);
+  }
+
+  limitStep(source: string, limit: StepLimit | undefined): void {
+    this.#stepControl.limit(source, limit);
+    this.#ticker.obeyLimits();
   }
 
   async run(duration: number, options?: api.RunOptions): Promise<void> {
@@ -333,10 +459,13 @@ export class Engine extends Reporting implements api.Simulation {
   }
 
   stopWhen(holds: () => boolean, reason: string): void {
-    this.#ticker.stopConditions.push({ holds, reason: reason ?? 'stopped' });
+    const before = this.#ticker.stopConditions;
+    this.#ticker.stopConditions = [...before, { holds, reason: reason ?? 'stopped' }];
+    this.#changes.record('a condition to stop', () => Object.assign(this.#ticker, { stopConditions: before }), true);
   }
 
   async measure(): Promise<Record<string, number>> {
+    if (!this.isRunning && !this.#events.hooks.isIdle) await this.#ticker.welcome();
     const values: [string, number][] = [];
     for (const { name, measure } of this.observers) values.push([name, await measure(this)]);
     return Object.fromEntries(values);
@@ -349,15 +478,18 @@ export class Engine extends Reporting implements api.Simulation {
   async snapshot(): Promise<Snapshot> {
     this.#ticker.checkIdle('take a snapshot');
     if (this.#ticker.failure) throw new InputError(`There is no whole state to save: ${this.#ticker.failure}.`);
+    this.#plugins.complete();
     await this.#storage.mirror?.pull(this.#storage.all);
     return takeSnapshot(this.#parts);
   }
 
   restore(snapshot: Snapshot): void {
     this.#ticker.checkIdle('restore a snapshot');
-    restoreSnapshot(this.#parts, snapshot);
-    this.#backend.reset();
-    this.#ticker.reset();
+    this.#plugins.complete();
+    restoreSnapshot(this.#parts, snapshot, () => {
+      this.#backend.reset();
+      this.#ticker.reset();
+    });
   }
 
   dispose(): void {
@@ -365,9 +497,25 @@ export class Engine extends Reporting implements api.Simulation {
     this.#backend.dispose();
   }
 
-  /** Between runs there is no tick to wait for. */
-  #settled<T>(result: T): T {
-    if (!this.#ticker.isRunning) this.#events.lifecycle.commit();
-    return result;
+  #hook<E>(
+    list: HandlerList<Hook<E>>,
+    isOfEntity: boolean,
+    component: Component,
+    call: (event: E) => void,
+    options: api.HandlerOptions = {},
+  ): void {
+    const handler = makeHandler(this.#entities, call, options, this.#plugins.origin());
+    const undo = list.add({ ...handler, kind: this.#entities.register(component), isOfEntity });
+    this.#changes.record(`a hook on ${component.name}`, undo, true);
+  }
+
+  #noteSet(entity: Entity, field: string): void {
+    const hooks = this.#setHooks.get(field);
+    if (hooks) for (const hook of hooks) hook(entity);
+    if (!FORCE_FIELDS.includes(field) || this.get(entity, field) === 0) return;
+    const isInHandler = this.#events.hooks.scope.time !== undefined;
+    if (!isInHandler) this.#runner.noteForce(field);
+    else
+      this.warn(`A handler set "${field}", which is cleared before it moves anything. Add forces in the force phase.`);
   }
 }

@@ -84,6 +84,28 @@ function areEventsSound({ events, columns }: Snapshot): boolean {
   );
 }
 
+function areGainsSound({ events: { gains, newcomers } }: Snapshot): boolean {
+  if (gains === undefined) return true;
+  const areTexts = (list: readonly string[]): boolean => Array.isArray(list) && list.every(isText);
+  return (
+    isRecord(gains) &&
+    Array.isArray(gains.table) &&
+    gains.table.every((gain) => isRecord(gain) && isText(gain.cause) && areTexts(gain.given) && areTexts(gain.kinds)) &&
+    gains.rows instanceof Int32Array &&
+    3 * gains.rows.length === newcomers.length &&
+    gains.rows.every((row) => row in gains.table)
+  );
+}
+
+function isModelSound({ model }: Snapshot): boolean {
+  if (model === undefined) return true;
+  if (!isRecord(model) || !Array.isArray(model.systems) || !Array.isArray(model.changes)) return false;
+  return (
+    model.systems.every((system) => isRecord(system) && isText(system.name)) &&
+    model.changes.every((change) => isRecord(change) && isText(change.label) && isAmount(change.time))
+  );
+}
+
 /** In order: each may rely on those before it. */
 const CHECKS: Readonly<Record<string, (snapshot: Snapshot) => boolean>> = {
   outline: (snapshot) =>
@@ -92,6 +114,8 @@ const CHECKS: Readonly<Record<string, (snapshot: Snapshot) => boolean>> = {
   columns: areColumnsSound,
   entities: areSlotsSound,
   events: areEventsSound,
+  newcomers: areGainsSound,
+  systems: isModelSound,
   'random streams': ({ draws }) => isRecordOf(draws, isCount),
   states: ({ states }) => isRecordOf(states, (state) => isRecord(state) || Array.isArray(state)),
   arrays: ({ arrays }) => isRecordOf(arrays, (array) => SHARED_ARRAYS.some((Type) => array instanceof Type)),

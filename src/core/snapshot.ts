@@ -1,3 +1,4 @@
+import type { SavedGains } from './arrivals.ts';
 import type { Clock, ClockState } from './clock.ts';
 import type { Field } from './component.ts';
 import type { Entities, EntityState } from './entities.ts';
@@ -5,12 +6,14 @@ import { InputError } from './errors.ts';
 import type { QueuedEvent } from './event-queue.ts';
 import type { Events } from './events.ts';
 import type { ArrayType, Numbers, Precision } from './heap.ts';
+import type { ModelChanges, SavedChange } from './model-changes.ts';
 import { copyData } from './plain-data.ts';
 import type { Streams } from './random.ts';
 import { checkSnapshot } from './snapshot-check.ts';
+import type { SavedSystem, Systems } from './systems.ts';
 import type { SharedArray } from './workspace.ts';
 
-/** All that a simulation's future depends on, other than its systems and its seed. */
+/** All that a simulation's future depends on, other than its code and its seed. */
 export interface Snapshot {
   readonly precision: Precision;
   readonly dimensions: number;
@@ -25,8 +28,12 @@ export interface Snapshot {
     readonly serial: number;
     readonly handled: number;
     readonly applied: number;
+    /** The entities whose hooks have yet to run, and what each has gained. Format 1 lacks `gains`. */
     readonly newcomers: Float64Array;
+    readonly gains?: SavedGains;
   };
+  /** The systems, and what handlers have added to the model. Format 1 lacks it. */
+  readonly model?: { readonly systems: readonly SavedSystem[]; readonly changes: readonly SavedChange[] };
   /** Draws made from each shared stream. */
   readonly draws: Readonly<Record<string, number>>;
   readonly states: Readonly<Record<string, object>>;
@@ -40,13 +47,17 @@ export interface Stateful {
   readonly entities: Entities;
   readonly events: Events;
   readonly streams: Streams;
+  readonly systems: Systems;
+  readonly changes: ModelChanges;
   readonly states: Map<string, { value: object; initial: object }>;
   readonly arrays: Map<string, SharedArray>;
 }
 
-export function takeSnapshot({ dimensions, clock, entities, events, streams, states, arrays }: Stateful): Snapshot {
+export function takeSnapshot(parts: Stateful): Snapshot {
+  const { dimensions, clock, entities, events, streams, systems, changes, states, arrays } = parts;
   const { storage } = entities;
-  const { resolution, serial, handled, lifecycle } = events;
+  const { resolution, serial, handled } = events;
+  const { lifecycle } = events.hooks;
   return {
     precision: storage.precision,
     dimensions,
@@ -61,8 +72,10 @@ export function takeSnapshot({ dimensions, clock, entities, events, streams, sta
       serial,
       handled,
       applied: lifecycle.applied,
-      newcomers: Float64Array.from(lifecycle.newcomers),
+      newcomers: Float64Array.from(lifecycle.arrivals.numbers),
+      gains: lifecycle.arrivals.saveGains(),
     },
+    model: { systems: systems.save(), changes: changes.save() },
     draws: Object.fromEntries(streams.counts),
     states: Object.fromEntries([...states].map(([name, { value }]) => [name, copyData(value, `State "${name}"`)])),
     arrays: Object.fromEntries([...arrays].map(([name, array]) => [name, array.slice()])),
@@ -106,9 +119,36 @@ function checkFit({ dimensions, entities: { storage }, arrays, states }: Statefu
     if (Array.isArray(states.get(name)?.value ?? state) !== Array.isArray(state)) throw misfit(`state "${name}"`);
 }
 
-/** A snapshot that is refused leaves the simulation as it was. */
-export function restoreSnapshot(parts: Stateful, snapshot: Snapshot): void {
+/** A snapshot that is refused leaves the simulation as it was. `refresh` is called whenever the state is replaced. */
+export function restoreSnapshot(parts: Stateful, snapshot: Snapshot, refresh: () => void): void {
   checkFit(parts, snapshot);
+  const { changes, events, systems } = parts;
+  const load = (source: Snapshot): void => {
+    replaceState(parts, source);
+    refresh();
+  };
+  const replayFor = ({ model }: Snapshot): InputError | undefined =>
+    changes.bringTo(model?.changes ?? [], (trigger) => events.replay(trigger));
+  if (snapshot.model && !changes.matches(snapshot.model.changes)) {
+    const before = takeSnapshot(parts);
+    // A handler may act only once, which needs the state from before it, or only on what has come about since the start.
+    let refusal = replayFor(snapshot);
+    if (refusal) {
+      load(snapshot);
+      refusal = replayFor(snapshot);
+    }
+    if (refusal) {
+      replayFor(before);
+      load(before);
+      systems.restore(before.model?.systems);
+      throw refusal;
+    }
+  }
+  load(snapshot);
+  systems.restore(snapshot.model?.systems);
+}
+
+function replaceState(parts: Stateful, snapshot: Snapshot): void {
   const { clock, entities, events, streams, states, arrays } = parts;
   const { storage } = entities;
   for (const [name, values] of Object.entries(snapshot.arrays)) {
@@ -131,11 +171,13 @@ export function restoreSnapshot(parts: Stateful, snapshot: Snapshot): void {
   entities.restore(snapshot.entities, slots);
   clock.restore(snapshot.clock);
 
-  const { resolution, queue, serial, handled, applied, newcomers } = snapshot.events;
+  const { resolution, queue, serial, handled, applied, newcomers, gains } = snapshot.events;
+  const { lifecycle } = events.hooks;
   Object.assign(events, { resolution, serial, handled });
   events.queue.events = queue.map(ownPayload);
-  events.lifecycle.forget();
-  Object.assign(events.lifecycle, { applied, newcomers: Array.from(newcomers) });
+  lifecycle.forget();
+  lifecycle.applied = applied;
+  lifecycle.arrivals.restore(entities, newcomers, gains);
   streams.counts = new Map(Object.entries(snapshot.draws));
   for (const [name, value] of Object.entries(snapshot.states)) {
     if (!states.has(name)) states.set(name, { value: structuredClone(value), initial: value });

@@ -1,188 +1,197 @@
-import type { Backend, Moment } from '../backends/backend.ts';
-import type { Rule, Sum } from '../kernel/kernel.ts';
 import { Access } from './access.ts';
-import type { Simulation, System, SystemInfo, SystemOptions } from './api.ts';
+import type { Simulation, SystemInfo, SystemOptions } from './api.ts';
 import { TimeGrid } from './clock.ts';
+import type { Dispatcher } from './dispatcher.ts';
 import type { Entities } from './entities.ts';
 import { checkKeys, checkNumber, InputError, unknownName } from './errors.ts';
+import { makeRepeatable, overwriteWarning, type Repeatable } from './force-phase.ts';
+import type { ModelChanges } from './model-changes.ts';
+import { PeriodicTime } from './periodic.ts';
 import { orderSystems, PHASES, type Phase } from './schedule.ts';
+import { isMechanical, type Origin } from './stages.ts';
+import type { AnySystem, Body, Entry } from './system-entry.ts';
+import { planTick, type TickPlan } from './tick-plan.ts';
 
-export type AnySystem = System | Rule | Sum;
+const OPTION_KEYS = ['phase', 'before', 'after', 'every', 'catchUp', 'derived', 'shortens', 'atStart', 'enabled'];
 
-const OPTION_KEYS = ['phase', 'before', 'after', 'every'];
-const EVERY_TICK: readonly Phase[] = ['neighbours', 'force', 'integration'];
-
-interface Entry extends SystemOptions {
+/** A snapshot's record of one system. `enabled` is left out where the set-up decides it. */
+export interface SavedSystem {
   readonly name: string;
-  system: AnySystem;
-  /** Plain systems have this, and kernels do not. */
-  access: Access | undefined;
-  periods: TimeGrid | undefined;
-  enabled: boolean;
-  seconds: number;
+  readonly enabled?: boolean;
+  /** It was added by the model itself, rather than by a plugin with a stage. */
+  readonly isOwn: boolean;
 }
 
-/** Holds a simulation's systems and runs them phase by phase. It waits only on those that give a promise. */
+export interface Schedule extends TickPlan {
+  readonly phases: Record<Phase, Entry[]>;
+  readonly repeatables: ReadonlyMap<Entry, Repeatable>;
+  /** The systems whose forces the next clearing wipes out before any integrator has seen them. */
+  readonly forcesLost: ReadonlySet<Entry>;
+}
+
+/** The systems of a simulation, and their order. */
 export class Systems {
-  profiling = false;
-  /** The end of the current step, by which periodic systems fall due. */
-  stepEnd = 0;
-  readonly #entries: Entry[] = [];
-  #phases: Record<Phase, Entry[]> | undefined;
-  #stages: Record<'moving' | 'moved' | 'observation', Entry[]> | undefined;
-  #running: Entry | undefined;
-  #since = 0;
+  readonly periodic: PeriodicTime;
+  /** Set once the first run has begun, which ends the set-up. */
+  hasBegun = false;
+  /** Set when a system is added or switched on, and cleared once derived values have been found. */
+  hasNewcomers = false;
+  #entries: Entry[] = [];
+  #schedule: Schedule | undefined;
+  readonly #replacements = new Map<string, number>();
 
   constructor(
     private readonly sim: Simulation,
     private readonly entities: Entities,
-    private readonly backend: Backend,
-    private readonly moment: Moment,
-    /** When each periodic system last ran. */
-    private readonly lastRuns: Record<string, number>,
-  ) {}
-
-  get phases(): Record<Phase, Entry[]> {
-    this.#phases ??= this.#order();
-    return this.#phases;
+    private readonly dispatcher: Dispatcher,
+    private readonly changes: ModelChanges,
+  ) {
+    this.periodic = new PeriodicTime(sim);
   }
 
-  /** The phases, joined where nothing happens between them. */
-  get stages(): Record<'moving' | 'moved' | 'observation', Entry[]> {
-    if (this.#stages) return this.#stages;
-    const { neighbours, force, correction, degradation, integration, behaviour, events, observation } = this.phases;
-    this.#stages = {
-      moving: [...neighbours, ...force, ...correction, ...degradation, ...integration],
-      moved: [...behaviour, ...events],
-      observation,
-    };
-    return this.#stages;
+  get schedule(): Schedule {
+    this.#schedule ??= this.#plan();
+    return this.#schedule;
   }
 
   get info(): SystemInfo[] {
+    const setEnabled = (entry: Entry, enabled: boolean): void => this.#switch(entry, Boolean(enabled));
+    const phases = this.#schedule?.phases ?? orderSystems(this.#entries);
     return PHASES.flatMap((phase) =>
-      this.phases[phase].map((entry) => ({
+      phases[phase].map((entry) => ({
         name: entry.name,
         phase,
+        stage: entry.origin.plugin?.stage,
         seconds: entry.seconds,
         get enabled() {
           return entry.enabled;
         },
         set enabled(enabled) {
-          entry.enabled = enabled;
+          setEnabled(entry, enabled);
         },
       })),
     );
   }
 
-  add(system: AnySystem, options: SystemOptions = {}): void {
-    const access = this.#admit(system);
+  has(name: string): boolean {
+    return this.#entries.some((entry) => entry.name === name);
+  }
+
+  add(system: AnySystem, options: SystemOptions, origin: Origin): void {
+    const body = this.#admit(system);
     const { name } = system;
     checkKeys(`option of system "${name}"`, options, OPTION_KEYS);
-    if (this.#entries.some((entry) => entry.name === name)) {
+    if (this.has(name))
       throw new InputError(`There is already a system named "${name}". Rename this one, or use sim.replaceSystem().`);
-    }
-    const { phase, before, after, every } = { ...(system as SystemOptions), ...options };
+    const {
+      phase,
+      before,
+      after,
+      every,
+      catchUp,
+      derived,
+      shortens,
+      atStart,
+      enabled = true,
+    } = { ...(system as SystemOptions), ...options };
     const periods =
       every === undefined ? undefined : new TimeGrid(checkNumber(`"every" of system "${name}"`, every, { above: 0 }));
-    if (periods) this.lastRuns[name] ??= this.sim.time;
-    this.#entries.push({ name, phase, before, after, system, access, periods, enabled: true, seconds: 0 });
-    this.#phases = this.#stages = undefined;
+    const entry: Entry = {
+      ...{ name, phase, before, after, periods, catchUp, derived, shortens, atStart, origin, ...body },
+      ...{ isMechanical: isMechanical(origin), placedIn: phase ?? 'behaviour' },
+      ...{ enabled, enabledAtFirst: enabled, runs: 0, seconds: 0 },
+    };
+    if (periods) this.periodic.enter(entry);
+    this.#setEntries([...this.#entries, entry]);
+    this.changes.record(`the system "${name}"`, () =>
+      this.#setEntries(this.#entries.filter((other) => other !== entry)),
+    );
   }
 
   replace(name: string, system: AnySystem): void {
     const entry = this.#entries.find((candidate) => candidate.name === name);
-    if (!entry)
-      throw unknownName(
-        'system',
-        name,
-        this.#entries.map((known) => known.name),
-      );
-    entry.access = this.#admit(system);
-    entry.system = system;
+    const names = this.#entries.map((known) => known.name);
+    if (!entry) throw unknownName('system', name, names);
+    const [{ access, traits, readsDt }, old] = [entry, entry.system];
+    const count = this.#replacements.get(name) ?? 0;
+    const swap = (body: Body, replacements: number): void => {
+      Object.assign(entry, body);
+      this.#replacements.set(name, replacements);
+      this.#setEntries(this.#entries);
+    };
+    swap(this.#admit(system), count + 1);
+    this.changes.record(`replacement ${count + 1} of the system "${name}"`, () =>
+      swap({ system: old, access, traits, readsDt }, count),
+    );
   }
 
-  /** Brings up to date the neighbour lists that the force phase is about to use. */
-  searchNeighbours(): void {
-    for (const { system, enabled, access } of this.phases.force) {
-      if (enabled && !access) this.backend.search(system as Rule | Sum);
+  save(): SavedSystem[] {
+    return this.#entries.map(({ name, enabled, enabledAtFirst, origin }) => ({
+      name,
+      isOwn: !origin.plugin,
+      ...(!(enabled && enabledAtFirst) && { enabled }),
+    }));
+  }
+
+  restore(saved: readonly SavedSystem[] = []): void {
+    for (const entry of this.#entries)
+      entry.enabled = saved.find(({ name }) => name === entry.name)?.enabled ?? entry.enabledAtFirst;
+    for (const { name, isOwn, enabled } of saved) {
+      if (isOwn && enabled !== false && !this.has(name))
+        this.sim.warn(
+          `The saved run had a system "${name}", which this one lacks. Add it before the restore to go on alike.`,
+        );
     }
+    this.hasNewcomers = false;
+    // One that was switched off just before the snapshot has yet to be given the rest of its time.
+    this.periodic.wasSwitched = true;
   }
 
-  run(entries: readonly Entry[], first = 0): Promise<void> | undefined {
-    for (let index = first; index < entries.length; index++) {
-      const waiting = entries[index].enabled ? this.#runOne(entries[index]) : undefined;
-      if (waiting) return index + 1 < entries.length ? waiting.then(() => this.run(entries, index + 1)) : waiting;
-    }
-    return undefined;
+  #switch(entry: Entry, enabled: boolean): void {
+    if (entry.enabled === enabled) return;
+    if (entry.periods) this.periodic.noteSwitch(entry);
+    entry.enabled = enabled;
+    if (!this.hasBegun && this.sim.steps === 0 && !this.changes.isReplaying) entry.enabledAtFirst = enabled;
+    this.hasNewcomers ||= enabled && this.sim.isRunning;
   }
 
-  #runOne(entry: Entry): Promise<void> | undefined {
-    const { moment, stepEnd } = this;
-    const { name, system, access, periods } = entry;
-    const { dt } = moment;
-    if (periods) {
-      const last = this.lastRuns[name] ?? 0;
-      if (periods.after(last) > stepEnd + periods.slack(stepEnd)) return undefined;
-      moment.dt = stepEnd - last;
-      this.lastRuns[name] = stepEnd;
-    }
-    const outer = this.#charge(entry);
-    if (!access) {
-      this.backend.runAsSystem(system as Rule | Sum);
-      return this.#finish(entry, dt, outer);
-    }
-    const step = { time: moment.time, dt: moment.dt };
-    const plain = system as System;
-    const pulling = access.open();
-    const waiting = pulling ? pulling.then(() => plain.run(this.sim, step)) : plain.run(this.sim, step);
-    return waiting instanceof Promise
-      ? waiting.then(() => this.#finish(entry, dt, outer))
-      : this.#finish(entry, dt, outer);
+  #setEntries(entries: Entry[]): void {
+    this.#entries = entries;
+    this.#schedule = undefined;
+    this.hasNewcomers ||= this.sim.isRunning;
   }
 
-  #finish({ access, periods }: Entry, dt: number, outer: Entry | undefined): undefined {
-    access?.close();
-    if (periods) this.moment.dt = dt;
-    this.#charge(outer);
-  }
-
-  /** Books the time so far to the running system and hands over, so that an integrator is not charged for forces. */
-  #charge(next: Entry | undefined): Entry | undefined {
-    if (!this.profiling) return undefined;
-    const [previous, now] = [this.#running, performance.now()];
-    if (previous) previous.seconds += (now - this.#since) / 1000;
-    this.#running = next;
-    this.#since = now;
-    return previous;
-  }
-
-  #admit(system: AnySystem): Access | undefined {
+  #admit(system: AnySystem): Body {
     if (typeof system === 'object' && system !== null && 'shape' in system) {
       if ((system.shape as string) === 'reduction' || system.inputs.length > 0) {
         throw new InputError(
           `Kernel "${system.name}" takes inputs or gives results, so a plain system must dispatch or reduce it.`,
         );
       }
-      this.backend.prepare(system);
-      return undefined;
+      const traits = this.dispatcher.prepare(system);
+      return { system, access: undefined, traits, readsDt: traits.readsDt };
     }
     if (typeof system?.name !== 'string' || typeof system.run !== 'function') {
       throw new InputError("A system is a kernel, or an object such as { name: 'feed', run(sim, { dt }) { ... } }.");
     }
     checkKeys(`option of system "${system.name}"`, system, ['name', 'run', 'uses', ...OPTION_KEYS]);
-    return new Access(this.entities, system.uses);
+    return { system, access: new Access(this.entities, system.uses), traits: undefined, readsDt: undefined };
   }
 
-  #order(): Record<Phase, Entry[]> {
+  #plan(): Schedule {
     const phases = orderSystems(this.#entries);
-    for (const phase of EVERY_TICK) {
-      const periodic = phases[phase].find(({ periods }) => periods);
-      if (periodic)
-        throw new InputError(
-          `System "${periodic.name}" is in the ${phase} phase, which runs every step. Remove "every".`,
-        );
+    const plan = planTick(phases);
+    const warning = overwriteWarning(phases.force);
+    if (warning) this.sim.warn(warning);
+    const repeatables = new Map<Entry, Repeatable>();
+    for (const entry of plan.forces) {
+      const repeatable = makeRepeatable(entry, this.#entries);
+      if (repeatable) repeatables.set(entry, repeatable);
     }
-    return phases;
+    const clearing = plan.forces.findLastIndex((entry) => entry.isMechanical && entry.traits?.zeroed.includes('fx'));
+    const integrated = plan.moving.findLastIndex((entry) => entry.isMechanical && entry.placedIn === 'integration') + 1;
+    const late = [...plan.moving.slice(integrated), ...plan.moved, ...plan.observation];
+    const forcesLost = new Set(clearing < 0 ? [] : [...plan.forces.slice(0, clearing), ...late]);
+    return { ...plan, phases, repeatables, forcesLost };
   }
 }

@@ -1,11 +1,12 @@
 import type { Backend } from '../backends/backend.ts';
 import { encodeModule } from '../backends/wasm/encoding.ts';
 import type { Routine } from '../backends/wasm/routine.ts';
-import type { Helper, Range } from '../kernel/kernel.ts';
+import type { Helper, Range, Reduction } from '../kernel/kernel.ts';
 import type { PairList } from '../spatial/pair-list.ts';
 import type { Term } from './component.ts';
 import { checkNumber, InputError } from './errors.ts';
-import type { ArrayType, Heap, Numbers } from './heap.ts';
+import type { ArrayType, Numbers } from './heap.ts';
+import type { Storage } from './storage.ts';
 
 export type SharedArray = Numbers | Uint8Array;
 
@@ -35,9 +36,14 @@ export interface Workspace {
   task<D extends object>(functions: TaskFunctions<D>, routines?: Record<string, Routine>): Task<D>;
   /** Every pair within `range`, and some a little beyond. It holds until positions or members next change. */
   pairs(over: readonly Term[], range: Range): PairList;
+  /** As `sim.reduce`, but on the CPU it gives the result itself, which spares a small model the wait for a promise. */
+  reduce<O extends string>(kernel: Reduction<O, never>): Record<O, number> | Promise<Record<O, number>>;
+  /** A number that rises whenever the field may have been written, by which work can be skipped. */
+  version(field: string): number;
 }
 
-export function makeWorkspace(heap: Heap, backend: Backend, kept: Map<string, SharedArray>): Workspace {
+export function makeWorkspace(storage: Storage, backend: Backend, kept: Map<string, SharedArray>): Workspace {
+  const { heap } = storage;
   const allocate: Workspace['allocate'] = (type, length) =>
     heap.allocate(type, checkNumber('The length of an array', length, { integer: true, min: 0 }));
   return {
@@ -66,5 +72,7 @@ export function makeWorkspace(heap: Heap, backend: Backend, kept: Map<string, Sh
       };
     },
     pairs: (over, range) => backend.pairs(over, range),
+    reduce: (kernel) => backend.reduce(kernel, {}) as never,
+    version: (field) => storage.column(field).version,
   };
 }

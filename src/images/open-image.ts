@@ -1,5 +1,5 @@
 import { checkNumber, InputError } from '../core/errors.ts';
-import type { InputFile } from '../scenario/params.ts';
+import type { InputFile } from '../core/params.ts';
 import { type Layout, layoutOf } from './tiff-layout.ts';
 import { decodePage, type Page, readPages } from './tiff-pages.ts';
 import type { ImageStack } from './volume.ts';

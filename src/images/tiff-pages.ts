@@ -3,7 +3,7 @@
 
 import type { BaseDecoder, ImageFileDirectory } from 'geotiff';
 import { InputError } from '../core/errors.ts';
-import type { InputFile } from '../scenario/params.ts';
+import type { InputFile } from '../core/params.ts';
 import { checkFits, type Samples, type SampleType } from './volume.ts';
 
 /** By SampleFormat and BitsPerSample. */

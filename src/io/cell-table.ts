@@ -1,8 +1,8 @@
 // What the columns of a table of cells mean, in each program's dialect.
 
 import { checkNumber, InputError, showValue } from '../core/errors.ts';
+import type { InputFile } from '../core/params.ts';
 import { portableMath } from '../kernel/portable-math.ts';
-import type { InputFile } from '../scenario/params.ts';
 import {
   checkColumns,
   gatherColumns,

@@ -1,8 +1,8 @@
 import type { Simulation } from '../core/api.ts';
 import { InputError } from '../core/errors.ts';
+import type { GivenParams, InputFile } from '../core/params.ts';
 import type { Snapshot } from '../core/snapshot.ts';
 import { checkSnapshot, isCount, isRecord, isRecordOf } from '../core/snapshot-check.ts';
-import type { GivenParams, InputFile } from '../scenario/params.ts';
 import { type Scenario, type ScenarioRun, type StartOptions, startScenario } from '../scenario/scenario.ts';
 import { bytesOf, joinPieces } from './bytes.ts';
 import { crc32 } from './crc32.ts';
@@ -20,7 +20,8 @@ export interface Checkpoint {
 }
 
 const MAGIC = 'cytoforge-checkpoint';
-const VERSION = 1;
+/** Format 2 adds the optional parts of a snapshot, so format 1 reads as it is. */
+const VERSION = 2;
 /** Offsets in the header, which is little-endian. The checksum covers all that follows it. */
 const AT = { version: 20, checksum: 24, treeBytes: 28, totalBytes: 32, tree: 40 };
 

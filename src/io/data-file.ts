@@ -3,8 +3,8 @@
 import { isMap, isScalar, LineCounter, parseAllDocuments } from 'yaml';
 import { InputError, unknownName } from '../core/errors.ts';
 import type { Json } from '../core/event-queue.ts';
+import { checkParam, type InputFile, type Param } from '../core/params.ts';
 import { copyData } from '../core/plain-data.ts';
-import { checkParam, type InputFile, type Param } from '../scenario/params.ts';
 import { isNumeric } from './numbers.ts';
 import { decodeText } from './text.ts';
 

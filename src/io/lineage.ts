@@ -26,6 +26,13 @@ export function lineageHolder(sim: Simulation): Component | undefined {
   return sim.components.find(({ fields }) => FIELDS.every((wanted) => fields.some(({ name }) => name === wanted)));
 }
 
+/** Whether no cell is alive or, in a model without cells, nothing is left at all. */
+export function hasDiedOut(sim: Simulation): boolean {
+  const [holder, dead] = [lineageHolder(sim), sim.components.find(({ name }) => name === 'Dying')];
+  if (!holder) return sim.count() === 0;
+  return sim.count(holder, ...(dead ? [{ without: dead }] : [])) === 0;
+}
+
 function cellsOf(sim: Simulation): Component {
   const holder = lineageHolder(sim);
   if (!holder) throw new InputError('Only cells have a lineage. Call sim.use(cells()) first.');

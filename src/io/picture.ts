@@ -120,7 +120,7 @@ function drawPoints(scene: Scene, { canvas, zoom, spot, sees }: Camera): Legend 
   const { pointFields } = scene.frame;
   const shown = unhidden(scene, pointFields).filter(sees);
   if (shown.length === 0) return undefined;
-  const quantity = pointQuantity(pointFields, scene);
+  const quantity = pointQuantity({ ...coordinate(scene), ...pointFields }, scene);
   const colours = new Uint32Array(pointFields.id.length).fill(quantity ? NEUTRAL : CATEGORIES[0]);
   // A point with no radius is drawn at about a third of the spacing that this many would have.
   const dot = Math.min(7, 0.3 * Math.sqrt((canvas.width * canvas.height) / shown.length));
@@ -203,4 +203,10 @@ export function drawScene(scene: Scene): { svg: string; caption: string } | unde
     svg: withKeys(scene, camera, [drawPoints(scene, camera), drawLinks(scene, camera), ofRaster]),
     caption: captions[mode] + (view.hide?.length ? ` Not drawn: ${view.hide.join(', ')}.` : ''),
   };
+}
+
+/** A frame keeps x, y and z apart from the other fields, so one that gives the colour is copied out. */
+function coordinate({ frame: { positions }, view: { colour = '' } }: Scene): FrameFields {
+  const axis = ['x', 'y', 'z'].indexOf(colour);
+  return axis < 0 ? {} : { [colour]: positions.filter((_, k) => k % 3 === axis) };
 }

@@ -1,8 +1,8 @@
 import type { Simulation } from '../core/api.ts';
-import { type Component, componentsIn } from '../core/component.ts';
+import { type Component, fieldsIn } from '../core/component.ts';
 import type { Entity } from '../core/entities.ts';
 import { describeUnknown, InputError } from '../core/errors.ts';
-import { param } from '../scenario/params.ts';
+import { param } from '../core/params.ts';
 import { type CellTable, readCellTable } from './cell-table.ts';
 import { keyOf } from './table-layout.ts';
 
@@ -17,7 +17,7 @@ export const tableParams = {
 };
 
 export interface SpawnTableOptions {
-  /** The model's names for the types 0, 1, 2 ... By default a table's names are numbered in alphabetical order. */
+  /** The model's names for the types 0, 1, 2 ... By default those of its `cellTypes`, or else the table's own in alphabetical order. */
   types?: readonly string[];
 }
 
@@ -62,26 +62,40 @@ function matchColumns(sim: Simulation, table: CellTable, held: readonly Componen
   return matched;
 }
 
-/** Spawns an entity for each row, in order. Each column fills the field of its name; a blank keeps the default. */
+/**
+ * Spawns an entity for each row, in order. Each column fills the field of its name, and a blank keeps the default.
+ * In a model with cell types, each row gets its type's components, and the type's values for what the table leaves out.
+ */
 export function spawnTable(
   sim: Simulation,
   table: CellTable,
   components: readonly Component[],
-  { types }: SpawnTableOptions = {},
+  options: SpawnTableOptions = {},
 ): Entity[] {
   for (const note of table.notes) sim.warn(note);
-  // The first entity shows which other components the model's plugins add.
-  const entities = [sim.spawn(components)];
-  const held = new Set([...componentsIn(components), ...sim.components.filter((other) => sim.has(entities[0], other))]);
-  const matched = matchColumns(sim, table, [...held]);
+  const common = sim.requiredBy(...components);
+  const categories = fieldsIn(common).has('type') ? sim.categories.type : undefined;
+  const heldByType = categories?.map((category) => sim.requiredBy(...components, ...category.components)) ?? [common];
+  const matched = matchColumns(sim, table, [...new Set(heldByType.flat())]);
+  const { types = categories?.map(({ name }) => name) } = options;
   if (types && table.typeNames.length > 0 && matched.has('type')) matched.set('type', renumberTypes(table, types));
   const columns = [...matched].map(([field, values]) => ({ field, values }));
+  const fieldsByType = heldByType.map(fieldsIn);
+  const entities: Entity[] = [];
   for (let row = 0; row < table.rows; row++) {
-    const given: Record<string, number> = {};
-    for (const { field, values } of columns) if (!Number.isNaN(values[row])) given[field] = values[row];
+    const listed = matched.get('type')?.[row] ?? Number.NaN;
+    const type = categories && (Number.isNaN(listed) ? sim.defaultOf('type') : listed);
+    const given: Record<string, number | undefined> = { type };
+    for (const { field, values } of columns) {
+      if (Number.isNaN(values[row])) continue;
+      if (type === undefined || (fieldsByType[type]?.has(field) ?? true)) given[field] = values[row];
+      else
+        sim.warn(
+          `${table.name}: type ${categories?.[type].name} has no field ${field}, so its rows' values are not used.`,
+        );
+    }
     try {
-      if (row === 0) sim.set(entities[0], given);
-      else entities.push(sim.spawn(components, given));
+      entities.push(sim.spawn(components, given, { cause: 'table' }));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       throw new InputError(`${table.name}, line ${table.lines[row]}: ${error.message}`, { cause: error });

@@ -1,4 +1,4 @@
-import type { GivenParams } from '../scenario/params.ts';
+import type { GivenParams } from '../core/params.ts';
 import type { Results, ScenarioRun } from '../scenario/scenario.ts';
 
 /** The contents of summary.json. */

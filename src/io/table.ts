@@ -2,7 +2,7 @@
 
 import Papa from 'papaparse';
 import { InputError, showValue } from '../core/errors.ts';
-import type { InputFile } from '../scenario/params.ts';
+import type { InputFile } from '../core/params.ts';
 import { type DecimalMark, isBlank, plainNumber, spelledNumber } from './numbers.ts';
 import { findLayout, type Heading, headingOf, isComment, keyOf, type Layout, splitLine } from './table-layout.ts';
 import { decodeText } from './text.ts';

@@ -2,7 +2,7 @@
 
 import { Gunzip } from 'fflate';
 import { InputError } from '../core/errors.ts';
-import type { InputFile } from '../scenario/params.ts';
+import type { InputFile } from '../core/params.ts';
 import { joinPieces } from './bytes.ts';
 import { crc32 } from './crc32.ts';
 

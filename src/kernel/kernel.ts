@@ -16,7 +16,10 @@ export interface Step {
 }
 
 export interface RuleStep extends Step {
-  /** Uniform in (0, 1), keyed by the seed, the rule's name, the step and the entity's lasting id. */
+  /**
+   * Uniform in (0, 1), keyed by the seed, the rule's name and the entity's lasting id. Each dispatch draws afresh,
+   * except that all evaluations of the forces within one step draw alike.
+   */
   random(): number;
   /** Standard normal, keyed likewise. */
   normal(): number;
@@ -70,6 +73,8 @@ interface Common<I extends string> {
   readonly inputs: readonly I[];
   readonly ends: readonly Term[];
   readonly body: Helper;
+  /** It never fails: a field keeps its value where the new one is not finite. */
+  readonly isLenient?: boolean;
 }
 
 export interface Rule<I extends string = string> extends Common<I> {
@@ -190,7 +195,6 @@ export function linkSum<const T extends readonly Term[], P extends Params, L ext
   body: SumBody<T, P, I, { readonly link: Readonly<View<L>>; readonly end: number }, { follow(end: number): Seen<T> }>,
 ): Sum<NoInfer<I>> {
   const shared = common(options, body, ['links', 'accumulate']);
-  checkPositioned(shared);
   endsOf(options.links);
   return { shape: 'sum', ...shared, ends: options.over, links: options.links, accumulate: options.accumulate ?? false };
 }

@@ -144,6 +144,11 @@ class ProgramTracer extends Tracer {
       const fits = isInt
         ? graph.apply('lt', graph.apply('abs', value), graph.constant(2 ** 31))
         : graph.apply('finite', value);
+      if (this.kernel.isLenient) {
+        const kept = graph.choose(fits, value, this.read('self', field));
+        writes.set(field.name, isInt ? graph.int(kept) : kept);
+        continue;
+      }
       this.failWhen(graph.apply('not', fits), badValueFault(field));
       if (isInt) mayFail = graph.apply('or', mayFail, graph.apply('not', fits));
       else total = graph.apply('add', total, value);
@@ -188,7 +193,7 @@ export function traceRule(kernel: Rule, target: Target): RuleProgram {
     normal: callable(() => tracer.call(normalFrom, random(), random())),
     fail: callable(([message]) => {
       if (typeof message !== 'string') throw new Unsupported('fail() takes a constant message.');
-      tracer.failWhen(tracer.active, message);
+      if (!kernel.isLenient) tracer.failWhen(tracer.active, message);
       return undefined;
     }),
   });
@@ -274,4 +279,28 @@ export function traceSum(kernel: Sum, target: Target): SumProgram {
       store: tracer.finishRule(fields.map((field) => [field, total(field)])),
     };
   });
+}
+
+/** The programs of one simulation's kernels, each traced once. */
+export class Programs {
+  readonly #traced = new WeakMap<Kernel, unknown>();
+
+  constructor(private readonly target: Target) {}
+
+  rule(kernel: Rule): RuleProgram {
+    return this.#once(kernel, traceRule);
+  }
+
+  sum(kernel: Sum): SumProgram {
+    return this.#once(kernel, traceSum);
+  }
+
+  reduction(kernel: Reduction): ReductionProgram {
+    return this.#once(kernel, traceReduction);
+  }
+
+  #once<K extends Kernel, P>(kernel: K, trace: (kernel: K, target: Target) => P): P {
+    if (!this.#traced.has(kernel)) this.#traced.set(kernel, trace(kernel, this.target));
+    return this.#traced.get(kernel) as P;
+  }
 }

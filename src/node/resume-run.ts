@@ -19,7 +19,7 @@ import {
   runInNewFolder,
   spacingOf,
 } from './run-scenario.ts';
-import { digestInput, type Model, modelOf } from './study/model.ts';
+import { digestInput, installation, type Model, modelOf } from './study/model.ts';
 
 export interface ResumeOptions
   extends OutputOptions,
@@ -88,6 +88,9 @@ function warnOfChanges({ sim, duration }: ScenarioRun, before: Manifest, after: 
   if (!saved) sim.warn('There is no checkpoint, so the run starts again from its set-up, with the same seed.');
   if (before.model.digest && after.model.digest && before.model.digest !== after.model.digest)
     sim.warn(`${after.model.name} has changed since the run began, ${consequence}.`);
+  const { version } = installation();
+  if (before.cytoforge !== version)
+    sim.warn(`The run began with Cytoforge ${before.cytoforge} and goes on with ${version}, ${consequence}.`);
   if (before.backend !== after.backend)
     sim.warn(`The run moved from ${before.backend} to ${after.backend} at t = ${brief(sim.time)}, ${consequence}.`);
   if (duration !== before.duration && !saved?.progress?.stopped && sim.time > lastWholeStep(sim.dt, before.duration).to)

@@ -1,4 +1,4 @@
-export { type GivenParams, type InputFile, type Param, type ParamValues, param } from './params.ts';
+export { type GivenParams, type InputFile, type Param, type ParamValues, param } from '../core/params.ts';
 export {
   type FileContents,
   type OutputFile,

@@ -1,6 +1,15 @@
 import type { Simulation } from '../core/api.ts';
 import { checkKeys, checkNumber, InputError, SimulationError } from '../core/errors.ts';
 import type { Json } from '../core/event-queue.ts';
+import {
+  expandParam,
+  type GivenParams,
+  type InputFile,
+  type Param,
+  type ParamSpecs,
+  type ParamValues,
+  resolveParams,
+} from '../core/params.ts';
 import { copyData } from '../core/plain-data.ts';
 import type { SpaceOptions } from '../core/space.ts';
 import {
@@ -11,15 +20,9 @@ import {
 } from '../create-simulation.ts';
 import type { Plot } from '../io/plot.ts';
 import type { StudyHooks } from '../study/run-study.ts';
-import {
-  expandParam,
-  type GivenParams,
-  type InputFile,
-  type Param,
-  type ParamSpecs,
-  type ParamValues,
-  resolveParams,
-} from './params.ts';
+import { checkHints, type ViewHints, withCategories } from './view-hints.ts';
+
+export type { ViewHints };
 
 export type Results = Record<string, Json>;
 
@@ -29,27 +32,6 @@ export interface Units {
   time?: string;
   mass?: string;
   force?: string;
-}
-
-/** How a scenario is first shown, in the studio and in its report. */
-export interface ViewHints {
-  /** The field that colours cells and particles, the one that colours links, and the raster drawn beneath them. */
-  colour?: string;
-  linkColour?: string;
-  raster?: string;
-  /** For a field whose values are the labels 0, 1, 2 ...: their names. */
-  labels?: Readonly<Record<string, readonly string[]>>;
-  /** For a field or raster: the ends of its colour bar, which otherwise follow its values, and its colour map. */
-  ranges?: Readonly<Record<string, readonly [min: number, max: number]>>;
-  maps?: Readonly<Record<string, 'viridis' | 'magma' | 'cividis' | 'blue-red' | 'grey'>>;
-  /** The names of components whose entities start hidden, such as boundary particles that would cover the rest. */
-  hide?: readonly string[];
-  /** Two opposite corners of what the camera frames, which is otherwise everything. */
-  region?: readonly [min: readonly number[], max: readonly number[]];
-  /** Planes to draw, beside the walls of the space: a point on each, and its normal. */
-  walls?: readonly { point: readonly number[]; normal: readonly number[] }[];
-  /** For 3D. */
-  mode?: 'slice' | 'projection';
 }
 
 /** A further file for the run's folder. It is made piece by piece, so that a large one need not fit in memory. */
@@ -115,6 +97,10 @@ export function scenario<S extends ParamSpecs>(definition: ScenarioDefinition<S>
   const specs = Object.fromEntries(
     Object.entries<ParamSpecs[string]>(params).map(([key, spec]) => [key, expandParam(spec)]),
   );
+  for (const [key, spec] of Object.entries(specs)) {
+    if (spec.type === 'value') throw new InputError(`Parameter ${key} is a param.value, which only a plugin can take.`);
+    if (spec.default === undefined) throw new InputError(`Parameter ${key} needs a default, or null for none.`);
+  }
   resolveParams(specs, {});
   return Object.freeze({ ...definition, about, params: specs });
 }
@@ -189,10 +175,14 @@ export async function startScenario(definition: Scenario, options: StartOptions 
   const duration = checkNumber('Parameter duration', definition.duration?.(values) ?? values.duration, { min: 0 });
   const [space, size] = [resolve(definition.space), definition.size?.(values)];
   const sim = await setUp(definition, values, { ...execution, space, size });
+  const view = withCategories(sim, resolve(definition.view) ?? {});
   async function results(): Promise<Results> {
     const found = await (definition.results ? definition.results(sim, values) : sim.measure());
+    checkHints(sim, view);
     try {
-      return copyData(found, 'results');
+      return copyData(found, 'results', (label, value) => {
+        sim.warn(`${label} is ${value}, as a mean over no entities would be. It is recorded as null.`);
+      });
     } catch (error) {
       throw new SimulationError(`At t = ${sim.time}: ${(error as Error).message}`);
     }
@@ -204,7 +194,7 @@ export async function startScenario(definition: Scenario, options: StartOptions 
     files,
     duration,
     units: resolve(definition.units) ?? {},
-    view: resolve(definition.view) ?? {},
+    view,
     results,
     plots: (found) => definition.plots?.(found, values) ?? [],
     outputs: () => definition.outputs?.(sim, values) ?? [],

@@ -1,7 +1,7 @@
 // What a fit asks of the runs, as outputs for the optimiser.
 
 import { checkKeys, checkNumber, InputError, unknownName } from '../core/errors.ts';
-import type { GivenParams } from '../scenario/params.ts';
+import type { GivenParams } from '../core/params.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { isPath, paramsWith, takesNumbers } from './nested.ts';
 import { matchName, type RunOutput, readCurve, readResult, readSeries } from './run-output.ts';

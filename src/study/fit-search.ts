@@ -1,7 +1,7 @@
 // Joins the optimiser to the runs: from points of the unit cube to parameters, and from outputs to residuals.
 
 import { brief } from '../core/errors.ts';
-import type { GivenParams } from '../scenario/params.ts';
+import type { GivenParams } from '../core/params.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import type { FitPlan, Goal } from './fit-goal.ts';
 import { type Outputs, optimise, type Point, type Trial, variancesAt } from './optimiser.ts';

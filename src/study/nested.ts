@@ -2,7 +2,7 @@
 
 import { InputError, showValue, unknownName } from '../core/errors.ts';
 import type { Json } from '../core/event-queue.ts';
-import { type GivenParams, type Param, resolveParams } from '../scenario/params.ts';
+import { type GivenParams, type Param, resolveParams } from '../core/params.ts';
 
 type Specs = Readonly<Record<string, Param>>;
 

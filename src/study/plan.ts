@@ -1,6 +1,6 @@
 import { checkKeys, checkNumber, InputError, showValue } from '../core/errors.ts';
 import type { Json } from '../core/event-queue.ts';
-import type { GivenParams } from '../scenario/params.ts';
+import type { GivenParams } from '../core/params.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 import { paramsWith } from './nested.ts';
 import { type LatinHypercube, latinHypercube, MAX_RUNS } from './sampling.ts';

@@ -1,5 +1,5 @@
 import { brief, checkKeys, checkNumber, InputError } from '../core/errors.ts';
-import type { GivenParams, Param } from '../scenario/params.ts';
+import type { GivenParams, Param } from '../core/params.ts';
 import { studyStream } from './seeds.ts';
 
 export const MAX_RUNS = 1_000_000;

@@ -60,4 +60,17 @@ export class Sampler {
     }
     state.before = { time: sim.time, values };
   }
+
+  /** Gives all the times that are left the present values, for a run that has stopped and would not change. */
+  async holdToEnd(): Promise<void> {
+    const { series } = this.state;
+    const values = Object.entries(await this.sim.measure());
+    for (const time of values.length > 0 ? this.times.slice(series.time.length) : []) {
+      for (const [name, value] of values) {
+        series.values[name] ??= series.time.map(() => null);
+        series.values[name].push(Number.isFinite(value) ? value : null);
+      }
+      series.time.push(time);
+    }
+  }
 }

@@ -1,32 +1,28 @@
 import { Bond } from '../../components/bond.ts';
 import { Cell, Dying } from '../../components/cell.ts';
 import { Attachment, Sticky } from '../../components/cell-behaviour.ts';
+import { Drag } from '../../components/motion.ts';
 import {
-  checkKeys,
   checkNumber,
   type Entity,
-  InputError,
   type LifeEvent,
   nearestImage,
-  type Plugin,
+  type OptionsOf,
+  param,
+  plugin,
   type Simulation,
 } from '../../src/engine.ts';
-import { forceReach } from '../cells/mechanics.ts';
-import type { WaitingTime } from '../cells/waiting-times.ts';
+import { extremeOf } from '../cells/cell-types.ts';
+import { forceReach } from '../cells/cells.ts';
+import { waitingOption } from '../cells/waiting-times.ts';
 import { addBond } from '../elastic/add-bond.ts';
 import { bonds } from '../elastic/bonds.ts';
+import { roundStep } from '../integration/motion.ts';
+import { overdampedStability } from '../integration/overdamped.ts';
+import { EVERY } from '../options.ts';
 
-export interface AttachmentOptions {
-  /** Of the spring, whose rest length is the sum of the radii when it forms. */
-  stiffness: number;
-  /** The strain at which it ruptures; by default it never does. */
-  breakStrain?: number;
-  /** How long it lasts; by default until it ruptures or a cell divides or is removed. */
-  lifetime?: WaitingTime;
-  /** Cells touch within this multiple of the sum of their radii; by default 1.1. */
-  reach?: number;
-  every?: number;
-}
+/** How many equal cells can touch one, by the number of dimensions. */
+const CLOSE_PACKED = { 2: 6, 3: 12 };
 
 function tally(sim: Simulation, ends: readonly Entity[], change: number): void {
   for (const end of ends) sim.set(end, { attachments: sim.get(end, 'attachments') + change });
@@ -65,7 +61,7 @@ function choosePairs(sim: Simulation, tries: Map<Entity, number>, reach: number)
   for (const bond of sim.query(Attachment)) join(bondA[bond], bondB[bond]);
   const isFree = (cell: Entity): boolean =>
     held[cell] < maxAttachments[cell] && sim.has(cell, Sticky) && sim.has(cell, Cell) && !sim.has(cell, Dying);
-  const list = sim.workspace.pairs([Cell], { field: 'radius', times: Math.max(reach, forceReach(sim).times) });
+  const list = sim.workspace.pairs([Cell], { field: 'radius', times: Math.max(reach, forceReach(sim)) });
   const pairs: [Entity, Entity][] = [];
   for (const [cell, count] of tries) {
     if (!isFree(cell)) continue;
@@ -91,45 +87,76 @@ function choosePairs(sim: Simulation, tries: Map<Entity, number>, reach: number)
   return pairs;
 }
 
-/** Sticky cells that touch join by springs. It adds the plugin `bonds`, unless that is in use. */
-export function attachments(options: AttachmentOptions): Plugin {
-  checkKeys('option of attachments', options ?? {}, ['stiffness', 'breakStrain', 'lifetime', 'reach', 'every']);
-  const stiffness = checkNumber('The stiffness of attachments', options?.stiffness, { above: 0 });
-  const reach = checkNumber('reach', options.reach ?? 1.1, { above: 0 });
-  const { breakStrain, lifetime, every } = options;
-  if (breakStrain !== undefined) checkNumber('The breakStrain of attachments', breakStrain, { above: 0 });
-  if (lifetime !== undefined && typeof lifetime !== 'function')
-    throw new InputError('The lifetime of attachments must be a distribution, such as waiting.exponential(2).');
-  return {
-    name: 'attachments',
-    build(sim) {
-      if (!sim.systems.some(({ name }) => name === 'bond-tension')) sim.use(bonds());
-      const attach = (a: Entity, b: Entity): void => {
-        const restLength = sim.get(a, 'radius') + sim.get(b, 'radius');
-        const bond = addBond(sim, a, b, { stiffness, breakStrain, restLength });
-        sim.add(bond, Attachment);
-      };
-      const limitLife = ({ entity }: LifeEvent): void => {
-        const life = lifetime?.(sim.random('detachment', entity), entity) ?? Infinity;
-        if (life !== Infinity) sim.schedule('detachment', sim.time + life, { entity });
-      };
-      sim.onSpawn(Attachment, limitLife, { uses: 'entity' });
-      sim.addSystem({
-        name: 'attachments',
-        // Here the neighbour list of the forces is still current.
-        phase: 'correction',
-        every,
-        uses: [Sticky, 'bondA', 'bondB'],
-        run(_, { dt }) {
-          const tries = drawTries(sim, dt);
-          if (tries.size > 0) for (const [a, b] of choosePairs(sim, tries, reach)) attach(a, b);
-        },
-      });
-      sim.onSpawn(Sticky, ({ entity }) => sim.set(entity, { attachments: 0 }), { uses: 'entity' });
-      sim.on('detachment', ({ entity }) => sim.destroy(entity, 'detached'), { uses: [] });
-      sim.onDestroy(Attachment, ({ entity }) => tally(sim, [sim.get(entity, 'bondA'), sim.get(entity, 'bondB')], -1), {
-        uses: ['attachments', 'bondA', 'bondB'],
-      });
-    },
-  };
+/** A step for springs that have yet to form: drag / K, with K the stiffness of all that one cell can hold. */
+function stepFor(sim: Simulation, stiffness: number): number {
+  const stability = overdampedStability(sim);
+  if (!stability || sim.steps > 0) return Infinity;
+  const most = Math.min(
+    Math.max(extremeOf(sim, Sticky, 'maxAttachments', Math.max), 3),
+    CLOSE_PACKED[sim.space.dimensions],
+  );
+  return roundStep((stability * extremeOf(sim, Drag, 'drag', Math.min)) / (stiffness * most));
 }
+
+/**
+ * Sticky cells that touch join by springs, each at its own `attachRate`. The springs are Bonds marked Attachment.
+ *
+ * @example
+ * sim.use(attachments({ stiffness: 2, breakStrain: 0.3 }));
+ * sim.spawn([Cell, Sticky], { attachRate: 0.5, maxAttachments: 4 });
+ */
+export const attachments = plugin({
+  name: 'attachments',
+  options: {
+    stiffness: param.number({
+      ...{ above: 0, unit: 'force/length' },
+      about: 'Of the spring, whose rest length is the sum of the radii when it forms',
+    }),
+    breakStrain: param.number({ optional: true, above: 0, about: 'The strain at which it ruptures; by default none' }),
+    lifetime: waitingOption('How long it lasts; by default until it ruptures or a cell divides or is removed'),
+    reach: param.number({
+      default: 1.1,
+      above: 0,
+      about: 'Cells touch within this multiple of the sum of their radii',
+    }),
+    every: EVERY,
+  },
+  serves: [Sticky, 'detachment'],
+  needs: () => [bonds()],
+  stepLimit: (sim, { stiffness }) => ({ advised: stepFor(sim, stiffness) }),
+  build(sim, { stiffness, breakStrain, lifetime, reach, every }) {
+    const attach = (a: Entity, b: Entity): void => {
+      const restLength = sim.get(a, 'radius') + sim.get(b, 'radius');
+      const bond = addBond(sim, a, b, { stiffness, breakStrain, restLength });
+      sim.add(bond, Attachment);
+    };
+    const limitLife = ({ entity }: LifeEvent): void => {
+      const life = lifetime?.(sim.random('detachment', entity), entity) ?? Infinity;
+      if (life !== Infinity) sim.schedule('detachment', sim.time + life, { entity });
+    };
+    sim.onAdd(Attachment, limitLife, { uses: 'entity' });
+    sim.addSystem({
+      name: 'attachments',
+      // Here the neighbour list of the forces is still current.
+      phase: 'correction',
+      every,
+      catchUp: false,
+      derived: false,
+      uses: [Sticky, 'bondA', 'bondB'],
+      run(_, { dt }) {
+        const tries = drawTries(sim, dt);
+        if (tries.size > 0) for (const [a, b] of choosePairs(sim, tries, reach)) attach(a, b);
+      },
+    });
+    // A cell that becomes Sticky again may still have bonds from before.
+    sim.onAdd(Sticky, ({ entity }) => sim.set(entity, { attachments: sim.linksOf(entity, Attachment).length }), {
+      uses: 'entity',
+    });
+    sim.on('detachment', ({ entity }) => sim.destroy(entity, 'detached'), { uses: [] });
+    sim.onRemove(Attachment, ({ entity }) => tally(sim, [sim.get(entity, 'bondA'), sim.get(entity, 'bondB')], -1), {
+      uses: ['attachments', 'bondA', 'bondB'],
+    });
+  },
+});
+
+export type AttachmentOptions = OptionsOf<typeof attachments>;

@@ -6,6 +6,7 @@ import {
   component,
   type Entity,
   InputError,
+  type LifeEvent,
   reduction,
   type Simulation,
   type Term,
@@ -36,6 +37,11 @@ export function alive(over: readonly Term[]): Term[] {
 
 export function matches(sim: Simulation, entity: Entity, over: readonly Term[]): boolean {
   return over.every((term) => ('without' in term ? !sim.has(entity, term.without) : sim.has(entity, term)));
+}
+
+/** Calls a hook whenever an entity gains one of the components among the terms. */
+export function onMatching(sim: Simulation, over: readonly Term[], hook: (event: LifeEvent) => void): void {
+  for (const term of over) if ('fields' in term) sim.onAdd(term, hook, { uses: 'entity' });
 }
 
 /** Makes a function that visits each marked entity with the time of its event. `uses` is what the visit needs. */

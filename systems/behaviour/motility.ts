@@ -1,16 +1,15 @@
 import { Motility } from '../../components/cell-behaviour.ts';
 import { Drag } from '../../components/motion.ts';
-import { checkKeys, InputError, type Plugin, type Rule, rule } from '../../src/engine.ts';
+import { type OptionsOf, param, plugin, type Rule, rule } from '../../src/engine.ts';
+import { extremeOf } from '../cells/cell-types.ts';
 import { checkInUse } from '../fields/readings.ts';
 import type { Substance } from '../fields/substance.ts';
+import { roundStep } from '../integration/motion.ts';
+import { EVERY } from '../options.ts';
 import { alive } from './marks.ts';
 
-export interface MotilityOptions {
-  /** Cells that have this substance's Gradient take it as their cue. */
-  chemotaxis?: Substance;
-  /** How often cells may turn; by default at every step. Keep it well below their persistence. */
-  every?: number;
-}
+/** Cells turn only between steps, which adds (dt / persistence)^2 / 12 to their spread. These shares cost 0.1 % and 8 %. */
+const [ADVISED_SHARE, GREATEST_SHARE] = [0.1, 1];
 
 const propel = rule({ name: 'motility', over: alive([Motility, Drag]) }, (cell) => {
   const force = cell.drag * cell.motileSpeed;
@@ -50,32 +49,53 @@ function following({ name, Gradient }: Substance): Rule<never> {
 /**
  * A persistent random walk. A cell with Motility pushes itself along its heading, hard enough to move at `motileSpeed`
  * when free. At the rate 1 / persistence it takes a new heading, along bias x cue + (1 - |bias|) x a random direction.
+ *
+ * @example
+ * sim.use(motility({ chemotaxis: oxygen }));
+ * sim.spawn([Cell, Motility, oxygen.Gradient], { motileSpeed: 2, motileBias: 0.5 });
  */
-export function motility(options: MotilityOptions = {}): Plugin {
-  checkKeys('option of motility', options, ['chemotaxis', 'every']);
-  const { chemotaxis, every } = options;
-  if (chemotaxis !== undefined && !chemotaxis?.Gradient)
-    throw new InputError("chemotaxis must be a substance, made as in substance('oxygen', { diffusion: 100 }).");
-  return {
-    name: 'motility',
-    build(sim) {
-      const [turn, follow] = [turning(sim.space.dimensions), chemotaxis && following(chemotaxis)];
-      const steer = (elapsed: number): void => {
-        if (follow) sim.dispatch(follow);
-        sim.dispatch(turn, { elapsed });
-      };
-      sim.addSystem(propel, { phase: 'force' });
-      sim.addSystem({ name: 'turning', phase: 'observation', every, uses: [], run: (_, { dt }) => steer(dt) });
-      sim.addSystem({
-        name: 'first-heading',
-        phase: 'neighbours',
-        uses: [],
-        run() {
-          if (sim.steps > 0) return;
-          if (chemotaxis) checkInUse(sim, chemotaxis);
-          steer(0);
-        },
-      });
+export const motility = plugin({
+  name: 'motility',
+  options: {
+    chemotaxis: param.value<Substance>({
+      optional: true,
+      about: "Cells that have this substance's Gradient take it as their cue",
+      expected: "a substance, made as in substance('oxygen', { diffusion: 100 })",
+      accepts: (value) => Boolean((value as Substance).Gradient),
+    }),
+    every: {
+      ...EVERY,
+      about: 'How often cells may turn; by default at every step. Keep it well below their persistence',
     },
-  };
-}
+  },
+  serves: [Motility],
+  stepLimit(sim, { every }) {
+    const persistence = extremeOf(sim, Motility, 'persistence', Math.min);
+    if (!(persistence > 0)) return undefined;
+    if (every === undefined)
+      return {
+        advised: roundStep(ADVISED_SHARE * persistence),
+        stable: GREATEST_SHARE * persistence,
+        cause: "the motile cells' persistence",
+      };
+    if (every > GREATEST_SHARE * persistence)
+      sim.warn(
+        `Motile cells turn only every ${every}, which is more than their persistence, so they spread too far. Lower "every".`,
+      );
+    return { advised: roundStep(Math.max(every, ADVISED_SHARE * persistence)) };
+  },
+  check: (sim, { chemotaxis }) => chemotaxis && checkInUse(sim, chemotaxis),
+  build(sim, { chemotaxis, every }) {
+    const [turn, follow] = [turning(sim.space.dimensions), chemotaxis && following(chemotaxis)];
+    const steer = (elapsed: number): void => {
+      if (follow) sim.dispatch(follow);
+      sim.dispatch(turn, { elapsed });
+    };
+    sim.addSystem(propel, { phase: 'force' });
+    // In a step of length 0, only the cells that have no heading yet take one.
+    const placement = { phase: 'observation', every, catchUp: false, derived: true } as const;
+    sim.addSystem({ name: 'turning', ...placement, uses: [], run: (_, { dt }) => steer(dt) });
+  },
+});
+
+export type MotilityOptions = OptionsOf<typeof motility>;

@@ -1,14 +1,18 @@
 import {
   checkChoice,
-  checkKeys,
-  checkNumber,
   type FieldsOf,
   InputError,
   type Plugin,
+  param,
+  plugin,
+  reduction,
   rule,
+  type Simulation,
+  type Step,
   type Term,
 } from '../../src/engine.ts';
-import { alive, fieldNames } from './marks.ts';
+import { EVERY, FORMULA, OVER, PARAMS } from '../options.ts';
+import { alive, fieldNames, privateFields } from './marks.ts';
 import type { StateFormula } from './rate-event.ts';
 
 export interface OdeOptions<T extends readonly Term[], P extends object, V extends string> {
@@ -17,41 +21,41 @@ export interface OdeOptions<T extends readonly Term[], P extends object, V exten
   /** The fields that it advances. The others are held over each step. */
   variables: readonly V[];
   params?: P;
-  /** A longer step is split into equal parts. Keep it below the fastest time scale of the equations. */
+  /** A longer step is split into equal parts. So is one that is longer than the fastest time scale of the equations. */
   maxStep?: number;
   every?: number;
 }
 
-/** Integrates ordinary differential equations in each cell, by the classical fourth-order Runge-Kutta scheme. */
-export function cellOde<const T extends readonly Term[], P extends object, const V extends FieldsOf<T>>(
-  options: OdeOptions<T, P, V>,
-  slopes: StateFormula<T, P, Record<NoInfer<V>, number>>,
-): Plugin {
-  if (typeof options?.name !== 'string' || !Array.isArray(options.variables) || typeof slopes !== 'function') {
-    throw new InputError(
-      "cellOde takes options and then the slopes, as in cellOde({ name: 'decay', over: [Drug], variables: ['dose'] }, " +
-        '(cell) => ({ dose: -cell.dose })).',
-    );
-  }
-  checkKeys('option of cellOde', options, ['name', 'over', 'variables', 'params', 'maxStep', 'every']);
-  const { name, params: own = {}, maxStep, every } = options;
-  const over = alive(options.over);
-  const variables = options.variables.map((field) => checkChoice(`variable of ${name}`, field, fieldNames(over)));
-  const longest = maxStep === undefined ? Infinity : checkNumber(`The maxStep of ${name}`, maxStep, { above: 0 });
-  const stages = [
-    { at: 0, weight: 1 / 6, next: 1 / 2 },
-    { at: 1 / 2, weight: 1 / 3, next: 1 / 2 },
-    { at: 1 / 2, weight: 1 / 3, next: 1 },
-    { at: 1, weight: 1 / 6, next: 0 },
-  ];
-  const zeros = Object.fromEntries(variables.map((field) => [field, 0]));
-  const params = { own, slopes, variables, stages, zeros };
-  const advance = rule({ name, over, params, inputs: ['start', 'length'] }, (cell, p, step) => {
+type Fields = Record<string, number>;
+
+const STAGES = [
+  { at: 0, weight: 1 / 6, next: 1 / 2 },
+  { at: 1 / 2, weight: 1 / 3, next: 1 / 2 },
+  { at: 1 / 2, weight: 1 / 3, next: 1 },
+  { at: 1, weight: 1 / 6, next: 0 },
+];
+
+/** The stiffness is measured at the first run and after this many. After an event, a small model's is measured sooner. */
+const REVIEW_RUNS = 32;
+const ENTITIES_PER_RUN_OF_DELAY = 256;
+const MOST_PARTS = 10_000;
+
+interface Equations {
+  readonly name: string;
+  readonly over: readonly Term[];
+  readonly variables: readonly string[];
+  readonly own: object;
+  slopes(cell: Fields, params: object, step: Step): Fields;
+}
+
+function advanceKernel({ name, over, ...equations }: Equations) {
+  const zeros = Object.fromEntries(equations.variables.map((field) => [field, 0]));
+  const params = { ...equations, stages: STAGES, zeros };
+  return rule({ name, over, params, inputs: ['start', 'length'] }, (cell: Fields, p, step) => {
     const [first, change] = [{ ...p.zeros }, { ...p.zeros }];
     for (const field of p.variables) first[field] = cell[field];
     for (const { at, weight, next } of p.stages) {
-      const moment = { time: step.start + at * step.length, dt: step.length };
-      const slope: Record<string, number> = p.slopes(cell as never, p.own as never, moment);
+      const slope = p.slopes(cell, p.own, { time: step.start + at * step.length, dt: step.length });
       for (const field of p.variables) {
         change[field] += weight * slope[field];
         cell[field] = first[field] + step.length * (next > 0 ? next * slope[field] : change[field]);
@@ -61,19 +65,124 @@ export function cellOde<const T extends readonly Term[], P extends object, const
       if (!(Math.abs(cell[field]) < 1e30)) step.fail('its equations have blown up. Check them, or lower maxStep.');
     }
   });
-  return {
+}
+
+/**
+ * Makes a function that gives the fastest rate in the equations of any cell. It is the growth of a small displacement
+ * over two rounds of power iteration from the slope, which does not depend on the units of an oscillating pair.
+ */
+function rateMeter(
+  sim: Simulation,
+  { name, over, ...equations }: Equations,
+): (time: number, length: number) => Promise<number> {
+  const [Meter, field] = privateFields(name, { rate: 0 });
+  const zeros = Object.fromEntries(equations.variables.map((variable) => [variable, 0]));
+  const shared = {
     name,
-    build(sim) {
-      sim.addSystem({
-        name,
-        every,
-        uses: [],
-        run(_, { time, dt }) {
-          const parts = Math.max(1, Math.ceil((dt / longest) * (1 - 1e-9)));
-          for (let left = parts; left > 0; left--)
-            sim.dispatch(advance, { start: time - (left * dt) / parts, length: dt / parts });
-        },
-      });
-    },
+    over: [...over, Meter],
+    params: { ...equations, field, zeros, nudge: sim.precision === 'f32' ? 1e-2 : 1e-4 },
   };
+  const measure = rule({ ...shared, inputs: ['start', 'length'] }, (cell: Fields, p, step) => {
+    const moment = { time: step.start, dt: step.length };
+    const [first, base, direction] = [{ ...p.zeros }, { ...p.zeros }, { ...p.zeros }];
+    const slope = p.slopes(cell, p.own, moment);
+    let size = 0;
+    for (const variable of p.variables) [first[variable], base[variable]] = [cell[variable], slope[variable]];
+    for (const variable of p.variables) {
+      direction[variable] = p.nudge * step.length * base[variable];
+      size = Math.max(size, Math.abs(direction[variable]));
+    }
+    let [product, extent] = [1, 0];
+    for (let round = 0; round < 2; round++) {
+      for (const variable of p.variables) cell[variable] = first[variable] + direction[variable];
+      const moved = p.slopes(cell, p.own, moment);
+      let change = 0;
+      for (const variable of p.variables) {
+        direction[variable] = moved[variable] - base[variable];
+        change = Math.max(change, Math.abs(direction[variable]));
+        extent = Math.max(extent, Math.abs(first[variable]));
+      }
+      for (const variable of p.variables) direction[variable] *= change > 0 ? size / change : 0;
+      product *= change / size;
+    }
+    for (const variable of p.variables) cell[variable] = first[variable];
+    // At rest the displacement is lost in rounding, and tells nothing.
+    cell[p.field.rate] = product < 1e30 && size > p.nudge ** 3 * extent ? Math.sqrt(product) : 0;
+  });
+  const fastest = reduction({ ...shared, combine: { rate: 'max' } }, (cell: Fields, p) => ({
+    rate: cell[p.field.rate],
+  }));
+  return async (start, length) => {
+    sim.dispatch(measure, { start, length });
+    return Math.max((await sim.reduce(fastest)).rate, 0);
+  };
+}
+
+const ode = plugin({
+  name: ({ name }) => name,
+  calledAs: 'cellOde',
+  options: {
+    name: param.text({}),
+    over: OVER,
+    variables: param.value<readonly string[]>({ expected: 'a list of fields', accepts: Array.isArray }),
+    params: PARAMS,
+    maxStep: param.number({ optional: true, above: 0, unit: 'time' }),
+    every: EVERY,
+    slopes: FORMULA,
+  },
+  checkOptions({ name, over, variables }) {
+    for (const field of variables) checkChoice(`variable of ${name}`, field, fieldNames(over));
+  },
+  build(sim, { name, over, variables, params: own, maxStep = Infinity, every, slopes }) {
+    const equations = { name, over: alive(over), variables, own, slopes } as Equations;
+    const [advance, fastestRate] = [advanceKernel(equations), rateMeter(sim, equations)];
+    const state = sim.state(`stiffness of ${name}`, { rate: 0, runs: REVIEW_RUNS, revision: 0 });
+    const integrate = ({ time, dt }: Step): void => {
+      const parts = Math.max(
+        1,
+        Math.ceil((dt / maxStep) * (1 - 1e-9)),
+        Math.min(Math.ceil(dt * state.rate), MOST_PARTS),
+      );
+      for (let left = parts; left > 0; left--)
+        sim.dispatch(advance, { start: time - (left * dt) / parts, length: dt / parts });
+    };
+    sim.addSystem({
+      name,
+      every,
+      catchUp: true,
+      uses: [],
+      run(_, { time, dt }) {
+        const isSettling = dt * state.rate > 1 || sim.revision !== state.revision;
+        const wait = Math.min(isSettling ? Math.ceil(sim.count() / ENTITIES_PER_RUN_OF_DELAY) : Infinity, REVIEW_RUNS);
+        if (++state.runs < wait) return integrate({ time, dt });
+        return fastestRate(time - dt, dt).then((rate) => {
+          // A rate that is no longer seen, because its variable has come to rest, is still there.
+          Object.assign(state, {
+            rate: Math.max(rate, dt * state.rate > 1 ? 0.98 * state.rate : 0),
+            runs: 0,
+            revision: sim.revision,
+          });
+          integrate({ time, dt });
+        });
+      },
+    });
+  },
+});
+
+/**
+ * Integrates ordinary differential equations in each cell, by the classical fourth-order Runge-Kutta scheme.
+ * `slopes` is a kernel that gives the rate of change of each variable.
+ *
+ * @example
+ * sim.use(cellOde({ name: 'decay', over: [Drug], variables: ['dose'] }, (cell) => ({ dose: -cell.dose / 24 })));
+ */
+export function cellOde<const T extends readonly Term[], P extends object, const V extends FieldsOf<T>>(
+  options: OdeOptions<T, P, V>,
+  slopes: StateFormula<T, P, Record<NoInfer<V>, number>>,
+): Plugin {
+  if (typeof options?.name === 'string' && typeof slopes === 'function') return ode({ ...options, slopes });
+  throw new InputError(
+    "cellOde takes options and then the slopes, as in cellOde({ name: 'decay', over: [Drug], variables: ['dose'] }, " +
+      '(cell) => ({ dose: -cell.dose })).',
+  );
 }

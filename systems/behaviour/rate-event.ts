@@ -1,18 +1,21 @@
 import {
-  type Component,
-  checkKeys,
   type FieldsOf,
   InputError,
   type Json,
+  type ParamValues,
   type Plugin,
+  param,
+  plugin,
   type RuleStep,
   rule,
+  type Simulation,
   type Step,
   type Term,
   type View,
 } from '../../src/engine.ts';
 import { Clocks, restartClocks } from '../cells/clocks.ts';
-import { alive, checkPeriod, markCollector, matches, NOT_DUE, privateFields } from './marks.ts';
+import { EVERY, FORMULA, OVER, PARAMS } from '../options.ts';
+import { alive, checkPeriod, markCollector, matches, NOT_DUE, onMatching, privateFields } from './marks.ts';
 
 export interface EventRuleOptions<T extends readonly Term[], P extends object> {
   /** The event that is raised for the entity, such as `division`, `apoptosis` or one of your own. */
@@ -52,25 +55,26 @@ function checked(rate: number, step: RuleStep): number {
   return rate;
 }
 
-export function checkEventRule(maker: string, options: EventRuleOptions<readonly Term[], object>, body: unknown): void {
-  if (typeof options?.kind !== 'string' || typeof body !== 'function') {
-    throw new InputError(
-      `${maker} takes options and then a function, as in ${maker}({ kind: 'division', over: [Cell] }, (cell) => ...).`,
-    );
-  }
-  checkKeys(`option of ${maker}`, options, ['kind', 'payload', 'over', 'params', 'name', 'every']);
+export const EVENT_OPTIONS = {
+  kind: param.text({}),
+  payload: param.value<Json>({ optional: true, expected: 'JSON data', accepts: () => true }),
+  name: param.text({ optional: true }),
+  every: EVERY,
+  formula: FORMULA,
+};
+
+export const EVENT_RULE_OPTIONS = { ...EVENT_OPTIONS, over: OVER, params: PARAMS };
+
+export function checkEventRule(maker: string, options: { kind: string }, body: unknown): void {
+  if (typeof options?.kind === 'string' && typeof body === 'function') return;
+  throw new InputError(
+    `${maker} takes options and then a function, as in ${maker}({ kind: 'division', over: [Cell] }, (cell) => ...).`,
+  );
 }
 
-/**
- * Raises an event for each entity at a rate that depends on its state. The entity draws an exponential threshold; the
- * rate is integrated by the trapezoid rule, and the event is dated to the moment at which the integral reaches it.
- */
-export function rateEvent<const T extends readonly Term[], P extends object>(
-  options: EventRuleOptions<T, P>,
-  rate: StateFormula<T, P, number>,
-): Plugin {
-  checkEventRule('rateEvent', options, rate);
-  const { kind, payload, every, params: own = {}, name = `${kind}-rate` } = options;
+function addRateEvent(sim: Simulation, name: string, options: ParamValues<typeof EVENT_RULE_OPTIONS>): void {
+  const { kind, payload, every, params: own } = options;
+  const rate = options.formula as StateFormula<Term[], object, number>;
   const over = alive(options.over);
   const [Clock, field] = privateFields(name, { left: 0, first: 0, lag: 0, seen: -1, mark: NOT_DUE });
   const params = { own, rate, field, checked, timeSinceCrossing, NOT_DUE };
@@ -96,59 +100,79 @@ export function rateEvent<const T extends readonly Term[], P extends object>(
     entity[p.field.left] = after;
   });
   const alarm = `alarm of ${name}`;
-  return {
-    name,
-    build(sim) {
-      sim.columns(Clocks, Clock);
-      sim.query(...over);
-      const collect = markCollector(sim, over, Clock, field.mark);
-      // The rate is taken at both ends of each span, so that it may jump between spans.
-      const span = sim.state(name, { taken: sim.steps - 1, previous: 0, isOpen: false, collected: 0 });
-      sim.addSystem({
-        name: `begin-${name}`,
-        phase: 'degradation',
-        uses: [],
-        run() {
-          if (span.isOpen) return;
-          checkPeriod(sim, name, every);
-          Object.assign(span, { previous: span.taken, taken: sim.steps, isOpen: true });
-          sim.dispatch(begin, { taken: span.taken, previous: span.previous, collected: span.collected });
-        },
-      });
-      sim.addSystem({
-        name,
-        phase: 'events',
-        every,
-        uses: [],
-        run(_, { time: now, dt }) {
-          span.isOpen = false;
-          sim.dispatch(finish);
-          // Marks wait for the end of the event window, when every other clock has had its chance too.
-          const windowAt = (time: number): number => Math.floor(time / sim.eventResolution + 1e-9);
-          span.collected = sim.eventResolution === 0 || windowAt(now) > windowAt(now - dt) ? 1 : 0;
-          if (!span.collected) return;
-          const overdue = sim.time - BACKLOG * Math.max(sim.dt, sim.eventResolution);
-          return collect((entity, time) => {
-            sim.schedule(alarm, time, { entity, payload: span.taken, backdated: true });
-            if (time >= overdue) return;
-            sim.warn(`"${name}" fires faster than once a step, so its events lag. Lower dt and eventResolution.`);
-          });
-        },
-      });
-      const holder = over.find((term) => 'fields' in term) as Component;
-      sim.onSpawn(holder, ({ entity, time }) => restartClocks(sim, entity, time), { uses: 'entity' });
-      sim.on<number>(
-        alarm,
-        ({ entity, time, payload: begunAt }) => {
-          // An earlier event may have changed the entity since this one was found.
-          const start = sim.get(entity, 'clockStart');
-          const isVoid = sim.get(entity, 'clockNoticed') > begunAt && start <= time;
-          if (isVoid || !matches(sim, entity, over)) return;
-          restartClocks(sim, entity, Math.max(time, start));
-          sim.schedule(kind, time, { entity, payload });
-        },
-        { uses: 'entity' },
-      );
+  sim.register(Clocks, Clock);
+  const collect = markCollector(sim, over, Clock, field.mark);
+  // The rate is taken at both ends of each span, so that it may jump between spans.
+  const span = sim.state(name, { taken: sim.steps - 1, previous: 0, isOpen: false, collected: 0 });
+  sim.addSystem({
+    name: `begin-${name}`,
+    phase: 'degradation',
+    atStart: true,
+    derived: false,
+    uses: [],
+    run() {
+      if (span.isOpen) return;
+      checkPeriod(sim, name, every);
+      Object.assign(span, { previous: span.taken, taken: sim.steps, isOpen: true });
+      sim.dispatch(begin, { taken: span.taken, previous: span.previous, collected: span.collected });
     },
-  };
+  });
+  sim.addSystem({
+    name,
+    phase: 'events',
+    every,
+    catchUp: false,
+    uses: [],
+    run(_, { time: now, dt }) {
+      span.isOpen = false;
+      sim.dispatch(finish);
+      // Marks wait for the end of the event window, when every other clock has had its chance too.
+      const windowAt = (time: number): number => Math.floor(time / sim.eventResolution + 1e-9);
+      span.collected = sim.eventResolution === 0 || windowAt(now) > windowAt(now - dt) ? 1 : 0;
+      if (!span.collected) return;
+      const overdue = sim.time - BACKLOG * Math.max(sim.dt, sim.eventResolution);
+      return collect((entity, time) => {
+        sim.schedule(alarm, time, { entity, payload: span.taken, backdated: true });
+        if (time >= overdue) return;
+        sim.warn(`"${name}" fires faster than once a step, so its events lag. Lower dt and eventResolution.`);
+      });
+    },
+  });
+  onMatching(sim, over, ({ entity, time }) => restartClocks(sim, entity, time));
+  sim.on<number>(
+    alarm,
+    ({ entity, time, payload: begunAt }) => {
+      // An earlier event may have changed the entity since this one was found.
+      const start = sim.get(entity, 'clockStart');
+      const isVoid = sim.get(entity, 'clockNoticed') > begunAt && start <= time;
+      if (isVoid || !matches(sim, entity, over)) return;
+      restartClocks(sim, entity, Math.max(time, start));
+      sim.schedule(kind, time, { entity, payload });
+    },
+    { uses: 'entity' },
+  );
+}
+
+const rated = plugin({
+  name: ({ kind, name }) => name ?? `${kind}-rate`,
+  calledAs: 'rateEvent',
+  stage: 'events',
+  options: EVENT_RULE_OPTIONS,
+  checkOptions: ({ over }) => void alive(over),
+  build: (sim, options) => addRateEvent(sim, options.name ?? `${options.kind}-rate`, options),
+});
+
+/**
+ * Raises an event for each entity at a rate that depends on its state. The entity draws an exponential threshold; the
+ * rate is integrated by the trapezoid rule, and the event is dated to the moment at which the integral reaches it.
+ *
+ * @example
+ * sim.use(rateEvent({ kind: 'death', over: [Drug] }, (cell) => 0.1 * cell.dose));
+ */
+export function rateEvent<const T extends readonly Term[], P extends object>(
+  options: EventRuleOptions<T, P>,
+  rate: StateFormula<T, P, number>,
+): Plugin {
+  checkEventRule('rateEvent', options, rate);
+  return rated({ ...options, formula: rate });
 }

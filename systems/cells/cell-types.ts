@@ -1,6 +1,8 @@
 import { Cell, Dying } from '../../components/cell.ts';
+import { Growth } from '../../components/cell-behaviour.ts';
 import { Drag } from '../../components/motion.ts';
 import {
+  type Arrival,
   type Component,
   checkChoice,
   checkKeys,
@@ -10,6 +12,7 @@ import {
   InputError,
   type Simulation,
 } from '../../src/engine.ts';
+import { assignmentWatch } from './assignments.ts';
 import { Clocks, restartClocks } from './clocks.ts';
 import type { AdhesionTable } from './mechanics.ts';
 
@@ -49,7 +52,11 @@ interface Resolved {
 const MAX_ADHESIVE_TYPES = 16;
 /** Attraction this many times the law's own is about as stiff as the repulsion by which the step is chosen. */
 const STIFF_ADHESION = 2;
-const INSTALLED = 'cell types';
+
+/** How much stiffer than the law itself the stickiest pair of types is, or 1. */
+export function adhesiveStiffness(table: AdhesionTable | null | undefined): number {
+  return Math.max(1, ...(table ?? []).flat().map((factor) => factor / STIFF_ADHESION));
+}
 
 /** Holds a cell in place. It still pushes and pulls others, and its daughters are pinned too. */
 export function pin(sim: Simulation, cell: Entity): void {
@@ -59,6 +66,21 @@ export function pin(sim: Simulation, cell: Entity): void {
 /** Frees a pinned cell, by default with the standard drag. */
 export function unpin(sim: Simulation, cell: Entity, drag?: number): void {
   sim.add(cell, Drag, drag === undefined ? {} : { drag: checkNumber('drag', drag, { above: 0 }) });
+}
+
+/** The least or greatest value of a field among the entities that hold it and the cell types, or else its default. */
+export function extremeOf(
+  sim: Simulation,
+  holder: Component,
+  field: string,
+  pick: (a: number, b: number) => number,
+): number {
+  const column = sim.columns(holder)[field];
+  const typed = sim.categories.type?.flatMap(({ values }) => values[field] ?? []) ?? [];
+  const members = sim.query(holder);
+  let extreme = members.length > 0 ? column[members[0]] : sim.defaultOf(field);
+  for (const entity of members) extreme = pick(extreme, column[entity]);
+  return typed.reduce((a, b) => pick(a, b), extreme);
 }
 
 function withRequired(part: Component): Component[] {
@@ -97,43 +119,94 @@ function adhesionTable<N extends string>(names: readonly N[], pairs: Pairs<N>): 
   throw new InputError(`An adhesion table holds at most ${MAX_ADHESIVE_TYPES} types. Use a force law of your own.`);
 }
 
-/** Handles the event `differentiation`, whose payload names the new type, and completes cells spawned by number. */
+/** Keeps each cell's tag, components and values in step with its field `type`, however that comes to change. */
 function installTypes(sim: Simulation, names: readonly string[], types: Resolved[], tags: Component[]): void {
-  sim.state(INSTALLED, { names: [] as string[] }).names = [...names];
-  sim.columns(Clocks, Dying, ...types.flatMap(({ components }) => components));
-  const equip = (cell: Entity, { components, pinned }: Resolved): void => {
-    for (const part of components) if (!sim.has(cell, part)) sim.add(cell, part);
-    if (pinned) pin(sim, cell);
-  };
-  const typeOf = (cell: Entity): number =>
-    checkNumber(`The type of cell ${sim.get(cell, 'id')}`, sim.get(cell, 'type'), { min: 0, max: names.length - 1 });
-  sim.onSpawn(
+  const ownEntity = { uses: 'entity' } as const;
+  const cause = 'differentiation';
+  sim.register(Clocks, Dying);
+  const categories = types.map(({ components, values, pinned }, k) => ({
+    name: names[k],
+    components,
+    values,
+    without: pinned ? [Drag] : [],
+  }));
+  sim.categorise('type', categories);
+  const checked = (cell: Entity, number: number): number =>
+    checkNumber(`The type of cell ${sim.get(cell, 'id')}`, number, { min: 0, max: names.length - 1 });
+  const isAt = (cell: Entity, field: string, value: number): boolean =>
+    [value, Math.fround(value)].includes(sim.get(cell, field));
+  const taggedAs = (cell: Entity, except = -1): number =>
+    tags.findIndex((tag, k) => k !== except && sim.has(cell, tag));
+
+  function leave(cell: Entity, before: Resolved, after: Resolved): void {
+    const grows =
+      [before, after].some(({ components }) => components.includes(Growth)) ||
+      (sim.components.includes(Growth) && sim.has(cell, Growth));
+    // A value that has changed since the type gave it is the cell's own state, as is the size of a cell that grows.
+    for (const [field, value] of Object.entries(before.values))
+      if (isAt(cell, field, value) && !(field === 'radius' && grows)) sim.set(cell, { [field]: sim.defaultOf(field) });
+    // A component can go only after those that require it.
+    const leaving = before.components.filter((part) => !after.components.includes(part));
+    for (const part of leaving.toSorted((a, b) => withRequired(b).length - withRequired(a).length))
+      sim.remove(cell, part, { cause, unlessRequired: true });
+    if (before.pinned && !after.pinned) sim.add(cell, Drag, {}, { cause });
+  }
+
+  function enter(cell: Entity, type: number, why: string, isKept = (_: string): boolean => false): void {
+    const { components, values, pinned } = types[type];
+    for (const part of components) if (!sim.has(cell, part)) sim.add(cell, part, {}, { cause: why });
+    if (pinned) sim.remove(cell, Drag, { cause: why });
+    for (const field in values) if (!isKept(field)) sim.set(cell, { [field]: values[field] });
+    sim.set(cell, { type });
+  }
+
+  function differentiate(cell: Entity, type: number, time: number): void {
+    const before = taggedAs(cell, type);
+    if (sim.has(cell, Dying) || before < 0) {
+      // A dead cell keeps the type that it died with.
+      if (before >= 0) sim.remove(cell, tags[type]);
+      sim.set(cell, { type: before < 0 ? type : before });
+      return;
+    }
+    leave(cell, types[before], types[type]);
+    enter(cell, type, cause);
+    restartClocks(sim, cell, time);
+  }
+
+  sim.onAdd(
     Cell,
-    ({ entity }) => {
-      const number = typeOf(entity);
-      if (sim.has(entity, tags[number])) return;
-      equip(entity, types[number]);
-      for (const [field, value] of Object.entries(types[number].values)) {
-        const [now, initial] = [sim.get(entity, field), sim.defaultOf(field)];
-        if (now === initial || now === Math.fround(initial)) sim.set(entity, { [field]: value });
-      }
+    ({ entity, time, given, cause: why }) => {
+      const [tagged, named] = [taggedAs(entity), checked(entity, sim.get(entity, 'type'))];
+      const isComplete = why === 'division' || why === 'clone' || (given.includes('type') && why !== 'add');
+      if (isComplete && tagged >= 0) return tagged === named ? undefined : differentiate(entity, named, time);
+      const type =
+        tagged >= 0 && !given.includes('type') && isAt(entity, 'type', sim.defaultOf('type')) ? tagged : named;
+      if (tagged >= 0 && tagged !== type) sim.remove(entity, tags[tagged]);
+      enter(entity, type, why, (field) => given.includes(field) || !isAt(entity, field, sim.defaultOf(field)));
     },
-    { uses: 'entity' },
+    ownEntity,
   );
+  tags.forEach((tag, type) => {
+    const adopt = ({ entity, time, cause: why }: Arrival): void => {
+      if (why === 'add' && sim.has(entity, Cell)) differentiate(entity, type, time);
+    };
+    sim.onAdd(tag, adopt, ownEntity);
+  });
   sim.on<string>(
     'differentiation',
-    ({ entity, time, payload }) => {
-      const number = names.indexOf(checkChoice('cell type (the payload of differentiation)', payload, names));
-      const [before, after] = [types[typeOf(entity)], types[number]];
-      if (before === after || sim.has(entity, Dying)) return;
-      for (const part of before.components) if (!after.components.includes(part)) sim.remove(entity, part);
-      for (const field in before.values) sim.set(entity, { [field]: sim.defaultOf(field) });
-      if (before.pinned) unpin(sim, entity);
-      equip(entity, after);
-      sim.set(entity, { ...after.values, type: number });
-      restartClocks(sim, entity, time);
-    },
-    { uses: 'entity' },
+    ({ entity, time, payload }) =>
+      differentiate(
+        entity,
+        names.indexOf(checkChoice('cell type (the payload of differentiation)', payload, names)),
+        time,
+      ),
+    ownEntity,
+  );
+  const expectations = tags.map((tag, value) => ({ over: [Cell, tag], value }));
+  sim.addSystem(
+    assignmentWatch('assigned-types', 'type', expectations, (entity, type) =>
+      sim.schedule('differentiation', sim.time, { entity, payload: names[checked(entity, type)] }),
+    ),
   );
 }
 
@@ -161,15 +234,12 @@ export function cellTypes<const N extends string>(
     adhesion,
     install: (sim) => installTypes(sim, names, types, tags),
     limitingDrag: (standard) =>
-      Math.min(...types.map(({ values }) => values.drag ?? standard)) /
-      Math.max(1, ...(adhesion ?? []).flat().map((factor) => factor / STIFF_ADHESION)),
+      Math.min(...types.map(({ values }) => values.drag ?? standard)) / adhesiveStiffness(adhesion),
     spawn(sim, name, values = {}) {
       const type = names.indexOf(checkChoice('cell type', name, names));
-      if (sim.state(INSTALLED, { names: [] as string[] }).names[type] !== name)
+      if (sim.categories.type?.[type]?.name !== name)
         throw new InputError('Give the types to the cells plugin first, as in sim.use(cells({ types })).');
-      const cell = sim.spawn([Cell, ...types[type].components], { ...types[type].values, ...values, type });
-      if (types[type].pinned) pin(sim, cell);
-      return cell;
+      return sim.spawn([Cell], { ...values, type });
     },
   };
 }

@@ -1,106 +1,54 @@
+// The centre-based model: drag dx/dt = the sum of central forces from a cell's neighbours.
+// Mathias, Coulier, Bouchnita and Hellander 2020, https://doi.org/10.1007/s11538-020-00810-2
+
 import { Cell, Pressure } from '../../components/cell.ts';
 import { Drag } from '../../components/motion.ts';
 import {
   brief,
   checkChoice,
-  checkKeys,
-  checkNumber,
   InputError,
   type LifeEvent,
-  type Plugin,
+  type OptionsOf,
+  type ParamValues,
+  param,
+  plugin,
   type Simulation,
 } from '../../src/engine.ts';
-import { DEFAULT_INTEGRATOR, type IntegratorName, overdamped } from '../integration/overdamped.ts';
+import { INTEGRATOR_OPTIONS, overdamped } from '../integration/overdamped.ts';
 import type { CellTypes } from './cell-types.ts';
+import { defaultStep, limitOfGivenStep, type StepSettings } from './default-step.ts';
 import type { ForceLaw } from './force-law.ts';
 import { type LawName, laws } from './laws.ts';
-import { addLifeCycle, type LifeCycle } from './life-cycle.ts';
-import { addMechanics } from './mechanics.ts';
-import {
-  DIVISION_SEPARATION,
-  diameterOf,
-  type PairOptions,
-  restDistance,
-  roundStep,
-  safeStep,
-  stepBounds,
-} from './relaxation.ts';
+import { addLifeCycle, LIFE_CYCLE_OPTIONS } from './life-cycle.ts';
+import { addMechanics, reachOf } from './mechanics.ts';
+import { diameterOf, restDistance } from './relaxation.ts';
 
-export interface CellOptions extends LifeCycle {
-  /** By default `cubic`. */
-  force?: ForceLaw | LawName;
-  /** By default `midpoint`. */
-  integrator?: IntegratorName;
-  /** By default a safe step for the law and the integrator. */
-  dt?: number;
-  /** For `adaptive` and `backward-euler`: the error allowed in a step, in cell diameters. */
-  tolerance?: number;
-  /** The drag that cells start with. */
-  drag?: number;
-  /** How far apart daughters start, in diameters of their mother. */
-  separation?: number;
-  /** Made by `cellTypes`. */
-  types?: CellTypes;
-  /** Gives every cell Pressure, and keeps it up to date. */
-  pressure?: boolean;
-}
-
-const OPTION_KEYS = [
-  'force',
-  'integrator',
-  'dt',
-  'tolerance',
-  'drag',
-  'separation',
-  'cycle',
-  'lifetime',
-  'orientation',
-  'types',
-  'pressure',
-];
-
-/** Each integrator's default step as a multiple of the safe Euler step. Adams-Bashforth is stable over half the interval. */
-const STEP_FACTORS: Record<IntegratorName, number> = {
-  euler: 1,
-  midpoint: 1,
-  heun: 1,
-  'adams-bashforth': 0.5,
-  adaptive: 40,
-  'backward-euler': 4,
+const OPTIONS = {
+  force: param.value<ForceLaw | LawName>({
+    default: 'cubic',
+    about: 'The force between two cells',
+    expected: 'the name of a law, or made by pairForce(formula, params)',
+    accepts: (value) => typeof value === 'string' || typeof (value as ForceLaw).at === 'function',
+  }),
+  ...INTEGRATOR_OPTIONS,
+  dt: param.number({ optional: true, above: 0, unit: 'time', about: 'By default the step follows the stiffness' }),
+  drag: param.number({ default: 1, above: 0, unit: 'force time/length', about: 'The drag that cells start with' }),
+  ...LIFE_CYCLE_OPTIONS,
+  types: param.value<CellTypes>({
+    optional: true,
+    about: 'Named types of cell',
+    expected: 'made by cellTypes({ ... })',
+    accepts: (value) => typeof (value as CellTypes).install === 'function',
+  }),
+  pressure: param.flag({ default: false, about: 'Gives every cell Pressure, and keeps it up to date' }),
 };
 
-function resolveLaw(force: ForceLaw | LawName = 'cubic'): ForceLaw {
-  if (typeof force === 'string') return laws[checkChoice('force law', force, Object.keys(laws) as LawName[])];
-  if (typeof force.at !== 'function')
-    throw new InputError('force must be the name of a law, or made by pairForce(formula, params).');
-  return force;
+function resolveLaw(force: ForceLaw | LawName): ForceLaw {
+  return typeof force === 'string' ? laws[checkChoice('force law', force, Object.keys(laws) as LawName[])] : force;
 }
 
-function adviseOnStep(sim: Simulation, law: ForceLaw, integrator: IntegratorName, pair: Required<PairOptions>): void {
-  // Without repulsion between daughters there is no bound, and the model must choose dt.
-  if (!(pair.separation < 0.99 * (restDistance(law) ?? 0) && law.at(pair.separation) < 0)) return;
-  const factor = STEP_FACTORS[integrator];
-  const advised = roundStep(factor * safeStep(law, pair));
-  sim.suggestStep(factor > 1 && advised < 60 ? Math.min(advised, 1) : advised);
-  if (factor > 1) return;
-  const { monotonicity, stability } = stepBounds(law, pair);
-  let checked = 0;
-  // dt can still be set after the plugin is added.
-  sim.addSystem({
-    name: 'check-step',
-    phase: 'neighbours',
-    uses: [],
-    run() {
-      if (sim.dt === checked) return;
-      checked = sim.dt;
-      if (checked <= monotonicity) return;
-      const also = checked > stability ? ` and its stability bound of ${brief(stability, 3)}` : '';
-      sim.warn(
-        `dt = ${checked} is past the ${law.name} law's monotonicity bound of ${brief(monotonicity, 3)}${also}, ` +
-          `so daughters can overshoot and the shape of the population will be wrong. Use dt = ${advised}.`,
-      );
-    },
-  });
+function settingsOf(options: ParamValues<typeof OPTIONS>): StepSettings {
+  return { ...options, law: resolveLaw(options.force) };
 }
 
 /** The least and greatest stretch of the law among cells at their birth, or 0 while there is none. */
@@ -112,60 +60,59 @@ function trackSizes(sim: Simulation, { diameter }: ForceLaw): { least: number; g
     sizes.least = Math.min(sizes.least || size, size);
     sizes.greatest = Math.max(sizes.greatest, size);
   };
-  sim.onSpawn(Cell, note, { uses: 'entity' });
+  sim.onAdd(Cell, note, { uses: 'entity' });
   return sizes;
 }
 
-/** Otherwise a rule on pressure would silently do nothing. */
-function refuseUnmeasuredPressure(sim: Simulation): void {
-  let isChecked = false;
-  const check = (): void => {
-    if (!isChecked && sim.components.includes(Pressure))
-      throw new InputError('The model uses Pressure, which only cells({ pressure: true }) measures. Add that option.');
-    isChecked = true;
-  };
-  sim.onSpawn(Cell, check, { uses: [] });
-}
+/**
+ * Centre-based cells: overlapping spheres that push and pull in pairs, divide and die. With the default law, lengths
+ * are in cell diameters and times in hours. It sets the default radius and drag, so use it before spawning cells.
+ *
+ * @example
+ * sim.use(cells({ force: 'morse', cycle: waiting.erlang(18, 8) }));
+ * sim.spawn([Cell], { x: 0, y: 0 });
+ */
+export const cells = plugin({
+  name: 'cells',
+  stage: 'mechanics',
+  options: OPTIONS,
+  checkOptions: ({ force }) => void resolveLaw(force),
+  serves: [Cell, 'division', 'death'],
+  stepLimit(sim, options) {
+    // Once the run is under way, the integrator measures the stiffness itself.
+    if (sim.steps > 0) return undefined;
+    if (sim.isDtGiven) return limitOfGivenStep(sim, settingsOf(options));
+    return { advised: defaultStep(sim, settingsOf(options)) ?? Infinity };
+  },
+  check(sim, { pressure }) {
+    if (pressure || !sim.components.includes(Pressure)) return;
+    throw new InputError('The model uses Pressure, which only cells({ pressure: true }) measures. Add that option.');
+  },
+  build(sim, options) {
+    const { integrator, tolerance, dt, drag, types, pressure } = options;
+    const law = resolveLaw(options.force);
+    // The law is compiled first, so that a mistake in it is explained before it is called.
+    addMechanics(sim, law, types?.adhesion ?? null, pressure);
+    const diameter = diameterOf(law);
+    if (sim.count(Cell) > 0 && (diameter !== 1 || drag !== 1))
+      throw new InputError('Add the cells plugin before spawning cells, since it sets their default radius and drag.');
+    sim.require(Cell, Drag);
+    sim.setDefaults(Cell, { radius: (law.diameter ?? (restDistance(law) ? brief(diameter, 12) : 1)) / 2 });
+    sim.setDefaults(Drag, { drag });
+    types?.install(sim);
+    addLifeCycle(sim, options);
+    const sizes = trackSizes(sim, law);
+    const [length, maxMove] = [() => diameter * (sizes.least || 1), () => law.range * (sizes.greatest || 1)];
+    sim.use(overdamped({ integrator, tolerance, length, maxMove }));
+    if (dt !== undefined) sim.dt = dt;
+  },
+});
 
-/** Centre-based cells: overlapping spheres that push and pull in pairs, divide and die. */
-export function cells(options: CellOptions = {}): Plugin {
-  checkKeys('option of cells', options, OPTION_KEYS);
-  for (const key of ['cycle', 'lifetime'] as const) {
-    if (options[key] !== undefined && typeof options[key] !== 'function') {
-      throw new InputError(`${key} must be a distribution, such as waiting.fixed(24) or waiting.erlang(24, 8).`);
-    }
-  }
-  const { integrator = DEFAULT_INTEGRATOR, tolerance, dt, types, pressure = false } = options;
-  if (types !== undefined && typeof types?.install !== 'function')
-    throw new InputError('types must be made by cellTypes({ ... }).');
-  const law = resolveLaw(options.force);
-  const drag = checkNumber('drag', options.drag ?? 1, { above: 0 });
-  const separation = checkNumber('separation', options.separation ?? DIVISION_SEPARATION, { min: 0, max: 2 });
-  return {
-    name: 'cells',
-    build(sim) {
-      // The law is compiled first, so that a mistake in it is explained before it is called.
-      addMechanics(sim, law, types?.adhesion ?? null, pressure);
-      if (!pressure) refuseUnmeasuredPressure(sim);
-      const diameter = diameterOf(law);
-      const hadDefaults = sim.query(Cell).length > 0 && (diameter !== 1 || drag !== 1);
-      if (hadDefaults)
-        throw new InputError(
-          'Add the cells plugin before spawning cells, since it sets their default radius and drag.',
-        );
-      sim.require(Cell, Drag);
-      sim.setDefaults(Cell, { radius: (law.diameter ?? (restDistance(law) ? brief(diameter, 12) : 1)) / 2 });
-      sim.setDefaults(Drag, { drag });
-      types?.install(sim);
-      addLifeCycle(sim, options, separation);
-      const sizes = trackSizes(sim, law);
-      const [length, maxMove] = [() => diameter * (sizes.least || 1), () => law.range * (sizes.greatest || 1)];
-      sim.use(overdamped({ integrator, tolerance, length, maxMove }));
-      if (dt !== undefined) sim.dt = dt;
-      adviseOnStep(sim, law, integrator, {
-        separation: Math.min(Math.max(separation, 0.01), DIVISION_SEPARATION) * diameter,
-        drag: types?.limitingDrag(drag) ?? drag,
-      });
-    },
-  };
+export type CellOptions = OptionsOf<typeof cells>;
+
+/** The range of the cells' forces, in sums of radii, or 0 if it has no such form. A sum with the same shares their list. */
+export function forceReach(sim: Simulation): number {
+  const options = cells.optionsIn(sim);
+  const range = options && reachOf(resolveLaw(options.force));
+  return typeof range === 'object' ? range.times : 0;
 }

@@ -8,6 +8,6 @@ export const Clocks = component('Clocks', { clockStart: 0, clockNoticed: { type:
  * A waiting time driven by a rate has no memory, so this adds no bias.
  */
 export function restartClocks(sim: Simulation, entity: Entity, time: number): void {
-  // Asking registers the component. An entity that has yet to join is restarted when it does.
-  if (sim.has(entity, Clocks)) sim.set(entity, { clockStart: time, clockNoticed: sim.steps });
+  sim.register(Clocks);
+  sim.set(entity, { clockStart: time, clockNoticed: sim.steps });
 }

@@ -2,7 +2,7 @@
 
 import { Cell } from '../../components/cell.ts';
 import { type ParamValues, type Plugin, param, type Units } from '../../src/engine.ts';
-import { DEFAULT_INTEGRATOR, INTEGRATORS } from '../integration/overdamped.ts';
+import { INTEGRATOR_OPTIONS } from '../integration/overdamped.ts';
 import { type CellOptions, cells } from './cells.ts';
 import { colonyRadius } from './colony-radius.ts';
 import type { ForceLaw } from './force-law.ts';
@@ -28,20 +28,14 @@ export const lawParams = {
 
 export const mechanicsParams = {
   ...lawParams,
-  integrator: param.choice(INTEGRATORS, { default: DEFAULT_INTEGRATOR, about: 'The time-stepping scheme' }),
+  integrator: INTEGRATOR_OPTIONS.integrator,
   dt: param.number({
     default: null,
     above: 0,
     unit: TIME,
     about: 'The step, or the longest step if adaptive; by default a safe one for the law',
   }),
-  tolerance: param.number({
-    default: 1e-4,
-    min: 1e-12,
-    max: 0.1,
-    unit: 'cell diameters',
-    about: 'Error allowed in an adaptive or implicit step',
-  }),
+  tolerance: INTEGRATOR_OPTIONS.tolerance,
 };
 
 export function lawFrom({ force, forceParams, relaxationTime }: ParamValues<typeof lawParams>): ForceLaw {

@@ -1,18 +1,36 @@
-import { Cell } from '../../components/cell.ts';
-import { AXES, brief, type Entity, InputError, type Random, type Simulation, type Vector } from '../../src/engine.ts';
-import type { WaitingTime } from './waiting-times.ts';
+import { Cell, Dying } from '../../components/cell.ts';
+import {
+  AXES,
+  brief,
+  type Entity,
+  InputError,
+  type ParamValues,
+  param,
+  type Random,
+  type Simulation,
+  type Vector,
+  without,
+} from '../../src/engine.ts';
+import { DIVISION_SEPARATION } from './relaxation.ts';
+import { type WaitingTime, waitingOption } from './waiting-times.ts';
 
 /** The line along which daughters are placed: a fixed vector, or one worked out for each mother. */
 export type Orientation = Partial<Vector> | ((mother: Entity, random: Random) => Partial<Vector>);
 
-export interface LifeCycle {
-  /** The time from birth to division. Without it, cells divide only on events that the model schedules. */
-  cycle?: WaitingTime;
-  /** The time from birth to death, if the cell has not divided by then. */
-  lifetime?: WaitingTime;
-  /** Random by default. */
-  orientation?: Orientation;
-}
+export const LIFE_CYCLE_OPTIONS = {
+  cycle: waitingOption('From birth to division. Without it, cells divide only on events that the model schedules'),
+  lifetime: waitingOption('From birth to death, if the cell has not divided by then'),
+  separation: param.number({
+    ...{ default: DIVISION_SEPARATION, min: 0, max: 2 },
+    about: 'How far apart daughters start, in diameters of their mother',
+  }),
+  orientation: param.value<Orientation>({
+    optional: true,
+    about: 'The line along which daughters are placed; by default a random one',
+    expected: 'a vector such as { x: 1 }, or a function of the mother that gives one',
+    accepts: (value) => typeof value === 'function' || (typeof value === 'object' && !Array.isArray(value)),
+  }),
+};
 
 const OWN_ENTITY = { uses: 'entity' } as const;
 
@@ -50,7 +68,8 @@ function checkFounder(sim: Simulation, cell: Entity): void {
  * Handles the events `division` and `death`. A division ends the mother and makes two daughters with new ids,
  * `separation` diameters apart, which inherit all her components.
  */
-export function addLifeCycle(sim: Simulation, { cycle, lifetime, orientation }: LifeCycle, separation: number): void {
+export function addLifeCycle(sim: Simulation, options: ParamValues<typeof LIFE_CYCLE_OPTIONS>): void {
+  const { cycle, lifetime, orientation, separation } = options;
   const scheduleAfter = (kind: string, wait: WaitingTime, entity: Entity, birth: number): void => {
     const delay = wait(sim.random(kind, entity), entity);
     if (!(delay > 0))
@@ -59,7 +78,7 @@ export function addLifeCycle(sim: Simulation, { cycle, lifetime, orientation }: 
       );
     if (delay < Infinity) sim.schedule(kind, birth + delay, { entity });
   };
-  sim.onSpawn(
+  sim.onAdd(
     Cell,
     ({ entity, time }) => {
       if (sim.get(entity, 'founder') < 0) {
@@ -80,17 +99,13 @@ export function addLifeCycle(sim: Simulation, { cycle, lifetime, orientation }: 
       const [parent, generation] = [sim.get(mother, 'id'), sim.get(mother, 'generation') + 1];
       const half = separation * sim.get(mother, 'radius');
       for (const offset of [half, -half]) {
-        sim.clone(mother, {
-          x: x + offset * axis.x,
-          y: y + offset * axis.y,
-          z: z + offset * axis.z,
-          parent,
-          generation,
-        });
+        const place = { x: x + offset * axis.x, y: y + offset * axis.y, z: z + offset * axis.z };
+        sim.clone(mother, { ...place, parent, generation }, { cause: 'division' });
       }
       sim.destroy(mother, 'divided');
     },
     OWN_ENTITY,
   );
+  sim.restrict('division', without(Dying));
   sim.on('death', ({ entity }) => sim.destroy(entity, 'died'), { uses: [] });
 }

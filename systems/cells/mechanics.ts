@@ -10,6 +10,7 @@ import {
   type Range,
   rule,
   type Simulation,
+  type Sum,
   type System,
   type View,
 } from '../../src/engine.ts';
@@ -57,12 +58,11 @@ function constantsOf(law: ForceLaw, adhesion: AdhesionTable | null): Constants {
   return { formula, params, gain, diameter, range, fixedStrength, adhesion, tension, along };
 }
 
-/** The range of the force sum, in sums of radii, or 0 if it is a fixed distance. A sum with the same shares its list. */
-export function forceReach(sim: Simulation): { times: number } {
-  return sim.state('reach of cell forces', { times: 0 });
+export function reachOf({ range, diameter, options }: ForceLaw): Range<'radius'> {
+  return options.hysteresis ? TOUCHING : diameter ? { field: 'radius', times: range / diameter } : range;
 }
 
-function addPressure(sim: Simulation): void {
+function addPressure(sim: Simulation, forces: Sum<never>): void {
   sim.require(Cell, Pressure);
   const clear = rule({ name: 'clear-pressure', over: [Cell, Load] }, (cell) => {
     cell.compressiveLoad = 0;
@@ -73,6 +73,15 @@ function addPressure(sim: Simulation): void {
   });
   sim.addSystem(clear, { phase: 'neighbours' });
   sim.addSystem(press, { phase: 'correction' });
+  sim.addSystem({
+    name: 'first-pressure',
+    after: 'pressure',
+    derived: true,
+    uses: [],
+    run(_, { dt }) {
+      if (dt === 0 && sim.steps === 0) for (const kernel of [clear, forces, press]) sim.dispatch(kernel);
+    },
+  });
 }
 
 const TOUCHING: Range<'radius'> = { field: 'radius', times: 1 };
@@ -125,8 +134,7 @@ export function addMechanics(sim: Simulation, law: ForceLaw, table: AdhesionTabl
   const over = [Cell, ...components] as [typeof Cell];
   for (const component of components) sim.require(Cell, component);
   const reach = law.range / (law.diameter ?? 1);
-  const range: Range<'radius'> = hysteresis ? TOUCHING : law.diameter ? { field: 'radius', times: reach } : law.range;
-  if (typeof range === 'object') forceReach(sim).times = range.times;
+  const range = reachOf(law);
   const summed = (pressure ? [...over, Load] : over) as [typeof Cell, typeof Load];
   const forces = neighbourSum(
     { name: 'cell-forces', over: summed, range, params: { ...params, pressure }, accumulate: true },
@@ -137,7 +145,7 @@ export function addMechanics(sim: Simulation, law: ForceLaw, table: AdhesionTabl
     },
   );
   sim.addSystem(forces, { phase: 'force' });
-  if (pressure) addPressure(sim);
+  if (pressure) addPressure(sim, forces);
   if (hysteresis) {
     const adhesion = linkSum(
       { name: 'contact-forces', over, links: Contact, params, accumulate: true },

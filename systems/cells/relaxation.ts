@@ -1,6 +1,7 @@
 // Two daughters moving apart, dr/dt = -2 F(r) / drag: the test by which Mathias et al. 2020 compare laws and steps.
 
 import { brief, checkKeys, checkNumber, InputError, portableMath } from '../../src/engine.ts';
+import { roundStep } from '../integration/motion.ts';
 import type { ForceLaw } from './force-law.ts';
 
 /** Daughters start this fraction of a diameter apart. */
@@ -80,13 +81,6 @@ export function stepBounds(law: ForceLaw, options: PairOptions = {}): StepBounds
     stability = Math.min(stability, (drag * (r - rest)) / law.at(r));
   }
   return { monotonicity: stability / 2, stability };
-}
-
-/** The largest of 1, 2, 2.5 and 5 times a power of ten that is within `limit`. Below 1, it divides the unit of time. */
-export function roundStep(limit: number): number {
-  const exponent = Math.floor(Math.log10(limit));
-  const candidates = [10, 5, 2.5, 2, 1, 0.5].map((digits) => brief(digits * 10 ** exponent));
-  return candidates.find((step) => step <= limit * (1 + 1e-9)) as number;
 }
 
 /**

@@ -1,7 +1,12 @@
-import { checkNumber, type Entity, type Random } from '../../src/engine.ts';
+import { checkNumber, type Entity, type Param, param, type Random } from '../../src/engine.ts';
 
 /** Draws how long a cell waits, from its birth, for an event. Infinity means never. */
 export type WaitingTime = (random: Random, cell: Entity) => number;
+
+export function waitingOption(about: string): Param<WaitingTime | undefined> {
+  const expected = 'a distribution, such as waiting.fixed(24) or waiting.erlang(24, 8)';
+  return param.value<WaitingTime>({ optional: true, about, expected, accepts: (value) => typeof value === 'function' });
+}
 
 const POSITIVE = { above: 0 };
 

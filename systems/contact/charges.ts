@@ -4,23 +4,22 @@ import {
   checkNumber,
   InputError,
   neighbourSum,
-  type Plugin,
+  type OptionsOf,
+  param,
+  plugin,
   rule,
   type Simulation,
 } from '../../src/engine.ts';
-import { checkVector } from '../integration/inertial.ts';
+import { checkVector, inertial } from '../integration/inertial.ts';
 import { isLeapfrog, kickLength, Lead } from '../integration/kick-drift.ts';
+import { vectorOption } from '../options.ts';
 
-export interface ChargeOptions {
-  /** Force over charge. */
-  electricField?: readonly number[];
-  /** Force over charge and speed. In 2D it lies along z. */
-  magneticField?: readonly number[];
-  /** Coulomb's force between charges nearer than `range`. By default they do not feel one another. */
-  coulomb?: { permittivity: number; range: number };
+interface Coulomb {
+  permittivity: number;
+  range: number;
 }
 
-function addCoulomb(sim: Simulation, coulomb: NonNullable<ChargeOptions['coulomb']>): void {
+function addCoulomb(sim: Simulation, coulomb: Coulomb): void {
   checkKeys('option of coulomb', coulomb, ['permittivity', 'range']);
   const params = { strength: 1 / (4 * Math.PI * checkNumber('permittivity', coulomb.permittivity, { above: 0 })) };
   const range = checkNumber('The range of coulomb', coulomb.range, { above: 0 });
@@ -84,24 +83,36 @@ function addGyration(sim: Simulation, field: readonly number[]): void {
 }
 
 /** Uniform electric and magnetic fields, and Coulomb's force, on every entity with Charge. */
-export function charges(options: ChargeOptions = {}): Plugin {
-  checkKeys('option of charges', options, ['electricField', 'magneticField', 'coulomb']);
-  return {
-    name: 'charges',
-    build(sim) {
-      const field = checkVector('electricField', options.electricField ?? [0, 0], sim);
-      const magnetic = checkVector('magneticField', options.magneticField ?? [0, 0]);
-      if (sim.space.dimensions === 2 && (magnetic[0] !== 0 || magnetic[1] !== 0)) {
-        throw new InputError('In 2D, magneticField must be [0, 0, B], or it would turn charges out of the plane.');
-      }
-      const electric = rule({ name: 'electric-field', over: [Charge], params: { field } }, (particle, p) => {
-        particle.fx += particle.charge * p.field[0];
-        particle.fy += particle.charge * p.field[1];
-        particle.fz += particle.charge * p.field[2];
-      });
-      if (field.some(Boolean)) sim.addSystem(electric, { phase: 'force' });
-      if (magnetic.some(Boolean)) addGyration(sim, magnetic);
-      if (options.coulomb) addCoulomb(sim, options.coulomb);
-    },
-  };
-}
+export const charges = plugin({
+  name: 'charges',
+  stage: 'coupling',
+  options: {
+    electricField: vectorOption('Force over charge'),
+    magneticField: vectorOption('Force over charge and speed. In 2D it lies along z'),
+    coulomb: param.value<Coulomb>({
+      optional: true,
+      about: "Coulomb's force between charges nearer than `range`. By default they do not feel one another",
+      expected: '{ permittivity, range }',
+      accepts: (value) => typeof value === 'object',
+    }),
+  },
+  serves: [Charge],
+  needs: ({ magneticField }) => (magneticField?.some(Boolean) ? [inertial()] : []),
+  build(sim, options) {
+    const field = checkVector('electricField', options.electricField ?? [0, 0], sim);
+    const magnetic = checkVector('magneticField', options.magneticField ?? [0, 0]);
+    if (sim.space.dimensions === 2 && (magnetic[0] !== 0 || magnetic[1] !== 0)) {
+      throw new InputError('In 2D, magneticField must be [0, 0, B], or it would turn charges out of the plane.');
+    }
+    const electric = rule({ name: 'electric-field', over: [Charge], params: { field } }, (particle, p) => {
+      particle.fx += particle.charge * p.field[0];
+      particle.fy += particle.charge * p.field[1];
+      particle.fz += particle.charge * p.field[2];
+    });
+    if (field.some(Boolean)) sim.addSystem(electric, { phase: 'force' });
+    if (magnetic.some(Boolean)) addGyration(sim, magnetic);
+    if (options.coulomb) addCoulomb(sim, options.coulomb);
+  },
+});
+
+export type ChargeOptions = OptionsOf<typeof charges>;

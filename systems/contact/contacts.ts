@@ -1,11 +1,13 @@
+import { Collider } from '../../components/collider.ts';
 import { Mass } from '../../components/motion.ts';
 import {
   AXES,
-  checkChoice,
   checkKeys,
   checkNumber,
   InputError,
-  type Plugin,
+  type OptionsOf,
+  param,
+  plugin,
   type RuleStep,
   rule,
   type Simulation,
@@ -13,10 +15,10 @@ import {
   without,
 } from '../../src/engine.ts';
 import { checkVector } from '../integration/inertial.ts';
-import { type Ball, COLLIDERS, type ContactModel, type Plane } from './collision.ts';
+import { type Ball, COLLIDERS, type Plane } from './collision.ts';
 import { addHertzContact } from './hertz.ts';
 import { addImpulseContact } from './impulse.ts';
-import { adviseOnStep, complianceOf } from './step.ts';
+import { complianceOf, contactStepLimit } from './step.ts';
 
 export interface ContactSurface {
   /** For `hertz`: the damping ratio of a collision. By default 0. */
@@ -34,17 +36,7 @@ export interface ContactWall extends ContactSurface {
   normal: readonly number[];
 }
 
-export interface ContactOptions extends ContactSurface {
-  /** By default `hertz`. */
-  model?: ContactModel;
-  /** Beside the walls of the space. */
-  walls?: readonly ContactWall[];
-  /** For choosing the step: the speed of the fastest collision, if it will exceed every starting speed. */
-  impactSpeed?: number;
-  /** There is no friction at or below this speed of sliding, whose direction is lost in rounding. By default 1e-9. */
-  leastSlip?: number;
-}
-
+const SMOOTH = { damping: 0, restitution: 1, friction: 0 };
 const SURFACE_KEYS = ['damping', 'restitution', 'friction'];
 
 function checkSurface(given: ContactSurface, usual: Required<ContactSurface>, model: string): Required<ContactSurface> {
@@ -101,25 +93,58 @@ const PREPARATIONS = [
   ),
 ];
 
-/** Collisions of every Collider with the others and with walls. The spheres do not spin. */
-export function contacts(options: ContactOptions = {}): Plugin {
-  checkKeys('option of contacts', options, ['model', 'walls', 'impactSpeed', 'leastSlip', ...SURFACE_KEYS]);
-  const model = checkChoice('contact model', options.model ?? 'hertz', ['hertz', 'impulse']);
-  const surface = checkSurface(options, { damping: 0, restitution: 1, friction: 0 }, model);
-  const leastSlip = checkNumber('leastSlip', options.leastSlip ?? 1e-9, { min: 0 });
-  const impactSpeed = checkNumber('impactSpeed', options.impactSpeed ?? 0, { min: 0 });
-  if (!Array.isArray(options.walls ?? [])) throw new InputError('walls must be a list of { point, normal }.');
-  return {
-    name: 'contacts',
-    build(sim) {
-      const walls = [...wallsOfSpace(sim), ...(options.walls ?? [])].map((wall) => ({
-        ...planeOf(sim, wall),
-        ...checkSurface(wall, surface, model),
-      }));
-      for (const kernel of PREPARATIONS) sim.addSystem(kernel, { phase: 'neighbours' });
-      const law = { ...surface, leastSlip, walls, isFlat: sim.space.dimensions === 2 };
-      (model === 'hertz' ? addHertzContact : addImpulseContact)(sim, law);
-      adviseOnStep(sim, model, impactSpeed);
-    },
-  };
-}
+/**
+ * Collisions of every Collider with the others and with walls. The spheres do not spin. It goes with `inertial`.
+ *
+ * @example
+ * sim.use(contacts({ damping: 0.1, walls: [{ point: [0, 0], normal: [0, 1] }] }));
+ */
+export const contacts = plugin({
+  name: 'contacts',
+  stage: 'mechanics',
+  options: {
+    model: param.choice(['hertz', 'impulse'], { default: 'hertz' }),
+    damping: param.number({
+      optional: true,
+      min: 0,
+      about: 'For `hertz`: the damping ratio of a collision. By default 0',
+    }),
+    restitution: param.number({
+      optional: true,
+      min: 0,
+      max: 1,
+      about: 'For `impulse`: the speed of parting over that of approach. By default 1',
+    }),
+    friction: param.number({ default: 0, min: 0, about: 'The coefficient of sliding friction' }),
+    walls: param.value<readonly ContactWall[]>({
+      ...{ default: [], about: 'Beside the walls of the space' },
+      ...{ expected: 'a list of { point, normal }', accepts: Array.isArray },
+    }),
+    impactSpeed: param.number({
+      default: 0,
+      min: 0,
+      about: 'For choosing the step: the speed of the fastest collision, if it will exceed every starting speed',
+    }),
+    leastSlip: param.number({
+      default: 1e-9,
+      min: 0,
+      about: 'There is no friction at or below this speed of sliding, whose direction is lost in rounding',
+    }),
+  },
+  checkOptions: (options) => void checkSurface(options, SMOOTH, options.model),
+  serves: [Collider],
+  stepLimit: (sim, { model, impactSpeed }) => contactStepLimit(sim, model, impactSpeed),
+  build(sim, options) {
+    const { model, leastSlip } = options;
+    const surface = checkSurface(options, SMOOTH, model);
+    const walls = [...wallsOfSpace(sim), ...options.walls].map((wall) => ({
+      ...planeOf(sim, wall),
+      ...checkSurface(wall, surface, model),
+    }));
+    for (const kernel of PREPARATIONS) sim.addSystem(kernel, { phase: 'neighbours' });
+    const law = { ...surface, leastSlip, walls, isFlat: sim.space.dimensions === 2 };
+    (model === 'hertz' ? addHertzContact : addImpulseContact)(sim, law);
+  },
+});
+
+export type ContactOptions = OptionsOf<typeof contacts>;

@@ -1,11 +1,11 @@
 import { Grain, Lipid } from '../../components/bilayer.ts';
 import {
   AXES,
-  checkKeys,
-  checkNumber,
   type Entity,
   InputError,
   type Plugin,
+  param,
+  plugin,
   type Results,
   type Simulation,
   SimulationError,
@@ -45,52 +45,60 @@ function pole(sim: Simulation, lipids: readonly Entity[], sense: number): Entity
   return lipids.reduce((best, lipid) => (sense * (x[lipid] - x[best]) > 1e-4 * radius[best] ? lipid : best));
 }
 
+const follower = plugin({
+  name: 'delivery',
+  stage: 'measures',
+  options: {
+    bilayer: param.value<Bilayer>({
+      expected: 'made by addBilayer',
+      accepts: (value) => Boolean((value as Bilayer)?.outer),
+    }),
+    every: param.number({ above: 0, unit: 'time' }),
+    end: param.number({ default: 0, min: 0, unit: 'time' }),
+  },
+  build(sim, { bilayer, every, end }) {
+    if (AXES.some((axis) => sim.space[axis].period > 0)) {
+      throw new InputError('delivery cannot tell inside from outside in a periodic space. Use walls or open axes.');
+    }
+    const lipids = new Set([...bilayer.outer, ...bilayer.inner]);
+    const refuseLoss = ({ entity }: { entity: Entity }): void => {
+      if (!lipids.has(entity)) return;
+      throw new SimulationError(
+        `At t = ${sim.time}, lipid ${sim.get(entity, 'id')} was removed, but delivery is measured against every lipid. Cut its bonds instead.`,
+      );
+    };
+    sim.onDestroy(Lipid, refuseLoss, { uses: [] });
+    const [near, far] = [-1, 1].map((sense) => pole(sim, bilayer.outer, sense));
+    const width = (): number => sim.get(far, 'x') - sim.get(near, 'x');
+    const least = sim.state('least width of the cell', { width: width() });
+    sim.register(Grain);
+    const markFates = (): void => {
+      const { fate } = sim.columns(Grain);
+      const fates = fatesOf(sim, bilayer);
+      sim.query(Grain).forEach((grain, k) => {
+        fate[grain] = fates[k];
+      });
+    };
+    const sample = (): void => {
+      markFates();
+      least.width = Math.min(least.width, width());
+    };
+    const watching = { phase: 'observation', catchUp: false, uses: ['x', 'y', 'z', 'fate'] } as const;
+    sim.addSystem({ ...watching, name: 'grain-fates', every, run: sample });
+    if (end > 0) sim.addSystem({ ...watching, name: 'final-grain-fates', every: end, run: markFates });
+    const count = (...kinds: number[]): number => fatesOf(sim, bilayer).filter((fate) => kinds.includes(fate)).length;
+    sim.observe('delivered', () => count(TRAPPED, CYTOPLASM));
+    sim.observe('trapped', () => count(TRAPPED));
+    sim.observe('brokenBonds', rupturedBonds);
+    sim.observe('excessiveDamage', () => Number(hasExcessiveDamage(sim, bilayer)));
+    sim.observe('cellWidth', width, { unit: 'length' });
+    sim.observe('minWidth', () => least.width, { unit: 'length' });
+  },
+});
+
 /** Follows what becomes of the grains and of one bilayer, as columns of the series. */
 export function delivery(bilayer: Bilayer, options: DeliveryOptions): Plugin {
-  checkKeys('option of delivery', options ?? {}, ['every', 'end']);
-  const every = checkNumber('"every" of delivery', options?.every, { above: 0 });
-  const end = checkNumber('"end" of delivery', options.end ?? 0, { min: 0 });
-  return {
-    name: 'delivery',
-    build(sim) {
-      if (AXES.some((axis) => sim.space[axis].period > 0)) {
-        throw new InputError('delivery cannot tell inside from outside in a periodic space. Use walls or open axes.');
-      }
-      const lipids = new Set([...bilayer.outer, ...bilayer.inner]);
-      const refuseLoss = ({ entity }: { entity: Entity }): void => {
-        if (!lipids.has(entity)) return;
-        throw new SimulationError(
-          `At t = ${sim.time}, lipid ${sim.get(entity, 'id')} was removed, but delivery is measured against every lipid. Cut its bonds instead.`,
-        );
-      };
-      sim.onDestroy(Lipid, refuseLoss, { uses: [] });
-      const [near, far] = [-1, 1].map((sense) => pole(sim, bilayer.outer, sense));
-      const width = (): number => sim.get(far, 'x') - sim.get(near, 'x');
-      const least = sim.state('least width of the cell', { width: width() });
-      sim.query(Grain);
-      const markFates = (): void => {
-        const { fate } = sim.columns(Grain);
-        const fates = fatesOf(sim, bilayer);
-        sim.query(Grain).forEach((grain, k) => {
-          fate[grain] = fates[k];
-        });
-      };
-      const sample = (): void => {
-        markFates();
-        least.width = Math.min(least.width, width());
-      };
-      const watching = { phase: 'observation', uses: ['x', 'y', 'z', 'fate'] } as const;
-      sim.addSystem({ ...watching, name: 'grain-fates', every, run: sample });
-      if (end > 0) sim.addSystem({ ...watching, name: 'final-grain-fates', every: end, run: markFates });
-      const count = (...kinds: number[]): number => fatesOf(sim, bilayer).filter((fate) => kinds.includes(fate)).length;
-      sim.observe('delivered', () => count(TRAPPED, CYTOPLASM));
-      sim.observe('trapped', () => count(TRAPPED));
-      sim.observe('brokenBonds', rupturedBonds);
-      sim.observe('excessiveDamage', () => Number(hasExcessiveDamage(sim, bilayer)));
-      sim.observe('cellWidth', width, { unit: 'length' });
-      sim.observe('minWidth', () => least.width, { unit: 'length' });
-    },
-  };
+  return follower({ ...options, bilayer });
 }
 
 /** The last value of each observer, with the delivery rate. A cell that is torn open has no inside, so no counts. */

@@ -1,5 +1,14 @@
 import { Pressurised } from '../../components/bilayer.ts';
-import { component, type Entity, InputError, linkSum, nearestImage, rule, type Simulation } from '../../src/engine.ts';
+import {
+  component,
+  type Entity,
+  InputError,
+  linkSum,
+  nearestImage,
+  plugin,
+  rule,
+  type Simulation,
+} from '../../src/engine.ts';
 import { vectorFields } from '../integration/motion.ts';
 
 const END = { type: 'entity' } as const;
@@ -47,6 +56,8 @@ function addPressureSystems(sim: Simulation): void {
   sim.addSystem(load, { after: name });
 }
 
+const pressureLoad = plugin({ name: 'pressure-load', stage: 'links', build: addPressureSystems });
+
 /**
  * Pushes each corner of a surface along its present outward normal, with a force of fixed size.
  * A facet is two entities, counter-clockwise, in 2D, and three, counter-clockwise seen from outside, in 3D.
@@ -56,9 +67,7 @@ export function pressurise(sim: Simulation, facets: readonly (readonly Entity[])
   const bad = facets.findIndex((facet) => facet.length !== dimensions || new Set(facet).size !== dimensions);
   if (bad >= 0)
     throw new InputError(`In ${dimensions}D a facet has ${dimensions} different corners; facet ${bad} has not.`);
-  const systems = sim.state('pressure load', { isAdded: false });
-  if (!systems.isAdded) addPressureSystems(sim);
-  systems.isAdded = true;
+  if (!pressureLoad.optionsIn(sim)) sim.use(pressureLoad());
   for (const point of new Set(facets.flat())) sim.add(point, Pressurised, { pressureForce: force });
   for (const [a, b, c] of facets) {
     if (dimensions === 2) sim.spawn([LoadedEdge], { edgeFrom: a, edgeTo: b });

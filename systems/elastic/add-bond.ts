@@ -1,6 +1,7 @@
 import { Bond, Breakable, Fibre } from '../../components/bond.ts';
 import {
   AXES,
+  brief,
   type Component,
   checkKeys,
   checkNumber,
@@ -31,6 +32,20 @@ function distanceBetween(sim: Simulation, a: Entity, b: Entity): number {
   return Math.hypot(...AXES.map((axis) => nearestImage(sim.get(b, axis) - sim.get(a, axis), sim.space[axis].period)));
 }
 
+/** A bond is measured to the nearest image of its other end, so it cannot be meant for one that lies further off. */
+function checkNearestImage(sim: Simulation, a: Entity, b: Entity, restLength: number): void {
+  if (AXES.every((axis) => sim.space[axis].period === 0)) return;
+  const [nearest, direct] = [
+    distanceBetween(sim, a, b),
+    Math.hypot(...AXES.map((axis) => sim.get(b, axis) - sim.get(a, axis))),
+  ];
+  if (!(direct > 1.001 * nearest && restLength > (direct + nearest) / 2)) return;
+  throw new InputError(
+    `A bond of rest length ${restLength} spans more than half the periodic box, and would be measured the other way ` +
+      `round, as ${brief(nearest)}. Make the box more than twice as long as its bonds.`,
+  );
+}
+
 /** Spawns a bond between two entities, with its values checked. */
 export function addBond(sim: Simulation, a: Entity, b: Entity, properties: BondProperties): Entity {
   checkKeys('property of a bond', properties ?? {}, KEYS);
@@ -44,6 +59,7 @@ export function addBond(sim: Simulation, a: Entity, b: Entity, properties: BondP
     bondDamping: checkNumber('The damping of a bond', damping, NOT_NEGATIVE),
     restLength: checkNumber('The restLength of a bond', restLength ?? distanceBetween(sim, a, b), NOT_NEGATIVE),
   };
+  if (restLength !== undefined) checkNearestImage(sim, a, b, restLength);
   if (breakStrain !== undefined || damageStrain !== undefined) {
     components.push(Breakable);
     checkNumber('The restLength of a bond that can break', values.restLength, { above: 0 });

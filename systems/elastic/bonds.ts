@@ -1,27 +1,32 @@
-import { Breakable } from '../../components/bond.ts';
-import { checkKeys, checkNumber, InputError, type Plugin, reduction, type Simulation } from '../../src/engine.ts';
+import { Bond, Breakable } from '../../components/bond.ts';
+import {
+  brief,
+  checkNumber,
+  type OptionsOf,
+  param,
+  plugin,
+  reduction,
+  type Simulation,
+  type StepLimit,
+} from '../../src/engine.ts';
+import { inertial } from '../integration/inertial.ts';
+import { roundStep } from '../integration/motion.ts';
+import { overdampedStability } from '../integration/overdamped.ts';
 import { type ActivationTable, type MuscleSignal, muscleActivation, tableSignal } from './activation.ts';
+import { bondLimits } from './measures.ts';
 import { bondForces, bondTension, type LengthTension } from './tension.ts';
+import { warnOfBonds } from './warnings.ts';
 
-export interface BondsOptions {
-  /** What drives fibres. Leave it out to set their `activation` from a system of your own. */
-  activation?: MuscleSignal | ActivationTable;
-  /** How a fibre's active force depends on its length. By default it does not. */
-  lengthTension?: LengthTension;
-}
-
+/** The stiffest vibration of the bonds gets at least 5 pi steps to a period. */
+export const SHARE_OF_BOND_LIMIT = 0.2;
 /** The table is unrolled into the kernel. */
 const MAX_POINTS = 64;
 
-function checkLengthTension(table: LengthTension): LengthTension {
-  if (!Array.isArray(table) || table.length === 0 || table.length > MAX_POINTS) {
-    throw new InputError(`lengthTension must list 1 to ${MAX_POINTS} points, each [length / rest length, share].`);
-  }
+function checkLengthTension(table: LengthTension): void {
   table.forEach((point, k) => {
     checkNumber(`The length of point ${k} of lengthTension`, point?.[0], k > 0 ? { above: table[k - 1][0] } : {});
     checkNumber(`The share of point ${k} of lengthTension`, point[1], { min: 0 });
   });
-  return table;
 }
 
 const worstDamage = reduction({ name: 'bond-rupture', over: [Breakable], combine: { worst: 'max' } }, (bond) => ({
@@ -46,39 +51,75 @@ export function rupturedBonds(sim: Simulation): number {
   return tally(sim).count;
 }
 
+function limitOfBonds(sim: Simulation): StepLimit {
+  warnOfBonds(sim);
+  const limits = bondLimits(sim);
+  const damped = (limits.overdamped / 3) * (overdampedStability(sim) ?? Infinity);
+  const scheme = inertial.optionsIn(sim)?.integrator;
+  const isOwn = scheme !== undefined && !sim.plugins.some(({ splitsSteps }) => splitsSteps);
+  const advised = Math.min(
+    damped < Infinity ? roundStep(damped) : damped,
+    isOwn ? brief(SHARE_OF_BOND_LIMIT * limits.inertial, 2) : Infinity,
+  );
+  return {
+    advised,
+    stable: isOwn && scheme !== 'trapezoidal' ? limits.unstable : undefined,
+    cause: "a bond's stable step",
+  };
+}
+
 /**
  * Applies the forces of every Bond. A Breakable one that fails raises the event `rupture`, with the bond as its entity,
  * and is removed once all handlers have seen it.
+ *
+ * @example
+ * sim.use(bonds());
+ * addBond(sim, a, b, { stiffness: 2, breakStrain: 0.5 });
  */
-export function bonds(options: BondsOptions = {}): Plugin {
-  checkKeys('option of bonds', options, ['activation', 'lengthTension']);
-  const { activation } = options;
-  if (activation !== undefined && !['function', 'object'].includes(typeof activation)) {
-    throw new InputError('activation must be a function (muscle, time) => level, or a table { times, rows }.');
-  }
-  const signal = typeof activation === 'object' ? tableSignal(activation) : activation;
-  const table = checkLengthTension(options.lengthTension ?? [[1, 1]]);
-  return {
-    name: 'bonds',
-    build(sim) {
-      if (signal) sim.addSystem(muscleActivation(signal));
-      sim.addSystem(bondTension(sim, table));
-      sim.addSystem(bondForces, { after: 'bond-tension' });
-      sim.addSystem({
-        name: 'bond-rupture',
-        phase: 'events',
-        uses: [],
-        run: () => (sim.count(Breakable) > 0 ? announceRuptures(sim) : undefined),
-      });
-      const ruptured = tally(sim);
-      sim.on(
-        'rupture',
-        ({ entity }) => {
-          ruptured.count++;
-          sim.destroy(entity, 'ruptured');
-        },
-        { uses: [] },
-      );
-    },
-  };
-}
+export const bonds = plugin({
+  name: 'bonds',
+  stage: 'links',
+  options: {
+    activation: param.value<MuscleSignal | ActivationTable>({
+      optional: true,
+      about: 'What drives fibres. Leave it out to set their `activation` from a system of your own',
+      expected: 'a function (muscle, time) => level, or a table { times, rows }',
+      accepts: (value) => typeof value === 'function' || typeof value === 'object',
+    }),
+    lengthTension: param.value<LengthTension>({
+      default: [[1, 1]],
+      about: "How a fibre's active force depends on its length. By default it does not",
+      expected: `a list of 1 to ${MAX_POINTS} points, each [length / rest length, share]`,
+      accepts: (value) => Array.isArray(value) && value.length > 0 && value.length <= MAX_POINTS,
+    }),
+  },
+  checkOptions({ activation, lengthTension }) {
+    if (typeof activation === 'object') tableSignal(activation);
+    checkLengthTension(lengthTension);
+  },
+  serves: [Bond, 'rupture'],
+  stepLimit: limitOfBonds,
+  build(sim, { activation, lengthTension }) {
+    if (activation)
+      sim.addSystem(muscleActivation(typeof activation === 'object' ? tableSignal(activation) : activation));
+    sim.addSystem(bondTension(sim, lengthTension));
+    sim.addSystem(bondForces, { after: 'bond-tension' });
+    sim.addSystem({
+      name: 'bond-rupture',
+      phase: 'events',
+      uses: [],
+      run: () => (sim.count(Breakable) > 0 ? announceRuptures(sim) : undefined),
+    });
+    const ruptured = tally(sim);
+    sim.on(
+      'rupture',
+      ({ entity }) => {
+        ruptured.count++;
+        sim.destroy(entity, 'ruptured');
+      },
+      { uses: [] },
+    );
+  },
+});
+
+export type BondsOptions = OptionsOf<typeof bonds>;

@@ -91,14 +91,19 @@ export function bondTension(sim: Simulation, table: LengthTension): System {
     made.set(key, kernel);
     return kernel;
   };
-  // Declares the columns, which a snapshot holds.
-  sim.query(Breakable, Fibre, Pull);
+  sim.register(Breakable, Fibre, Pull);
   let revision = -1;
   return {
     name: 'bond-tension',
     phase: 'force',
+    derived: true,
     uses: [],
-    run() {
+    run(_, { dt }) {
+      // A step of length 0 only finds the strains and tensions.
+      if (dt === 0) {
+        for (const variant of variantsInUse(sim)) sim.dispatch(kernelFor(variant), trial);
+        return;
+      }
       if (revision !== sim.revision || last.step !== preparedFor) kernels = variantsInUse(sim).map(kernelFor);
       for (const kernel of kernels) sim.dispatch(kernel, last.step === sim.steps ? trial : accepted);
       revision = sim.revision;

@@ -9,6 +9,8 @@ import type { Substance } from './substance.ts';
 const DEFAULT_TOLERANCE = 1e-4;
 /** A residual this small beside the supply is rounding, and below the second the solver's products would underflow. */
 const [ROUNDING, NEGLIGIBLE] = [1e-14, 1e-100];
+/** The error of a solve is about this share of its tolerance times its change. */
+const NOISE = 0.1;
 
 /** Backward Euler steps of one substance, with diffusion, decay and uptake all in one implicit solve. */
 export class Diffusion {
@@ -20,6 +22,7 @@ export class Diffusion {
   /** For each node: the volume cleared in unit time by uptake, and through faces. */
   readonly #cleared: Float64Array;
   readonly #leaking: Float64Array;
+  #rounded = 0;
 
   constructor(
     private readonly sim: Simulation,
@@ -35,19 +38,21 @@ export class Diffusion {
     );
   }
 
-  /** Advances to `end`, in equal steps. */
-  async advance(end: number, dt: number, steps: number): Promise<void> {
+  /** Advances to `end`, in equal steps. Gives the difference between two nodes that the last solve leaves in doubt. */
+  async advance(end: number, dt: number, steps: number): Promise<number> {
+    const { tolerance = DEFAULT_TOLERANCE } = this.substance.options;
+    let change = 0;
     this.#gatherNodes();
     this.#gatherEntities();
     for (let left = steps - 1; left >= 0; left--) {
       this.#gatherFaces(end - left * dt);
       const supplied = this.#assemble(dt);
-      const { tolerance = DEFAULT_TOLERANCE } = this.substance.options;
       const floor = Math.max((ROUNDING * supplied) / Math.sqrt(this.grid.count), NEGLIGIBLE);
       const { problem } = await this.#solver.solve(tolerance, floor);
       if (problem) this.#fail(`${problem}. Check its rates and their units`);
-      this.#store(dt, supplied);
+      change = this.#store(dt, supplied);
     }
+    return NOISE * tolerance * change;
   }
 
   #fail(problem: string): never {
@@ -126,8 +131,11 @@ export class Diffusion {
     return supplied;
   }
 
-  /** The solution is scaled so that its residuals sum to 0, which balances the mass whatever the tolerance. */
-  #store(dt: number, supplied: number): void {
+  /**
+   * The solution is scaled so that its residuals sum to 0, which balances the mass whatever the tolerance.
+   * Gives the mean change of a node.
+   */
+  #store(dt: number, supplied: number): number {
     const { sim, substance } = this;
     const { count, volume } = this.grid;
     const { places, loss, solution } = this.#solver;
@@ -136,10 +144,13 @@ export class Diffusion {
     let lost = 0;
     for (let n = 0; n < count; n++) lost += (loss[places[n]] + leaking[n]) * Math.max(solution[places[n]], 0);
     const scale = lost > 0 ? supplied / lost : 0;
+    let [changed, rounded] = [0, 0];
     const flows = { secreted: 0, takenUp: 0, decayed: 0, entered: 0 };
     for (let n = 0; n < count; n++) {
       const level = scale * Math.max(solution[places[n]], 0);
+      changed += Math.abs(level - levels[n]);
       levels[n] = level;
+      rounded += levels[n] - level;
       flows.secreted += released[n];
       flows.takenUp += cleared[n] * level;
       flows.decayed += level;
@@ -148,5 +159,20 @@ export class Diffusion {
     flows.decayed *= volume * (substance.options.decay ?? 0);
     const ledger = ledgerOf(sim, substance);
     for (const key of Object.keys(flows) as (keyof typeof flows)[]) ledger[key] += dt * flows[key];
+    if (sim.precision === 'f32') this.#checkRounding(volume * rounded, supplied * dt);
+    return changed / count;
+  }
+
+  /** Warns once the amount that rounding has made or lost is a noticeable share of all that has flowed. */
+  #checkRounding(rounded: number, amount: number): void {
+    const { sim, substance } = this;
+    const { secreted, takenUp, decayed, entered } = ledgerOf(sim, substance);
+    const flowed = secreted + takenUp + decayed + Math.abs(entered);
+    this.#rounded += rounded;
+    if (!(flowed > 1e-6 * amount && Math.abs(this.#rounded) > 0.05 * flowed)) return;
+    sim.warn(
+      `In f32, the field of ${substance.name} loses its changes in rounding, so its mass does not balance. ` +
+        'Use precision f64, or give the substance a longer "every".',
+    );
   }
 }

@@ -1,14 +1,10 @@
-import { checkKeys, InputError, type Plugin, type Simulation } from '../../src/engine.ts';
+import { InputError, type OptionsOf, param, plugin, type Simulation } from '../../src/engine.ts';
 import { valueOfProfile } from './boundary.ts';
 import { Diffusion } from './diffusion.ts';
-import { centreOf, type Grid, type GridOptions, makeGrid, type Triple } from './grid.ts';
+import { centreOf, GRID_OPTIONS, type Grid, makeGrid, type Triple } from './grid.ts';
 import { nodeValues } from './readings.ts';
 import { Sensing } from './sensing.ts';
 import type { Substance } from './substance.ts';
-
-export interface FieldsOptions extends GridOptions {
-  substances: readonly Substance[];
-}
 
 function addSubstance(sim: Simulation, grid: Grid, substance: Substance): void {
   const { name, options, Node, Sensor, Gradient, Exchange } = substance;
@@ -18,16 +14,19 @@ function addSubstance(sim: Simulation, grid: Grid, substance: Substance): void {
   sim.addSystem({
     name: `diffuse-${name}`,
     every,
+    catchUp: true,
     uses: [level, `${name}Source`, `${name}Sink`, Exchange, Gradient],
     async run(_, { time, dt }) {
       const steps = every !== undefined && every < sim.dt ? Math.ceil((dt / every) * (1 - 1e-9)) : 1;
-      await diffusion.advance(time, dt / steps, steps);
+      sensing.noise = await diffusion.advance(time, dt / steps, steps);
       sensing.refreshAll();
     },
   });
   for (const part of [Sensor, Gradient]) {
-    sim.onSpawn(part, ({ entity }) => sensing.refreshOne(part, entity), { uses: [level, part] });
+    sim.onAdd(part, ({ entity }) => sensing.refreshOne(part, entity), { uses: [level, part] });
   }
+  // Entities may be there already, if the fields are added in the middle of a run.
+  if (sim.steps > 0) sensing.refreshAll();
   sim.onDestroy(
     Node,
     () => {
@@ -47,27 +46,41 @@ function addSubstance(sim: Simulation, grid: Grid, substance: Substance): void {
   });
 }
 
-/** Substances that diffuse and decay on one grid. Each has a system `diffuse-<name>` in the behaviour phase. */
-export function fields(options: FieldsOptions): Plugin {
-  checkKeys('option of fields', options ?? {}, ['substances', 'spacing', 'x', 'y', 'z']);
-  const substances = options?.substances;
-  if (!Array.isArray(substances) || substances.length === 0 || substances.some((given) => !given?.Node)) {
-    throw new InputError("fields needs a list of substances, each made as in substance('oxygen', { diffusion: 100 }).");
-  }
-  const repeated = substances.find(({ name }, k) => substances.findIndex((other) => other.name === name) < k);
-  if (repeated) throw new InputError(`Two substances are named ${repeated.name}. Rename one of them.`);
-  return {
-    name: 'fields',
-    build(sim) {
-      const parts = options.substances.map(({ Node }) => Node);
-      const grid = makeGrid(sim, options, ([x, y, z]) => {
-        const values: Record<string, number> = { nodeX: x, nodeY: y, nodeZ: z };
-        for (const { name, options: own } of options.substances) {
-          values[`${name}Level`] = valueOfProfile(`initial value of ${name}`, own.initial ?? 0, { x, y, z }, sim.time);
-        }
-        return sim.spawn(parts, values);
-      });
-      for (const substance of options.substances) addSubstance(sim, grid, substance);
-    },
-  };
-}
+/**
+ * Substances that diffuse and decay on one grid, and that entities sense, secrete and take up.
+ * Each has a system `diffuse-<name>` in the behaviour phase.
+ *
+ * @example
+ * const oxygen = substance('oxygen', { diffusion: 100, initial: 38, boundary: { value: 38 } });
+ * sim.use(fields({ substances: [oxygen], spacing: 2, x: [-20, 20], y: [-20, 20] }));
+ */
+export const fields = plugin({
+  name: 'fields',
+  stage: 'fields',
+  options: {
+    substances: param.value<readonly Substance[]>({
+      expected: "a list of substances, each made as in substance('oxygen', { diffusion: 100 })",
+      accepts: (value) => Array.isArray(value) && value.length > 0 && value.every((given) => given?.Node),
+    }),
+    ...GRID_OPTIONS,
+  },
+  checkOptions({ substances }) {
+    const repeated = substances.find(({ name }, k) => substances.findIndex((other) => other.name === name) < k);
+    if (repeated) throw new InputError(`Two substances are named ${repeated.name}. Rename one of them.`);
+  },
+  serves: ({ substances }) =>
+    substances.flatMap(({ Node, Sensor, Gradient, Exchange }) => [Node, Sensor, Gradient, Exchange]),
+  build(sim, options) {
+    const parts = options.substances.map(({ Node }) => Node);
+    const grid = makeGrid(sim, options, ([x, y, z]) => {
+      const values: Record<string, number> = { nodeX: x, nodeY: y, nodeZ: z };
+      for (const { name, options: own } of options.substances) {
+        values[`${name}Level`] = valueOfProfile(`initial value of ${name}`, own.initial ?? 0, { x, y, z }, sim.time);
+      }
+      return sim.spawn(parts, values);
+    });
+    for (const substance of options.substances) addSubstance(sim, grid, substance);
+  },
+});
+
+export type FieldsOptions = OptionsOf<typeof fields>;

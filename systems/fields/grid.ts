@@ -1,17 +1,23 @@
 import { FieldNode } from '../../components/field-node.ts';
-import { AXES, brief, checkNumber, InputError, type Simulation } from '../../src/engine.ts';
+import { AXES, brief, checkNumber, InputError, type ParamValues, param, type Simulation } from '../../src/engine.ts';
 
 export type Triple = [x: number, y: number, z: number];
 type Extent = readonly [min: number, max: number];
 
-export interface GridOptions {
-  /** The edge of a voxel. It is adjusted along each axis, so that a whole number of voxels fits. */
-  spacing: number;
-  /** The extent along each axis; by default that of the space's walls or periodic box. */
-  x?: Extent;
-  y?: Extent;
-  z?: Extent;
-}
+const EXTENT = param.value<Extent>({
+  ...{ optional: true, unit: 'length', about: "The extent; by default that of the space's walls or periodic box" },
+  ...{ expected: '[min, max]', accepts: (value) => Array.isArray(value) && value.length === 2 },
+});
+
+export const GRID_OPTIONS = {
+  spacing: param.number({
+    ...{ above: 0, unit: 'length' },
+    about: 'The edge of a voxel. It is adjusted along each axis, so that a whole number of voxels fits',
+  }),
+  x: EXTENT,
+  y: EXTENT,
+  z: EXTENT,
+};
 
 /** A box of voxels with a node at the centre of each. In 2D it is one voxel of unit depth. */
 export interface Grid {
@@ -54,9 +60,13 @@ export function centreOf({ min, spacing }: Grid, axis: number, index: number): n
 }
 
 /** Lays out the grid and spawns its nodes. */
-export function makeGrid(sim: Simulation, options: GridOptions, spawnNode: (centre: Triple) => number): Grid {
+export function makeGrid(
+  sim: Simulation,
+  options: ParamValues<typeof GRID_OPTIONS>,
+  spawnNode: (centre: Triple) => number,
+): Grid {
   const { dimensions } = sim.space;
-  const wanted = checkNumber('The spacing of the fields', options.spacing, { above: 0 });
+  const wanted = options.spacing;
   const extents = AXES.map((axis) => extentOf(sim, axis, options[axis]));
   const size = extents.map(([min, max], axis) =>
     axis < dimensions ? Math.max(1, Math.round((max - min) / wanted)) : 1,

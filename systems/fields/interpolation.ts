@@ -72,6 +72,9 @@ export interface SampleData {
   x: Reals;
   y: Reals;
   z: Reals;
+  /** A gradient that changes the value by less than noise + rounding x value over a voxel is given as 0. */
+  noise: number;
+  rounding: number;
   /** Either the value is wanted, or the three parts of the gradient. */
   value?: Reals;
   dx?: Reals;
@@ -92,6 +95,10 @@ export function sample(data: SampleData, from: number, to: number, _thread: numb
     dx[entity] = use.slope(grid, values, 0, x[entity], corners, use);
     dy[entity] = use.slope(grid, values, 1, y[entity], corners, use);
     dz[entity] = use.slope(grid, values, 2, z[entity], corners, use);
+    const { spacing } = grid;
+    const rise =
+      Math.abs(dx[entity]) * spacing[0] + Math.abs(dy[entity]) * spacing[1] + Math.abs(dz[entity]) * spacing[2];
+    if (rise < data.noise + data.rounding * use.interpolate(values, corners)) dx[entity] = dy[entity] = dz[entity] = 0;
   }
   return -1;
 }

@@ -1,4 +1,5 @@
 import { AXES, type Component, type Entity, type Simulation, type Task } from '../../src/engine.ts';
+import { ROUNDING } from '../integration/motion.ts';
 import type { Grid } from './grid.ts';
 import { HELPERS, type SampleData, sample } from './interpolation.ts';
 import { nodeValues } from './readings.ts';
@@ -9,6 +10,7 @@ const CHUNK = 4096;
 /** Writes the concentration and its gradient to the entities that sense them. */
 export class Sensing {
   readonly #task: Task<SampleData>;
+  readonly #state: { noise: number };
   #members: Int32Array;
 
   constructor(
@@ -18,6 +20,12 @@ export class Sensing {
   ) {
     this.#task = sim.workspace.task({ run: sample, ...HELPERS });
     this.#members = sim.workspace.allocate(Int32Array, CHUNK);
+    this.#state = sim.state(`noise of ${substance.name}`, { noise: 0 });
+  }
+
+  /** The difference between two nodes that the solver leaves in doubt. */
+  set noise(noise: number) {
+    this.#state.noise = noise;
   }
 
   refreshAll(): void {
@@ -46,7 +54,8 @@ export class Sensing {
         ? { value: columns[name] }
         : { dx: columns[`${name}Dx`], dy: columns[`${name}Dy`], dz: columns[`${name}Dz`] };
     const values = nodeValues(sim, substance);
-    this.#task({ grid, values, members: this.#members, x, y, z, ...outputs }, entities.length, CHUNK);
+    const floor = { noise: this.#state.noise, rounding: 4 * ROUNDING[sim.precision] };
+    this.#task({ grid, values, ...floor, members: this.#members, x, y, z, ...outputs }, entities.length, CHUNK);
   }
 
   #checkWithin(entities: Int32Array): void {

@@ -70,7 +70,10 @@ export function substance<const N extends string>(name: N, options: SubstanceOpt
   const { unit = '' } = options;
   const part = (role: string, base: Component, fields: Record<string, FieldOptions>): Component<never> => {
     const named = Object.entries(fields).map(([suffix, field]) => [name + suffix, field]);
-    return component(`${name}.${role}`, Object.fromEntries(named), { requires: [base] }) as Component<never>;
+    const servedBy = `${name} to the substances of fields()`;
+    // A cell that dies stops exchanging, whatever requires that of the living.
+    const options = { requires: [base], servedBy, removable: role === 'Exchange' };
+    return component(`${name}.${role}`, Object.fromEntries(named), options) as Component<never>;
   };
   const Sensor = part('Sensor', Position, { '': { unit, about: `The concentration of ${name} here` } });
   return Object.freeze({

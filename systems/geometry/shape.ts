@@ -10,6 +10,10 @@ export interface Shape {
   readonly faces?: readonly Face[];
   /** For the layers of a wall: how far each point lies behind its surface. */
   readonly depths?: readonly number[];
+  /** For the layers of a wall: the room that each point stands for, in cells of the lattice. By default 1. */
+  readonly volumes?: readonly number[];
+  /** For a block: the box that it was asked to fill. */
+  readonly box?: { readonly min: readonly number[]; readonly max: readonly number[] };
 }
 
 export interface Surface extends Shape {

@@ -2,7 +2,7 @@
 
 import { checkChoice, checkKeys, checkNumber, InputError } from '../../src/engine.ts';
 import { checkVector } from '../integration/inertial.ts';
-import { checkSize, checkSpacing, distance, type Point, pointFrom, type Shape } from './shape.ts';
+import { checkSize, checkSpacing, distance, type Point, plus, pointFrom, type Shape } from './shape.ts';
 
 export interface Box {
   min: readonly number[];
@@ -42,6 +42,14 @@ export function latticeIn({ min, max, spacing }: Box): Lattice {
   return { counts, at: (i, j, k) => [first[0] + i * spacing, first[1] + j * spacing, first[2] + k * spacing] };
 }
 
+/** Along each axis, the factor by which the lattice must be stretched to fill its box. */
+function stretchIn({ min, max, spacing }: Box, counts: Point): Point {
+  return pointFrom((axis) => {
+    const stretch = axis < min.length ? (max[axis] - min[axis]) / (counts[axis] * spacing) : 1;
+    return Math.abs(stretch - 1) > 1e-5 ? stretch : 1;
+  });
+}
+
 /** Fills a box. The outer points are half a spacing inside it, so that blocks and tanks fit together. */
 export function block(box: Box): Shape {
   checkKeys('option of block', box, ['min', 'max', 'spacing']);
@@ -51,7 +59,7 @@ export function block(box: Box): Shape {
   for (let k = 0; k < counts[2]; k++) {
     for (let j = 0; j < counts[1]; j++) for (let i = 0; i < counts[0]; i++) points.push(at(i, j, k));
   }
-  return { points };
+  return { points, box: { min: box.min, max: box.max } };
 }
 
 export function checkRound(name: string, round: Round): Point {
@@ -66,7 +74,7 @@ export function ball(round: Round): Shape {
   const { centre, radius, spacing } = round;
   const half = Math.ceil(radius / spacing) * spacing;
   const cube = block({ min: centre.map((part) => part - half), max: centre.map((part) => part + half), spacing });
-  return where(cube, (point) => distance(point, middle) <= radius);
+  return where({ points: cube.points }, (point) => distance(point, middle) <= radius);
 }
 
 /** The walls round a box, in layers, but for the sides that are `open`. Their surface is that of the box. */
@@ -81,7 +89,11 @@ export function tank(options: Box & { open?: readonly Side[]; layers?: number })
   const to = pointFrom((axis) => counts[axis] + thickness(2 * axis + 1));
   checkSize((to[0] - from[0]) * (to[1] - from[1]) * (to[2] - from[2]) - counts[0] * counts[1] * counts[2]);
   const beyond = (index: number, axis: number): number => Math.max(-index - 0.5, index - counts[axis] + 0.5, 0);
-  const [points, depths]: [Point[], number[]] = [[], []];
+  const stretch = stretchIn(options, counts);
+  // Where a side is no whole number of spacings, the points along it are spread out, and the layers move with its ends.
+  const shift = (index: number, axis: number): number =>
+    (stretch[axis] - 1) * options.spacing * (Math.min(Math.max(index + 0.5, 0), counts[axis]) - counts[axis] / 2);
+  const [points, depths, volumes]: [Point[], number[], number[]] = [[], [], []];
   for (let k = from[2]; k < to[2]; k++) {
     for (let j = from[1]; j < to[1]; j++) {
       for (let i = from[0]; i < to[0]; i++) {
@@ -90,30 +102,43 @@ export function tank(options: Box & { open?: readonly Side[]; layers?: number })
           i = counts[0] - 1;
           continue;
         }
-        points.push(at(i, j, k));
+        const indices = [i, j, k];
+        points.push(
+          plus(
+            at(i, j, k),
+            pointFrom((axis) => shift(indices[axis], axis)),
+          ),
+        );
+        volumes.push(indices.reduce((room, index, axis) => (beyond(index, axis) > 0 ? room : room * stretch[axis]), 1));
         depths.push(depth * options.spacing);
       }
     }
   }
-  return { points, depths };
+  return { points, depths, volumes };
 }
 
 /** A solid wall that fills a box, such as a plate or an obstacle. Its surface is that of the box. */
 export function slab(box: Box): Shape {
-  const { points } = block(box);
+  const stretch = stretchIn(box, latticeIn(box).counts);
+  const middle = pointFrom((axis) => ((box.min[axis] ?? 0) + (box.max[axis] ?? 0)) / 2);
+  const points = block(box).points.map((point) =>
+    pointFrom((axis) => point[axis] + (stretch[axis] - 1) * (point[axis] - middle[axis])),
+  );
   const depths = points.map((point) =>
     Math.min(...box.min.map((low, axis) => Math.min(point[axis] - low, box.max[axis] - point[axis]))),
   );
-  return { points, depths };
+  return { points, depths, volumes: points.map(() => stretch[0] * stretch[1] * stretch[2]) };
 }
 
 /** The part of a shape whose points pass a test. A face stays if all its corners do. */
-export function where({ points, faces, depths }: Shape, keeps: (point: Point) => boolean): Shape {
+export function where({ points, faces, depths, volumes, box }: Shape, keeps: (point: Point) => boolean): Shape {
   const kept = [...points.keys()].filter((k) => keeps(points[k]));
   const indexOf = new Map(faces ? kept.map((old, k) => [old, k]) : []);
   return {
     points: kept.map((k) => points[k]),
     depths: depths && kept.map((k) => depths[k]),
+    box,
+    volumes: volumes && kept.map((k) => volumes[k]),
     faces: faces?.map((face) => face.map((corner) => indexOf.get(corner) ?? -1)).filter((face) => !face.includes(-1)),
   };
 }
@@ -123,9 +148,11 @@ export function place<S extends Shape>(shape: S, options: { scale?: number; shif
   checkKeys('option of place', options, ['scale', 'shift']);
   const scale = checkNumber('scale', options.scale ?? 1, { above: 0 });
   const shift = checkVector('shift', options.shift ?? [0, 0]);
+  const move = (corner: readonly number[]): number[] => corner.map((part, axis) => scale * part + shift[axis]);
   return {
     ...shape,
     points: shape.points.map((point) => pointFrom((axis) => scale * point[axis] + shift[axis])),
     depths: shape.depths?.map((depth) => scale * depth),
+    box: shape.box && { min: move(shape.box.min), max: move(shape.box.max) },
   };
 }

@@ -1,31 +1,24 @@
 import { Mass } from '../../components/motion.ts';
 import {
-  checkChoice,
-  checkKeys,
   checkNumber,
   InputError,
-  type Plugin,
+  type OptionsOf,
+  param,
+  plugin,
   reduction,
   rule,
   type Simulation,
 } from '../../src/engine.ts';
+import { vectorOption } from '../options.ts';
 import { boundsOf, leapfrog, semiImplicitEuler } from './kick-drift.ts';
 import { joinMotion } from './sharing.ts';
-import { type TrapezoidalOptions, trapezoidal } from './trapezoidal.ts';
+import { stepCheck } from './step-check.ts';
+import { TRAPEZOIDAL_OPTIONS, trapezoidal } from './trapezoidal.ts';
 
 const SCHEMES = { 'semi-implicit-euler': semiImplicitEuler, leapfrog, trapezoidal };
-const TRAPEZOIDAL_KEYS = ['phi', 'tolerance', 'maxIterations', 'adaptive'] as const;
 
 export type InertialIntegratorName = keyof typeof SCHEMES;
-
-export interface InertialOptions extends TrapezoidalOptions {
-  /** By default `semi-implicit-euler`. */
-  integrator?: InertialIntegratorName;
-  /** An acceleration, such as [0, -9.8]. */
-  gravity?: readonly number[];
-  /** Moving further than this in one step stops the run as a blow-up. Give the range of the forces. */
-  maxMove?: number;
-}
+export const INERTIAL_INTEGRATORS = Object.keys(SCHEMES) as InertialIntegratorName[];
 
 /** Three numbers from two or three. With `sim`, it must lie in the plane of a 2D simulation. */
 export function checkVector(name: string, value: readonly number[], sim?: Simulation): [number, number, number] {
@@ -43,29 +36,49 @@ export function checkVector(name: string, value: readonly number[], sim?: Simula
  * Accelerates every entity that has Mass at force / mass, and keeps it within the space.
  * The integration phase runs `kick`, which changes velocities, and then `drift`; impulses go between them.
  */
-export function inertial(options: InertialOptions = {}): Plugin {
-  checkKeys('option of inertial', options, ['integrator', 'gravity', 'maxMove', ...TRAPEZOIDAL_KEYS]);
-  const { integrator = 'semi-implicit-euler' } = options;
-  const stray = TRAPEZOIDAL_KEYS.find((key) => options[key] !== undefined && integrator !== 'trapezoidal');
-  if (stray) throw new InputError(`Only the trapezoidal integrator has ${stray}. Choose it, or remove ${stray}.`);
-  const names = Object.keys(SCHEMES) as InertialIntegratorName[];
-  const scheme = SCHEMES[checkChoice('inertial integrator', integrator, names)];
-  const maxMove = options.maxMove === undefined ? 0 : checkNumber('maxMove', options.maxMove, { above: 0 });
-  return {
-    name: 'inertial',
-    build(sim) {
-      const gravity = checkVector('gravity', options.gravity ?? [0, 0], sim);
-      joinMotion(sim);
-      scheme(sim, boundsOf(sim, maxMove), options);
-      if (gravity.every((part) => part === 0)) return;
-      const weight = rule({ name: 'gravity', over: [Mass], params: { gravity } }, (particle, p) => {
-        particle.fx += particle.mass * p.gravity[0];
-        particle.fy += particle.mass * p.gravity[1];
-        particle.fz += particle.mass * p.gravity[2];
-      });
-      sim.addSystem(weight, { phase: 'force' });
-    },
-  };
+export const inertial = plugin({
+  name: 'inertial',
+  stage: 'motion',
+  options: {
+    integrator: param.choice(INERTIAL_INTEGRATORS, {
+      default: 'semi-implicit-euler',
+      about: 'The time-stepping scheme',
+    }),
+    gravity: vectorOption('An acceleration, such as [0, -9.8]'),
+    maxMove: param.number({
+      ...{ optional: true, above: 0, unit: 'length' },
+      about: 'Moving further than this in one step stops the run as a blow-up. Give the range of the forces',
+    }),
+    ...TRAPEZOIDAL_OPTIONS,
+  },
+  checkOptions(options) {
+    const stray = Object.keys(TRAPEZOIDAL_OPTIONS).find((key) => options[key as 'phi'] !== undefined);
+    if (stray && options.integrator !== 'trapezoidal')
+      throw new InputError(`Only the trapezoidal integrator has ${stray}. Choose it, or remove ${stray}.`);
+  },
+  serves: [Mass],
+  build(sim, options) {
+    const gravity = checkVector('gravity', options.gravity ?? [0, 0], sim);
+    joinMotion(sim);
+    SCHEMES[options.integrator](sim, boundsOf(sim, options.maxMove ?? 0), options);
+    // The trapezoidal rule's iteration diverges, and says so, where the step is too long.
+    if (options.integrator !== 'trapezoidal')
+      sim.addSystem(stepCheck('check-inertial-step', { isInertial: true, stability: 1 }));
+    if (gravity.every((part) => part === 0)) return;
+    const weight = rule({ name: 'gravity', over: [Mass], params: { gravity } }, (particle, p) => {
+      particle.fx += particle.mass * p.gravity[0];
+      particle.fy += particle.mass * p.gravity[1];
+      particle.fz += particle.mass * p.gravity[2];
+    });
+    sim.addSystem(weight, { phase: 'force' });
+  },
+});
+
+export type InertialOptions = OptionsOf<typeof inertial>;
+
+/** The acceleration that the model gives all that has Mass. */
+export function gravityOf(sim: Simulation): [number, number, number] {
+  return checkVector('gravity', inertial.optionsIn(sim)?.gravity ?? [0, 0]);
 }
 
 const totals = reduction(

@@ -123,8 +123,7 @@ export function leapfrog(sim: Simulation, bounds: Bounds): void {
       particle.vz += particle.velocityLeadZ;
     },
   );
-  // Declares the columns, which a snapshot holds.
-  sim.query(Mass, Lead);
+  sim.register(Mass, Lead);
   sim.addSystem({
     name: 'half-step-velocities',
     phase: 'neighbours',

@@ -12,6 +12,7 @@ import {
   type System,
   type View,
 } from '../../src/engine.ts';
+import type { Coordinates, Fields } from './coordinates.ts';
 
 /** What an integrator is told about the model. */
 export interface Limits {
@@ -23,7 +24,7 @@ export interface Limits {
   readonly tolerance: number;
 }
 
-export type Integrator = (sim: Simulation, limits: Limits) => System['run'];
+export type Integrator = (sim: Simulation, limits: Limits, sets: readonly Coordinates[]) => System['run'];
 
 /** The relative spacing of numbers in each precision. */
 export const ROUNDING = { f64: 2 ** -52, f32: 2 ** -23 };
@@ -36,20 +37,28 @@ export function vectorFields<P extends string>(prefix: P): Record<`${P}${'X' | '
 /** Where each entity stood when the step began. */
 export const StepStart = component('StepStart', vectorFields('stepStart'), { internal: true });
 
-export const rememberStart = rule({ name: 'integrate', over: [Drag, StepStart] }, (entity) => {
-  entity.stepStartX = entity.x;
-  entity.stepStartY = entity.y;
-  entity.stepStartZ = entity.z;
-});
+export function rememberStart({ over, params }: Coordinates): Rule<never> {
+  return rule({ name: 'integrate', over: over('StepStart'), params }, (entity: Fields, p) => {
+    for (const { value, stepStart } of p.parts) entity[stepStart] = entity[value];
+  });
+}
 
-export const returnToStart = rule({ name: 'integrate', over: [Drag, StepStart] }, (entity) => {
-  entity.x = entity.stepStartX;
-  entity.y = entity.stepStartY;
-  entity.z = entity.stepStartZ;
-});
+export function returnToStart({ over, params }: Coordinates): Rule<never> {
+  return rule({ name: 'integrate', over: over('StepStart'), params }, (entity: Fields, p) => {
+    for (const { value, stepStart } of p.parts) entity[value] = entity[stepStart];
+  });
+}
+
+export function dispatchAll<I extends string>(
+  sim: Simulation,
+  kernels: readonly Rule<I>[],
+  inputs?: Record<I, number>,
+): void {
+  for (const kernel of kernels) sim.dispatch(kernel, inputs);
+}
 
 /** A kernel helper. Finite ranges mean that a blow-up scatters entities rather than making a NaN, so it is caught by its speed. */
-export function checkMove(dx: number, dy: number, dz: number, step: RuleStep & { maxMove: number }): void {
+export function checkMove([dx, dy, dz]: readonly number[], step: RuleStep & { maxMove: number }): void {
   if (!(dx * dx + dy * dy + dz * dz <= step.maxMove * step.maxMove)) {
     step.fail(
       'it moved further in one step than its forces reach, so the run has blown up. ' +
@@ -89,4 +98,11 @@ export function confinement({ space }: Simulation): Rule<never> | undefined {
     entity.y = p.confine(entity.y, p.space.y);
     entity.z = p.confine(entity.z, p.space.z);
   });
+}
+
+/** The largest of 1, 2, 2.5 and 5 times a power of ten that is within `limit`. Below 1, it divides the unit of time. */
+export function roundStep(limit: number): number {
+  const exponent = Math.floor(Math.log10(limit));
+  const candidates = [10, 5, 2.5, 2, 1, 0.5].map((digits) => brief(digits * 10 ** exponent));
+  return candidates.find((step) => step <= limit * (1 + 1e-9)) as number;
 }

@@ -1,9 +1,9 @@
 import { Mass } from '../../components/motion.ts';
 import {
   brief,
-  checkNumber,
   component,
-  InputError,
+  type ParamValues,
+  param,
   reduction,
   rule,
   type Simulation,
@@ -12,16 +12,18 @@ import {
 import { type Bounds, drift } from './kick-drift.ts';
 import { ROUNDING, StepStart, vectorFields } from './motion.ts';
 
-export interface TrapezoidalOptions {
-  /** The weight of the end of the step: 0 is forward Euler, 0.5 (the default) the trapezoidal rule, 1 backward Euler. */
-  phi?: number;
-  /** Iteration stops when it changes positions and velocities by this share of their change over the step. By default 1e-6. */
-  tolerance?: number;
-  /** By default 50. */
-  maxIterations?: number;
-  /** Halve a step that does not converge, and lengthen it again, up to dt, once it converges with ease. */
-  adaptive?: boolean;
-}
+export const TRAPEZOIDAL_OPTIONS = {
+  phi: param.number({
+    ...{ optional: true, min: 0, max: 1 },
+    about: 'For `trapezoidal`, the weight of the end of the step: 0 is forward Euler, 1 backward Euler. By default 0.5',
+  }),
+  tolerance: param.number({
+    ...{ optional: true, above: 0, max: 0.1 },
+    about: 'Its iteration stops when it changes the result by this share of the change over the step. By default 1e-6',
+  }),
+  maxIterations: param.number({ optional: true, integer: true, min: 2, max: 10_000, about: 'By default 50' }),
+  adaptive: param.flag({ optional: true, about: 'Halve a step that does not converge, and lengthen it again later' }),
+};
 
 /** The velocity and force at the start of the step, and how much the last iteration changed the velocity. */
 const Trial = component(
@@ -63,20 +65,13 @@ const moveBack = rule(shared, (particle) => {
   [particle.x, particle.y, particle.z] = [particle.stepStartX, particle.stepStartY, particle.stepStartZ];
 });
 
-function checkOptions(options: TrapezoidalOptions): Required<TrapezoidalOptions> {
-  const { phi = 0.5, tolerance = 1e-6, maxIterations = 50, adaptive = false } = options;
-  if (typeof adaptive !== 'boolean') throw new InputError('adaptive must be true or false.');
-  return {
-    phi: checkNumber('phi', phi, { min: 0, max: 1 }),
-    tolerance: checkNumber('tolerance', tolerance, { above: 0, max: 0.1 }),
-    maxIterations: checkNumber('maxIterations', maxIterations, { integer: true, min: 2, max: 10_000 }),
-    adaptive,
-  };
-}
+const resumeVelocity = rule(shared, (particle) => {
+  [particle.vx, particle.vy, particle.vz] = [particle.startVelocityX, particle.startVelocityY, particle.startVelocityZ];
+});
 
 /** The generalised trapezoidal rule, Eqs. 26 and 30, solved by the fixed-point iteration of Eqs. 32 and 33. */
-export function trapezoidal(sim: Simulation, bounds: Bounds, options: TrapezoidalOptions): void {
-  const { phi, tolerance, maxIterations, adaptive } = checkOptions(options);
+export function trapezoidal(sim: Simulation, bounds: Bounds, options: ParamValues<typeof TRAPEZOIDAL_OPTIONS>): void {
+  const { phi = 0.5, tolerance = 1e-6, maxIterations = 50, adaptive = false } = options;
   const params = { phi, displacement, norm, drift, bounds };
   const work = sim.state('trapezoidal rule', { iterations: 0, unconverged: 0, halvings: 0, hasStalled: false });
   // `weight` is that of the present force. The first iteration has only the starting one.
@@ -128,10 +123,18 @@ export function trapezoidal(sim: Simulation, bounds: Bounds, options: Trapezoida
     return last > midway / 2 && last < 2 * midway ? 'stalled' : 'unfinished';
   }
 
+  /** For forces that depend on the length of the step. */
+  async function restart(): Promise<void> {
+    sim.dispatch(moveBack);
+    sim.dispatch(resumeVelocity);
+    await sim.evaluateForces(0);
+    sim.dispatch(begin);
+  }
+
   async function solveAdaptively(room: number): Promise<Outcome> {
     for (let dt = room; ; work.halvings++) {
       dt = Math.min(dt, sim.dt / 2 ** work.halvings);
-      sim.shortenStep(dt);
+      if (sim.shortenStep(dt)) await restart();
       const before = work.iterations;
       const outcome = await solve(dt);
       // Sliding friction stalls the iteration at any step. If it stalls twice running, halving is no cure.
@@ -143,10 +146,11 @@ export function trapezoidal(sim: Simulation, bounds: Bounds, options: Trapezoida
     }
   }
 
-  sim.query(...shared.over);
+  sim.register(...shared.over);
   sim.addSystem({
     name: 'kick',
     phase: 'integration',
+    shortens: adaptive,
     uses: [],
     async run(_, { time, dt }) {
       sim.dispatch(begin);

@@ -1,5 +1,6 @@
 // Turns shapes into particles.
 
+import { Bond } from '../../components/bond.ts';
 import {
   ElasticParticle,
   Liquid,
@@ -10,12 +11,22 @@ import {
   WallParticle,
 } from '../../components/liquid.ts';
 import { Mass } from '../../components/motion.ts';
-import { type Component, checkKeys, checkNumber, type Entity, InputError, type Simulation } from '../../src/engine.ts';
+import {
+  AXES,
+  brief,
+  type Component,
+  checkKeys,
+  checkNumber,
+  type Entity,
+  InputError,
+  PointIndex,
+  type Simulation,
+} from '../../src/engine.ts';
 import { addBond, type BondProperties } from '../elastic/add-bond.ts';
 import { splitLongEdges } from '../geometry/remesh.ts';
 import { checkShape, edgesOf, type Point, type Shape } from '../geometry/shape.ts';
 import { checkVector } from '../integration/inertial.ts';
-import { hasSystem, liquidMedium } from './medium.ts';
+import { liquidMedium } from './medium.ts';
 
 export interface BodyOptions {
   /** One for all particles, or a function of the place. */
@@ -69,11 +80,31 @@ export function spawner(sim: Simulation, matter: (typeof MATTERS)[number], optio
   };
 }
 
+/** A block that was meant to fill a period is stretched to do so, or it would leave a crack where its ends meet. */
+function acrossPeriods(sim: Simulation, { points, box }: Shape): readonly Point[] {
+  const { spacing } = liquidMedium(sim);
+  return AXES.reduce((placed, name, axis) => {
+    const { period } = sim.space[name];
+    const count = Math.floor(period / spacing + 1e-6);
+    const stretch = period / (count * spacing);
+    if (!box || !(Math.abs(box.max[axis] - box.min[axis] - period) < 1e-6 * spacing && stretch > 1 + 1e-5))
+      return placed;
+    if (stretch > 1.005) {
+      sim.warn(
+        `The period of ${brief(period)} in ${name} is ${brief(period / spacing, 4)} spacings, so a block is stretched by ` +
+          `${brief(100 * (stretch - 1), 2)} % to fill it, and is that much too thin. Use a spacing of ${brief(period / count)}.`,
+      );
+    }
+    const middle = (box.min[axis] + box.max[axis]) / 2;
+    return placed.map((point) => point.with(axis, middle + stretch * (point[axis] - middle)) as unknown as Point);
+  }, points);
+}
+
 /** Puts a particle of liquid at each point of a shape. */
 export function addLiquid(sim: Simulation, shape: Shape, options: FreeBodyOptions = {}): Entity[] {
   checkKeys('option of addLiquid', options, [...BODY_KEYS, 'density']);
   const spawn = spawner(sim, 'liquid', options);
-  return checkShape(shape).points.map((point) => spawn([Liquid, Mass], point));
+  return acrossPeriods(sim, checkShape(shape)).map((point) => spawn([Liquid, Mass], point));
 }
 
 /**
@@ -85,13 +116,17 @@ export function addWall(sim: Simulation, shape: Shape, options: WallOptions = {}
   const spawn = spawner(sim, 'wall', options);
   const kind = (options.moves ?? options.velocity !== undefined) ? MovingWall : WallParticle;
   const { spacing } = liquidMedium(sim);
-  const { depths, faces } = checkShape(shape);
-  const { points } = faces ? splitLongEdges(shape, (faces[0].length === 3 ? 1.42 : 1.01) * spacing) : shape;
-  return points.map((point, k) => spawn([kind], point, depths && { wallVolume: 1, wallDepth: depths[k] / spacing }));
+  const { depths, volumes, faces } = checkShape(shape);
+  const points = faces
+    ? splitLongEdges(shape, (faces[0].length === 3 ? 1.42 : 1.01) * spacing).points
+    : acrossPeriods(sim, shape);
+  return points.map((point, k) =>
+    spawn([kind], point, depths && { wallVolume: volumes?.[k] ?? 1, wallDepth: depths[k] / spacing }),
+  );
 }
 
-function needPlugin(sim: Simulation, system: string, remedy: string): void {
-  if (!hasSystem(sim, system)) throw new InputError(remedy);
+function needPlugin(sim: Simulation, served: Component, remedy: string): void {
+  if (!sim.plugins.some(({ serves }) => serves?.includes(served))) throw new InputError(remedy);
 }
 
 /** Spawns one face of a membrane on elastic particles: three in 3D, two in 2D. */
@@ -108,33 +143,30 @@ export function addFace(sim: Simulation, corners: readonly Entity[]): Entity {
     : sim.spawn([MembraneSegment], { segmentA: a, segmentB: b });
 }
 
-function nearPairs(sim: Simulation, particles: readonly Entity[]): [number, number][] {
+function nearPairs(sim: Simulation, points: readonly Point[]): [number, number][] {
   const reach = SPRING_REACH * liquidMedium(sim).spacing;
-  const indexOf = new Map(particles.map((particle, k) => [particle, k]));
-  return particles.flatMap((particle, k) =>
-    sim
-      .neighbours(particle, [ElasticParticle], reach)
-      .map((other): [number, number] => [k, indexOf.get(other) ?? -1])
-      .filter(([, other]) => other > k),
+  const index = new PointIndex(points, reach, sim.space);
+  return points.flatMap((point, k) =>
+    index.near(point, reach).flatMap((other): [number, number][] => (other > k ? [[k, other]] : [])),
   );
 }
 
 /** Makes soft tissue of a shape. A surface gets springs along its edges and a membrane; a solid, springs between neighbours. */
 export function addElastic(sim: Simulation, shape: Shape, options: ElasticOptions): Entity[] {
   checkKeys('option of addElastic', options ?? {}, [...BODY_KEYS, ...ELASTIC_KEYS]);
-  const { points, faces } = checkShape(shape);
+  const [{ faces }, points] = [checkShape(shape), acrossPeriods(sim, shape)];
   const { stiffness, damping, restRatio = 1, membrane = faces !== undefined, pinned, bond } = options ?? {};
   checkNumber('The stiffness of an elastic body', stiffness, { min: 0 });
   checkNumber('restRatio', restRatio, { min: 0 });
   const spawn = spawner(sim, 'elastic', options);
-  needPlugin(sim, 'bond-forces', 'An elastic body needs its springs to act. Call sim.use(bonds()) first.');
+  needPlugin(sim, Bond, 'An elastic body needs its springs to act. Call sim.use(bonds()) first.');
   if (membrane) {
     if (!faces) throw new InputError('Only a surface can be a membrane. Use shapes.shell, sheet or tube, or a mesh.');
     const remedy = 'A surface needs sim.use(membranes()) first. For a net that liquid passes, give membrane: false.';
-    needPlugin(sim, 'membrane-impulses', remedy);
+    needPlugin(sim, MembraneSegment, remedy);
   }
   const particles = points.map((point) => spawn(pinned?.(point) ? [ElasticParticle] : [ElasticParticle, Mass], point));
-  for (const [a, b] of faces ? edgesOf(faces) : nearPairs(sim, particles)) {
+  for (const [a, b] of faces ? edgesOf(faces) : nearPairs(sim, points)) {
     const changes = bond?.(points[a], points[b]);
     const spring = addBond(sim, particles[a], particles[b], { stiffness, damping, ...changes });
     if (changes?.restLength === undefined) sim.set(spring, { restLength: restRatio * sim.get(spring, 'restLength') });

@@ -1,4 +1,4 @@
-import { checkNumber, type Plot, type Plugin, type Simulation } from '../../src/engine.ts';
+import { type Plot, type Plugin, param, plugin, type Simulation } from '../../src/engine.ts';
 import { kineticEnergy } from '../integration/inertial.ts';
 import { gravitationalEnergy } from './measures.ts';
 
@@ -24,31 +24,34 @@ export function energySummary(sim: Simulation): EnergySummary {
   } as EnergySummary);
 }
 
+const tracker = plugin({
+  name: 'track-energy',
+  stage: 'measures',
+  options: { every: param.number({ min: 0, unit: 'time', about: 'The time between samples' }) },
+  build(sim, { every }) {
+    const record = energySummary(sim);
+    async function note(): Promise<void> {
+      const [kinetic, potential] = [await kineticEnergy(sim), await gravitationalEnergy(sim)];
+      record.final = kinetic + potential;
+      if (sim.steps === 0) record.start = record.highest = record.final;
+      record.highest = sim.steps === 1 ? record.final : Math.max(record.highest, record.final);
+      if (sim.time < record.times.length * every) return;
+      record.times.push(sim.time);
+      record.kinetic.push(kinetic);
+      record.potential.push(potential);
+    }
+    const atStart = (): Promise<void> | undefined => (record.times.length === 0 ? note() : undefined);
+    sim.addSystem({ name: 'energy-at-start', phase: 'neighbours', uses: [], run: atStart });
+    sim.addSystem({ name: 'track-energy', phase: 'observation', uses: [], run: note });
+    const unit = sim.space.dimensions === 3 ? 'J' : 'J/m';
+    sim.observe('kineticEnergy', kineticEnergy, { unit });
+    sim.observe('potentialEnergy', gravitationalEnergy, { unit });
+  },
+});
+
 /** Checks the kinetic plus gravitational energy after every step, and keeps a sample once in `every`. */
 export function trackEnergy(every: number): Plugin {
-  checkNumber('The time between samples of the energy', every, { min: 0 });
-  return {
-    name: 'track-energy',
-    build(sim) {
-      const record = energySummary(sim);
-      async function note(): Promise<void> {
-        const [kinetic, potential] = [await kineticEnergy(sim), await gravitationalEnergy(sim)];
-        record.final = kinetic + potential;
-        if (sim.steps === 0) record.start = record.highest = record.final;
-        record.highest = sim.steps === 1 ? record.final : Math.max(record.highest, record.final);
-        if (sim.time < record.times.length * every) return;
-        record.times.push(sim.time);
-        record.kinetic.push(kinetic);
-        record.potential.push(potential);
-      }
-      const atStart = (): Promise<void> | undefined => (record.times.length === 0 ? note() : undefined);
-      sim.addSystem({ name: 'energy-at-start', phase: 'neighbours', uses: [], run: atStart });
-      sim.addSystem({ name: 'track-energy', phase: 'observation', uses: [], run: note });
-      const unit = sim.space.dimensions === 3 ? 'J' : 'J/m';
-      sim.observe('kineticEnergy', kineticEnergy, { unit });
-      sim.observe('potentialEnergy', gravitationalEnergy, { unit });
-    },
-  };
+  return tracker({ every });
 }
 
 export function energyPlot({ start, times: x, kinetic, potential }: EnergySummary): Plot {

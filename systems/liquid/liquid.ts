@@ -1,49 +1,66 @@
+// Incompressible liquid by predictive-corrective SPH: in each step, pressures are corrected until the predicted density
+// is the rest density. Solenthaler and Pajarola 2009, https://doi.org/10.1145/1531326.1531346
+
 import { Matter, WallParticle } from '../../components/liquid.ts';
 import { Position } from '../../components/motion.ts';
 import {
   brief,
-  checkChoice,
-  checkKeys,
   checkNumber,
   InputError,
-  type Plugin,
+  type OptionsOf,
+  type ParamValues,
+  param,
+  plugin,
   reduction,
   rule,
   type Simulation,
 } from '../../src/engine.ts';
 import { bondStepLimit } from '../elastic/measures.ts';
-import { checkVector, type InertialIntegratorName, inertial } from '../integration/inertial.ts';
-import { type Smoothing, type SmoothingName, smoothing } from '../sph/smoothing.ts';
-import { hasSystem, type LatticeSums, latticeSums, type Medium, storeMedium } from './medium.ts';
-import { type Convergence, pressureSolver } from './pressure.ts';
+import { gravityOf, INERTIAL_INTEGRATORS, inertial } from '../integration/inertial.ts';
+import { vectorOption } from '../options.ts';
+import { SMOOTHINGS, type Smoothing, smoothing } from '../sph/smoothing.ts';
+import { type LatticeSums, latticeSums, type Material, storeMedium } from './medium.ts';
+import { pressureSolver } from './pressure.ts';
+import { spaceWallCheck } from './space-walls.ts';
 import { COURANT, jointLimit, pressureSystem, stepControl } from './stepping.ts';
 import { addShear, type Friction, preparePinned, prepareWalls, shearKernels } from './viscosity.ts';
 import { addDormancy, wallMotion, wallVolumeKernels } from './walls.ts';
 import { FREE, Work } from './work.ts';
 
-/** The defaults are water in SI units. */
-export interface LiquidOptions extends Partial<Convergence> {
-  /** The distance between particles at rest, in m. */
-  spacing: number;
-  /** In kg/m^3. */
-  density?: number;
-  /** Dynamic viscosity, in Pa s. */
-  viscosity?: number;
-  /** The attraction between neighbours, in 1/s^2. It is no surface tension in N/m. */
-  cohesion?: number;
-  /** In m/s^2, such as [0, -9.8]. By default none. */
-  gravity?: readonly number[];
-  /** By default `leapfrog`. */
-  integrator?: InertialIntegratorName;
-  /** By default `no-slip`. */
-  walls?: 'no-slip' | 'free-slip';
-  smoothing?: SmoothingName;
-  /** How far particles feel each other, in spacings. By default 2. */
-  support?: number;
-}
+const OPTIONS = {
+  spacing: param.number({ above: 0, unit: 'm', about: 'The distance between particles at rest' }),
+  density: param.number({ default: 1000, above: 0, unit: 'kg/m^3' }),
+  viscosity: param.number({ default: 1e-3, min: 0, unit: 'Pa s', about: 'Dynamic viscosity' }),
+  cohesion: param.number({
+    default: 0,
+    min: 0,
+    unit: '1/s^2',
+    about: 'The attraction between neighbours. It is no surface tension',
+  }),
+  gravity: vectorOption('In m/s^2, such as [0, -9.8]. By default that of `inertial`, or none'),
+  integrator: param.choice(INERTIAL_INTEGRATORS, {
+    optional: true,
+    about: 'By default that of `inertial`, or `leapfrog`',
+  }),
+  walls: param.choice(['no-slip', 'free-slip'], { default: 'no-slip' }),
+  smoothing: param.choice(SMOOTHINGS, { default: 'cubic-spline', about: 'The smoothing function' }),
+  support: param.number({ default: 2, min: 1.8, max: 4, unit: 'spacings', about: 'How far particles feel each other' }),
+  meanCompression: param.number({
+    default: 0.001,
+    min: 1e-6,
+    max: 0.1,
+    about: 'The mean excess of density at which the loop stops',
+  }),
+  peakCompression: param.number({
+    default: 0.01,
+    min: 1e-6,
+    max: 0.5,
+    about: 'The same for the most compressed particle',
+  }),
+  minRounds: param.number({ default: 3, integer: true, min: 1, about: 'Of the pressure loop in each step' }),
+  maxRounds: param.number({ default: 100, integer: true, min: 1, about: 'After this many rounds, the step is halved' }),
+};
 
-const KEYS = ['spacing', 'density', 'viscosity', 'cohesion', 'gravity', 'integrator', 'walls', 'smoothing', 'support'];
-const GOAL: Convergence = { meanCompression: 0.001, peakCompression: 0.01, minRounds: 3, maxRounds: 100 };
 /** Compression at the start fades over this many steps, since undoing it in one would be an explosion. */
 const FADE_STEPS = 1000;
 /** No fading saves a start that is more compressed than this. */
@@ -51,25 +68,8 @@ const MOST_EXCESS = 0.35;
 /** The step times the fastest rate at which viscosity slows a particle. For the cubic spline, 0.1 spacing^2 / nu. */
 const VISCOUS_STEP = 0.36;
 
-function checkGoal(options: Partial<Convergence>): Convergence {
-  const { meanCompression, peakCompression, minRounds, maxRounds } = GOAL;
-  const least = checkNumber('minRounds', options.minRounds ?? minRounds, { integer: true, min: 1 });
-  return {
-    meanCompression: checkNumber('meanCompression', options.meanCompression ?? meanCompression, {
-      min: 1e-6,
-      max: 0.1,
-    }),
-    peakCompression: checkNumber('peakCompression', options.peakCompression ?? peakCompression, {
-      min: 1e-6,
-      max: 0.5,
-    }),
-    minRounds: least,
-    maxRounds: checkNumber('maxRounds', options.maxRounds ?? maxRounds, { integer: true, min: least }),
-  };
-}
-
 /** The force system. It also takes in the particles that are new since the last step. */
-function addViscosity(sim: Simulation, medium: Medium, w: Smoothing, lattice: LatticeSums, friction: Friction): void {
+function addViscosity(sim: Simulation, medium: Material, w: Smoothing, lattice: LatticeSums, friction: Friction): void {
   const { sum, measure } = shearKernels(medium, w, lattice, friction, sim.space.dimensions);
   const wallVolumes = wallVolumeKernels(w, lattice);
   const name = 'liquid-viscosity';
@@ -93,7 +93,7 @@ function addViscosity(sim: Simulation, medium: Medium, w: Smoothing, lattice: La
     if (!fresh.isWaiting) sim.schedule('new-matter', sim.time);
     fresh.isWaiting = true;
   };
-  sim.onSpawn(Matter, announce, { uses: [] });
+  sim.onAdd(Matter, announce, { uses: [] });
 
   async function admit(): Promise<void> {
     fresh.isWaiting = false;
@@ -127,50 +127,53 @@ async function overlapError(sim: Simulation, excess: number): Promise<InputError
   );
 }
 
-/**
- * Incompressible liquid by predictive-corrective SPH. It adds inertial motion, and takes each step in as many parts
- * as are needed to be safe.
- */
-export function liquid(options: LiquidOptions): Plugin {
-  checkKeys('option of liquid', options ?? {}, [...KEYS, ...Object.keys(GOAL)]);
-  const spacing = checkNumber('The spacing of the liquid', options?.spacing, { above: 0 });
-  const density = checkNumber('density', options.density ?? 1000, { above: 0 });
-  const viscosity = checkNumber('viscosity', options.viscosity ?? 1e-3, { min: 0 });
-  const support = spacing * checkNumber('support, in spacings,', options.support ?? 2, { min: 1.8, max: 4 });
-  const friction = {
-    cohesion: checkNumber('cohesion', options.cohesion ?? 0, { min: 0 }),
-    wallsSlip: checkChoice('kind of walls', options.walls ?? 'no-slip', ['no-slip', 'free-slip']) === 'free-slip',
-  };
-  const goal = checkGoal(options);
-  return {
-    name: 'liquid',
-    build(sim) {
-      const { dimensions } = sim.space;
-      const gravity = checkVector('gravity', options.gravity ?? [0, 0], sim);
-      const w = smoothing(options.smoothing ?? 'cubic-spline', dimensions, support);
-      const lattice = latticeSums(w, spacing, dimensions);
-      const volume = lattice.share / w.factor;
-      const medium = { spacing, density, viscosity, volume, mass: density * volume, gravity };
-      storeMedium(sim, medium);
-      if (options.gravity || options.integrator || !hasSystem(sim, 'kick')) {
-        sim.use(inertial({ integrator: options.integrator ?? 'leapfrog', gravity }));
-      }
-      // Declares the columns, which a snapshot holds.
-      sim.query(WallParticle, Work);
-      addViscosity(sim, medium, w, lattice, friction);
-      const viscousStep = (VISCOUS_STEP * density) / (2 * viscosity * lattice.diffusion);
-      sim.addSystem(stepControl(sim, medium, viscousStep));
-      sim.addSystem(pressureSystem(sim, pressureSolver(medium, w, lattice, goal), goal));
-      sim.addSystem(wallMotion(sim), { after: 'drift' });
-      sim.suggestStep(() => {
-        const longest = Math.min(
-          jointLimit(viscousStep, bondStepLimit(sim)),
-          COURANT * Math.sqrt(spacing / Math.hypot(...gravity)),
-          COURANT / Math.sqrt(friction.cohesion),
-        );
-        if (longest < Infinity) return brief(0.95 * longest, 2);
-        throw new InputError('A liquid without viscosity, gravity or springs has no time scale. Set sim.dt.');
-      });
-    },
-  };
+function constantsOf({ space }: Simulation, options: ParamValues<typeof OPTIONS>) {
+  const { spacing, density, viscosity } = options;
+  const w = smoothing(options.smoothing, space.dimensions, spacing * options.support);
+  const lattice = latticeSums(w, spacing, space.dimensions);
+  const volume = lattice.share / w.factor;
+  const viscousStep = (VISCOUS_STEP * density) / (2 * viscosity * lattice.diffusion);
+  return { w, lattice, viscousStep, medium: { spacing, density, viscosity, volume, mass: density * volume } };
 }
+
+/**
+ * Incompressible liquid, by default water in SI units. It adds inertial motion, and takes each step in as many parts
+ * as are needed to be safe. Fill it with `addLiquid`, `addWall` and `addElastic`.
+ *
+ * @example
+ * sim.use(liquid({ spacing: 1e-3, gravity: [0, -9.8] }));
+ */
+export const liquid = plugin({
+  name: 'liquid',
+  stage: 'mechanics',
+  options: OPTIONS,
+  checkOptions: ({ minRounds, maxRounds }) => void checkNumber('maxRounds', maxRounds, { min: minRounds }),
+  serves: [Matter],
+  needs: () => [inertial({ integrator: 'leapfrog' })],
+  splitsSteps: true,
+  stepLimit(sim, options) {
+    if (sim.steps > 0 || sim.isDtGiven) return undefined;
+    const longest = Math.min(
+      jointLimit(constantsOf(sim, options).viscousStep, bondStepLimit(sim)),
+      COURANT * Math.sqrt(options.spacing / Math.hypot(...gravityOf(sim))),
+      COURANT / Math.sqrt(options.cohesion),
+    );
+    if (longest < Infinity) return { advised: brief(0.95 * longest, 2) };
+    throw new InputError('A liquid without viscosity, gravity or springs has no time scale. Set sim.dt.');
+  },
+  build(sim, options) {
+    const { gravity, integrator, cohesion } = options;
+    const { w, lattice, viscousStep, medium } = constantsOf(sim, options);
+    storeMedium(sim, medium);
+    if (gravity || integrator) sim.use(inertial({ integrator: integrator ?? 'leapfrog', gravity }));
+    sim.register(WallParticle, Work);
+    addViscosity(sim, medium, w, lattice, { cohesion, wallsSlip: options.walls === 'free-slip' });
+    sim.addSystem(stepControl(sim, medium, viscousStep));
+    sim.addSystem(pressureSystem(sim, pressureSolver(medium, w, lattice, options), options));
+    sim.addSystem(wallMotion(sim), { after: 'drift' });
+    const check = spaceWallCheck(sim, medium.spacing);
+    if (check) sim.addSystem(check);
+  },
+});
+
+export type LiquidOptions = OptionsOf<typeof liquid>;

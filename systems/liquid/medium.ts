@@ -1,4 +1,6 @@
+import { Matter } from '../../components/liquid.ts';
 import { InputError, type Simulation } from '../../src/engine.ts';
+import { gravityOf } from '../integration/inertial.ts';
 import type { Smoothing } from '../sph/smoothing.ts';
 
 /** The constants of a simulation's liquid, in consistent units. In 2D, masses and forces are per unit of depth. */
@@ -11,6 +13,9 @@ export interface Medium {
   readonly mass: number;
   readonly gravity: readonly number[];
 }
+
+/** The part of it that is known as soon as the liquid is added. Gravity may come with a later plugin. */
+export type Material = Omit<Medium, 'gravity'>;
 
 /** Sums over the neighbours of one point of a full square or cubic lattice. */
 export interface LatticeSums {
@@ -47,18 +52,13 @@ export function latticeSums(w: Smoothing, spacing: number, dimensions: 2 | 3): L
   };
 }
 
-export function hasSystem(sim: Simulation, name: string): boolean {
-  return sim.systems.some((system) => system.name === name);
-}
-
-export function storeMedium(sim: Simulation, medium: Medium): void {
+export function storeMedium(sim: Simulation, medium: Material): void {
   sim.state('liquid medium', medium);
 }
 
 /** The constants of the liquid in use. */
 export function liquidMedium(sim: Simulation): Medium {
-  if (!hasSystem(sim, 'liquid-pressure')) {
+  if (!sim.plugins.some(({ serves }) => serves?.includes(Matter)))
     throw new InputError('This needs the liquid plugin. Call sim.use(liquid({ spacing })) first.');
-  }
-  return sim.state('liquid medium', {} as Medium);
+  return { ...sim.state('liquid medium', {} as Medium), gravity: gravityOf(sim) };
 }

@@ -1,7 +1,7 @@
 import { MovingWall } from '../../components/liquid.ts';
 import { neighbourSum, reduction, rule, type Simulation } from '../../src/engine.ts';
 import type { Smoothing } from '../sph/smoothing.ts';
-import type { LatticeSums, Medium } from './medium.ts';
+import type { LatticeSums, Material } from './medium.ts';
 import { AWAKE, FREE, PAIRS, volumeOf, Work } from './work.ts';
 
 /** When the correction loop may stop. Compressions are fractions of the rest density. */
@@ -73,7 +73,12 @@ export const addPressure = rule({ name, over: AWAKE }, (particle) => {
 });
 
 /** The predictive-corrective loop of Solenthaler and Pajarola. Only its two error norms leave the GPU. */
-export function pressureSolver(medium: Medium, w: Smoothing, lattice: LatticeSums, goal: Convergence): PressureSolver {
+export function pressureSolver(
+  medium: Material,
+  w: Smoothing,
+  lattice: LatticeSums,
+  goal: Convergence,
+): PressureSolver {
   const { support } = w;
   const params = {
     w,

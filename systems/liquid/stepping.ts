@@ -1,9 +1,10 @@
 import { Bond } from '../../components/bond.ts';
 import { MovingWall } from '../../components/liquid.ts';
-import { brief, reduction, type Simulation, SimulationError, type System } from '../../src/engine.ts';
+import { brief, equalPart, reduction, type Simulation, SimulationError, type System } from '../../src/engine.ts';
 import { bondStepLimit } from '../elastic/measures.ts';
+import { gravityOf } from '../integration/inertial.ts';
 import { kickLength } from '../integration/kick-drift.ts';
-import type { Medium } from './medium.ts';
+import type { Material } from './medium.ts';
 import { addPressure, type Convergence, type PressureSolver } from './pressure.ts';
 import { FREE } from './work.ts';
 
@@ -59,11 +60,6 @@ export function recoveryTime(sim: Simulation, dt: number): number {
   return Math.max(dt, record(sim).safeStep / 2);
 }
 
-/** The longest safe step that divides `length`. The slack keeps rounding from splitting one that is just at its limit. */
-function equalPart(length: number, safeStep: number): number {
-  return length / Math.max(Math.ceil(length / safeStep - 1e-3), 1);
-}
-
 /** Viscosity and springs use up one margin of stability between them. */
 export function jointLimit(viscousStep: number, bondStep: number): number {
   return 1 / Math.hypot(1 / viscousStep, 1 / bondStep);
@@ -74,7 +70,7 @@ const wallSpeed = reduction({ name: 'liquid-step', over: [MovingWall], combine: 
 }));
 
 /** Splits what is left of `sim.dt` into equal steps that are safe. `viscousStep` is for a particle of standard mass. */
-export function stepControl(owner: Simulation, medium: Medium, viscousStep: number): System {
+export function stepControl(owner: Simulation, medium: Material, viscousStep: number): System {
   const state = record(owner);
   const survey = reduction(
     {
@@ -95,14 +91,14 @@ export function stepControl(owner: Simulation, medium: Medium, viscousStep: numb
       };
     },
   );
-  const { gravity } = medium;
   const potentials = reduction(
-    { name: 'liquid-step', over: FREE, params: { gravity }, combine: { low: 'min', high: 'max' } },
-    ({ x, y, z }, { gravity: [gx, gy, gz] }) => ({ low: gx * x + gy * y + gz * z, high: gx * x + gy * y + gz * z }),
+    { name: 'liquid-step', over: FREE, inputs: ['gx', 'gy', 'gz'], combine: { low: 'min', high: 'max' } },
+    ({ x, y, z }, _, { gx, gy, gz }) => ({ low: gx * x + gy * y + gz * z, high: gx * x + gy * y + gz * z }),
   );
   return {
     name: 'liquid-step',
     phase: 'correction',
+    shortens: true,
     uses: [],
     async run(sim, { time, dt }) {
       const count = sim.count(...FREE);
@@ -115,7 +111,8 @@ export function stepControl(owner: Simulation, medium: Medium, viscousStep: numb
       }
       if (state.steps === 0) {
         // Rounds have yet to tell what step is easy, so it is judged from the speed of a wave on this depth.
-        const { low, high } = await sim.reduce(potentials);
+        const [gx, gy, gz] = gravityOf(sim);
+        const { low, high } = await sim.reduce(potentials, { gx, gy, gz });
         state.easyStep = Math.min((FIRST_COURANT * medium.spacing) / Math.sqrt(high - low), sim.dt);
       }
       const found = await sim.reduce(survey);
@@ -137,7 +134,7 @@ export function stepControl(owner: Simulation, medium: Medium, viscousStep: numb
             `dt = ${sim.dt}. Check that coordinates, masses, stiffnesses and forces share their units, or lower dt.`,
         );
       }
-      sim.shortenStep(equalPart(dt, state.safeStep));
+      if (sim.shortenStep(equalPart(dt, state.safeStep))) await sim.evaluateForces(0);
     },
   };
 }
@@ -163,6 +160,7 @@ export function pressureSystem(owner: Simulation, solver: PressureSolver, goal: 
   return {
     name: 'liquid-pressure',
     after: 'liquid-step',
+    shortens: true,
     uses: [],
     async run(sim, step) {
       if (sim.count(...FREE) === 0) return;

@@ -2,24 +2,21 @@ import { Cell } from '../../components/cell.ts';
 import { Dormant, Matter } from '../../components/liquid.ts';
 import { Drag, Force, Mass, Sphere, Velocity } from '../../components/motion.ts';
 import {
-  checkKeys,
   checkNumber,
   component,
-  InputError,
   neighbourSum,
-  type Plugin,
+  type OptionsOf,
+  param,
+  plugin,
   reduction,
   rule,
   type Simulation,
   without,
 } from '../../src/engine.ts';
+import { cells } from '../cells/cells.ts';
 import { vectorFields } from '../integration/motion.ts';
-import { hasSystem, liquidMedium } from './medium.ts';
-
-export interface SuspensionOptions {
-  /** Darcy's permeability of a cell, in m^2. By default half the squared spacing, at which liquid moves with the cell. */
-  permeability?: number;
-}
+import { liquid } from './liquid.ts';
+import { liquidMedium } from './medium.ts';
 
 const Coupling = component(
   'Coupling',
@@ -65,75 +62,68 @@ export async function couplingBalance(sim: Simulation): Promise<{ net: number; g
   return { net: Math.abs(x) + Math.abs(y) + Math.abs(z), gross };
 }
 
+/** The force on a particle within a cell, over its speed through the cell. */
+function frictionOf(sim: Simulation, permeability: number | undefined): number {
+  const { spacing, viscosity, volume } = liquidMedium(sim);
+  checkNumber('The viscosity of a liquid that carries cells', viscosity, { above: 0 });
+  return (viscosity * volume) / (permeability ?? spacing ** 2 / 2);
+}
+
 /**
  * Suspends the cells of `cells()` in the liquid. A cell is a porous ball without inertia of its own: it drags on the
  * particles within it, and moves at the velocity at which that drag balances its other forces. So every force on a cell
  * is passed to the liquid, and a cell can grow or divide in a sealed channel.
  */
-export function suspension(options: SuspensionOptions = {}): Plugin {
-  checkKeys('option of suspension', options, ['permeability']);
-  return {
-    name,
-    build(sim) {
-      const { spacing, viscosity, volume, mass } = liquidMedium(sim);
-      if (!hasSystem(sim, 'cell-forces'))
-        throw new InputError("A suspension needs sim.use(cells({ integrator: 'euler' })) first.");
-      checkNumber('The viscosity of a liquid that carries cells', viscosity, { above: 0 });
-      const permeability = checkNumber('permeability', options.permeability ?? spacing ** 2 / 2, { above: 0 });
-      const friction = (viscosity * volume) / permeability;
-      sim.suggestStep((0.25 * mass) / friction);
-      sim.require(Cell, Velocity);
-      const params = { friction, perSpacing: 1 / spacing, wallStiffness: friction * (friction / mass) };
-      const range = { field: 'radius', times: 1 } as const;
-      const exchange = neighbourSum({ name, over: COUPLED, range, params }, ({ r, dx, dy, dz }, p, a, b) => {
-        const roles = a.couplingRole * b.couplingRole;
-        const depth = a.radius + b.radius - r;
-        const drag = roles < 0 ? p.friction * Math.min(depth * p.perSpacing, 1) : 0;
-        const repulsion = roles === -2 ? (p.wallStiffness * depth) / r : 0;
-        return {
-          couplingDrag: drag,
-          couplingX: drag * (b.vx - a.vx) - repulsion * dx,
-          couplingY: drag * (b.vy - a.vy) - repulsion * dy,
-          couplingZ: drag * (b.vz - a.vz) - repulsion * dz,
-        };
-      });
-      const balance = rule({ name, over: [Cell, Drag, Velocity, Coupling], params }, (cell, p, step) => {
-        if (cell.couplingDrag < 0.01 * p.friction) {
-          step.fail('this cell is not in the liquid. Place cells within it, with a radius of at least its spacing.');
-        }
-        cell.drag = cell.couplingDrag;
-        // These sums were taken with the cell at rest.
-        cell.fx += cell.couplingX;
-        cell.fy += cell.couplingY;
-        cell.fz += cell.couplingZ;
-        [cell.vx, cell.vy, cell.vz] = [cell.fx / cell.drag, cell.fy / cell.drag, cell.fz / cell.drag];
-      });
-      let evaluations = 0;
-      sim.addSystem({
-        name: 'check-suspension',
-        phase: 'force',
-        uses: [],
-        run() {
-          if (++evaluations > 1) throw new InputError("Cells in a suspension need cells({ integrator: 'euler' }).");
-        },
-      });
-      sim.addSystem({
-        name: 'reset-suspension',
-        phase: 'observation',
-        uses: [],
-        run() {
-          evaluations = 0;
-        },
-      });
-      sim.query(...COUPLED);
-      sim.addSystem({
-        name,
-        before: 'liquid-step',
-        uses: [],
-        run() {
-          for (const kernel of [...ROLES, exchange, balance, exchange, addCoupling]) sim.dispatch(kernel);
-        },
-      });
-    },
-  };
-}
+export const suspension = plugin({
+  name,
+  stage: 'coupling',
+  options: {
+    permeability: param.number({
+      ...{ optional: true, above: 0, unit: 'm^2' },
+      about: "Darcy's permeability of a cell. By default half the squared spacing, at which liquid moves with the cell",
+    }),
+  },
+  needs: [liquid, cells],
+  singleStage: true,
+  stepLimit: (sim, { permeability }) => ({ advised: (0.25 * liquidMedium(sim).mass) / frictionOf(sim, permeability) }),
+  build(sim, { permeability }) {
+    const [{ spacing, mass }, friction] = [liquidMedium(sim), frictionOf(sim, permeability)];
+    sim.require(Cell, Velocity);
+    const params = { friction, perSpacing: 1 / spacing, wallStiffness: friction * (friction / mass) };
+    const range = { field: 'radius', times: 1 } as const;
+    const exchange = neighbourSum({ name, over: COUPLED, range, params }, ({ r, dx, dy, dz }, p, a, b) => {
+      const roles = a.couplingRole * b.couplingRole;
+      const depth = a.radius + b.radius - r;
+      const drag = roles < 0 ? p.friction * Math.min(depth * p.perSpacing, 1) : 0;
+      const repulsion = roles === -2 ? (p.wallStiffness * depth) / r : 0;
+      return {
+        couplingDrag: drag,
+        couplingX: drag * (b.vx - a.vx) - repulsion * dx,
+        couplingY: drag * (b.vy - a.vy) - repulsion * dy,
+        couplingZ: drag * (b.vz - a.vz) - repulsion * dz,
+      };
+    });
+    const balance = rule({ name, over: [Cell, Drag, Velocity, Coupling], params }, (cell, p, step) => {
+      if (cell.couplingDrag < 0.01 * p.friction) {
+        step.fail('this cell is not in the liquid. Place cells within it, with a radius of at least its spacing.');
+      }
+      cell.drag = cell.couplingDrag;
+      // These sums were taken with the cell at rest.
+      cell.fx += cell.couplingX;
+      cell.fy += cell.couplingY;
+      cell.fz += cell.couplingZ;
+      [cell.vx, cell.vy, cell.vz] = [cell.fx / cell.drag, cell.fy / cell.drag, cell.fz / cell.drag];
+    });
+    sim.register(Sphere, Velocity, Coupling, Dormant);
+    sim.addSystem({
+      name,
+      before: 'liquid-step',
+      uses: [],
+      run() {
+        for (const kernel of [...ROLES, exchange, balance, exchange, addCoupling]) sim.dispatch(kernel);
+      },
+    });
+  },
+});
+
+export type SuspensionOptions = OptionsOf<typeof suspension>;

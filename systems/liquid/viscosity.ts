@@ -1,7 +1,7 @@
 import { WallParticle } from '../../components/liquid.ts';
 import { neighbourSum, type Rule, rule, type Sum, without } from '../../src/engine.ts';
 import { poly6, type Smoothing } from '../sph/smoothing.ts';
-import type { LatticeSums, Medium } from './medium.ts';
+import type { LatticeSums, Material } from './medium.ts';
 import { AWAKE, FIXED, FREE, PAIRS, volumeOf, Work } from './work.ts';
 
 export interface Friction {
@@ -36,7 +36,7 @@ export const addShear = rule({ name: 'liquid-viscosity', over: AWAKE }, (particl
 
 /** Morris' viscosity. Against a wall the velocity is extrapolated, so that it is the wall's own at the surface. */
 export function shearKernels(
-  medium: Medium,
+  medium: Material,
   w: Smoothing,
   lattice: LatticeSums,
   { cohesion, wallsSlip }: Friction,

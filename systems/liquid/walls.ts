@@ -109,8 +109,7 @@ export function addDormancy(sim: Simulation, support: number, spacing: number): 
       Math.abs(p.nearestImage(particle.z - particle.wallWatchZ, p.space.z.period)),
     ),
   }));
-  // Declares the columns, which a snapshot holds.
-  sim.query(Watch, Dormant);
+  sim.register(Watch, Dormant);
   let sorted: Int32Array | undefined;
   const wallsIn = new Map<number, Entity[]>();
 

@@ -1,39 +1,63 @@
-import { brief, checkChoice, checkKeys, checkNumber, InputError, type Simulation } from '../../src/engine.ts';
+import {
+  brief,
+  checkNumber,
+  type GivenOptions,
+  InputError,
+  param,
+  resolveOptions,
+  type Simulation,
+} from '../../src/engine.ts';
 import { SMOOTHINGS, type Smoothing, type SmoothingName, smoothing } from '../sph/smoothing.ts';
 
 export const MATRIX_METHODS = ['nsph', 'sph'] as const;
 export const PRECONDITIONERS = ['multigrid', 'jacobi'] as const;
 
-export interface MatrixOptions {
-  /** The distance between particles. The smoothing length is 1.3 times this. */
-  spacing: number;
-  viscosity: number;
-  /** Give these two, or `bulkModulus` and `shearModulus`. */
-  youngModulus?: number;
-  poisson?: number;
-  bulkModulus?: number;
-  /** By default 0, which makes a fluid. */
-  shearModulus?: number;
-  /** Of the equation of state, p = p0 + K ((rho / rho0)^exponent - 1). By default 1. */
-  exponent?: number;
-  /** p0. By default 0. */
-  backgroundPressure?: number;
-  /** `nsph`, the default, balances forces without inertia. `sph` accelerates particles, and needs `density`. */
-  method?: (typeof MATRIX_METHODS)[number];
-  density?: number;
-  /** By default `cubic-spline`. */
-  smoothing?: SmoothingName;
-  /** The residual at which a solve ends, over the greatest right-hand side so far. By default 1e-6, or 1e-5 in f32. */
-  tolerance?: number;
-  /** By default 2000. */
-  maxIterations?: number;
-  /** By default `multigrid`. */
-  preconditioner?: (typeof PRECONDITIONERS)[number];
-  /** By default about half of the stable step. */
-  dt?: number;
-}
+export const MATRIX_OPTIONS = {
+  spacing: param.number({
+    above: 0,
+    unit: 'length',
+    about: 'The distance between particles. The smoothing length is 1.3 times this',
+  }),
+  viscosity: param.number({ above: 0, unit: 'force time/length^2' }),
+  youngModulus: param.number({
+    optional: true,
+    above: 0,
+    about: 'Give this and `poisson`, or else `bulkModulus` and `shearModulus`',
+  }),
+  poisson: param.number({ optional: true, above: -1, max: 0.4999, about: "Poisson's ratio" }),
+  bulkModulus: param.number({ optional: true, above: 0, unit: 'force/length^2' }),
+  shearModulus: param.number({
+    optional: true,
+    min: 0,
+    unit: 'force/length^2',
+    about: 'By default 0, which makes a fluid',
+  }),
+  exponent: param.number({
+    default: 1,
+    min: 1,
+    about: 'Of the equation of state, p = p0 + K ((rho / rho0)^exponent - 1)',
+  }),
+  backgroundPressure: param.number({ default: 0, unit: 'force/length^2', about: 'p0' }),
+  method: param.choice(MATRIX_METHODS, {
+    default: 'nsph',
+    about: '`nsph` balances forces without inertia. `sph` accelerates particles, and needs `density`',
+  }),
+  density: param.number({ optional: true, above: 0, unit: 'mass/length^3' }),
+  smoothing: param.choice(SMOOTHINGS, { default: 'cubic-spline', about: 'The smoothing function' }),
+  tolerance: param.number({
+    ...{ optional: true, min: 1e-14, max: 0.01 },
+    about:
+      'The residual at which a solve ends, over the greatest right-hand side so far. By default 1e-6, or 1e-5 in f32',
+  }),
+  maxIterations: param.number({ default: 2000, integer: true, min: 1, about: 'Of a solve' }),
+  preconditioner: param.choice(PRECONDITIONERS, { default: 'multigrid' }),
+  dt: param.number({ optional: true, above: 0, unit: 'time', about: 'By default about half of the stable step' }),
+};
 
-type Resolved = Required<Omit<MatrixOptions, 'youngModulus' | 'poisson' | 'smoothing' | 'tolerance' | 'dt'>>;
+export type MatrixOptions = GivenOptions<typeof MATRIX_OPTIONS>;
+
+type Resolved = Required<{ [K in Exclude<keyof MatrixOptions, Derived>]: NonNullable<MatrixOptions[K]> }>;
+type Derived = 'youngModulus' | 'poisson' | 'smoothing' | 'tolerance' | 'dt';
 
 export interface Material extends Readonly<Resolved> {
   readonly smoothingName: SmoothingName;
@@ -43,11 +67,6 @@ export interface Material extends Readonly<Resolved> {
 
 /** In spacings: twice the smoothing length. */
 export const SUPPORT = 2.6;
-
-export const OPTION_KEYS = [
-  ...['spacing', 'viscosity', 'youngModulus', 'poisson', 'bulkModulus', 'shearModulus', 'exponent'],
-  ...['backgroundPressure', 'method', 'density', 'smoothing', 'tolerance', 'maxIterations', 'preconditioner', 'dt'],
-];
 
 function moduliOf({ youngModulus, poisson, bulkModulus, shearModulus }: MatrixOptions): [number, number] {
   const byYoung = youngModulus !== undefined || poisson !== undefined;
@@ -65,28 +84,12 @@ function moduliOf({ youngModulus, poisson, bulkModulus, shearModulus }: MatrixOp
   return [young / (3 * (1 - 2 * ratio)), young / (2 * (1 + ratio))];
 }
 
-export function resolveMaterial(options: MatrixOptions): Material {
-  checkKeys('option of matrix', options, OPTION_KEYS);
-  const spacing = checkNumber('spacing', options.spacing, { above: 0 });
-  const method = checkChoice('matrix method', options.method ?? 'nsph', MATRIX_METHODS);
-  const smoothingName = checkChoice('smoothing function', options.smoothing ?? 'cubic-spline', SMOOTHINGS);
+export function resolveMaterial(given: MatrixOptions): Material {
+  const { smoothing: smoothingName, ...options } = resolveOptions('matrix', MATRIX_OPTIONS, given);
   const [bulkModulus, shearModulus] = moduliOf(options);
-  const { tolerance } = options;
-  return {
-    spacing,
-    method,
-    smoothingName,
-    bulkModulus,
-    shearModulus,
-    w: smoothing(smoothingName, 2, SUPPORT * spacing),
-    viscosity: checkNumber('viscosity', options.viscosity, { above: 0 }),
-    exponent: checkNumber('exponent', options.exponent ?? 1, { min: 1 }),
-    backgroundPressure: checkNumber('backgroundPressure', options.backgroundPressure ?? 0),
-    density: checkNumber('density', options.density ?? (method === 'sph' ? undefined : 1), { above: 0 }),
-    tolerance: tolerance === undefined ? undefined : checkNumber('tolerance', tolerance, { min: 1e-14, max: 0.01 }),
-    maxIterations: checkNumber('maxIterations', options.maxIterations ?? 2000, { integer: true, min: 1 }),
-    preconditioner: checkChoice('preconditioner', options.preconditioner ?? 'multigrid', PRECONDITIONERS),
-  };
+  const density = checkNumber('density', options.density ?? (options.method === 'sph' ? undefined : 1), { above: 0 });
+  const w = smoothing(smoothingName, 2, SUPPORT * options.spacing);
+  return { ...options, smoothingName, bulkModulus, shearModulus, density, w };
 }
 
 export interface StepConstants {

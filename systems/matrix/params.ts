@@ -1,7 +1,7 @@
 // Parameters and set-up that scenarios of the matrix share.
 
 import { type Param, param, type Units } from '../../src/engine.ts';
-import { MATRIX_METHODS, type MatrixOptions, OPTION_KEYS, PRECONDITIONERS } from './material.ts';
+import { MATRIX_METHODS, MATRIX_OPTIONS, type MatrixOptions, PRECONDITIONERS } from './material.ts';
 
 /** Everything is per metre of thickness. */
 export const MATRIX_UNITS: Units = { length: 'm', time: 's', mass: 'kg', force: 'N' };
@@ -35,6 +35,6 @@ type Given = { [K in keyof MatrixOptions]: MatrixOptions[K] | null } & Pick<Matr
 
 /** Those of a scenario's parameters that are options of `matrix`. */
 export function matrixOptionsFrom(params: Given): MatrixOptions {
-  const given = Object.entries(params).filter(([key, value]) => OPTION_KEYS.includes(key) && value !== null);
+  const given = Object.entries(params).filter(([key, value]) => key in MATRIX_OPTIONS && value !== null);
   return Object.fromEntries(given) as unknown as MatrixOptions;
 }

@@ -31,8 +31,7 @@ export class Barrier {
   ) {
     this.#contacts = new Contacts(gap);
     this.#search = new ContactSearch(sim, spacing, gap + 2 * COURANT * spacing);
-    // Declares the columns, which a snapshot holds.
-    sim.query(faceKind(sim), Reach);
+    sim.register(faceKind(sim), Reach);
   }
 
   /** Lists the contacts and gives them forces, supposing the last step's pressure, so that the pressure loop knows of them. */

@@ -1,49 +1,63 @@
-import { brief, checkKeys, checkNumber, type Plugin, portableMath } from '../../src/engine.ts';
+import { MembraneSegment, MembraneTriangle } from '../../components/liquid.ts';
+import { brief, type OptionsOf, param, plugin, portableMath } from '../../src/engine.ts';
+import { liquid } from '../liquid/liquid.ts';
 import { liquidMedium } from '../liquid/medium.ts';
 import { Barrier } from './barrier.ts';
 import { surfaceTension } from './tension.ts';
 
-export interface MembraneOptions {
-  /** False lets liquid through the faces, as a control. */
-  impermeable?: boolean;
-  /** How near liquid may come to a face, in spacings. By default 0.5. */
-  gap?: number;
-  /** A constant tension in the faces, in N/m, beside that of the springs. */
-  tension?: number;
-}
+/**
+ * Makes the faces of membranes impermeable to liquid. Each pushes the other, so momentum is conserved.
+ *
+ * @example
+ * sim.use(membranes({ tension: 1e-4 }));
+ */
+export const membranes = plugin({
+  name: 'membranes',
+  stage: 'coupling',
+  options: {
+    impermeable: param.flag({ default: true, about: 'False lets liquid through the faces, as a control' }),
+    gap: param.number({
+      default: 0.5,
+      min: 0.1,
+      max: 1,
+      unit: 'spacings',
+      about: 'How near liquid may come to a face',
+    }),
+    tension: param.number({
+      default: 0,
+      min: 0,
+      unit: 'N/m',
+      about: 'A constant tension in the faces, beside that of the springs',
+    }),
+  },
+  serves: [MembraneSegment, MembraneTriangle],
+  needs: [liquid],
+  stepLimit(sim, { tension }) {
+    const { spacing, density } = liquidMedium(sim);
+    // The period of the shortest capillary wave.
+    return { advised: brief(0.25 * Math.sqrt((density * portableMath.pow(spacing, 3)) / tension), 2) };
+  },
+  build(sim, { impermeable, gap, tension }) {
+    const { spacing } = liquidMedium(sim);
+    if (tension > 0) sim.addSystem(surfaceTension(sim, tension, spacing), { phase: 'force' });
+    const barrier = new Barrier(sim, gap * spacing, spacing);
+    sim.addSystem({
+      name: 'membrane-contacts',
+      after: 'liquid-step',
+      before: 'liquid-pressure',
+      enabled: impermeable,
+      uses: Barrier.uses,
+      run: (_, step) => barrier.prepare(step),
+    });
+    sim.addSystem({
+      name: 'membrane-impulses',
+      after: 'liquid-pressure',
+      enabled: impermeable,
+      shortens: true,
+      uses: Barrier.uses.slice(1),
+      run: (_, step) => barrier.enforce(step),
+    });
+  },
+});
 
-/** Makes the faces of membranes impermeable to liquid. Each pushes the other, so momentum is conserved. */
-export function membranes(options: MembraneOptions = {}): Plugin {
-  checkKeys('option of membranes', options, ['impermeable', 'gap', 'tension']);
-  const gap = checkNumber('The gap of membranes, in spacings,', options.gap ?? 0.5, { min: 0.1, max: 1 });
-  const tension = checkNumber('tension', options.tension ?? 0, { min: 0 });
-  return {
-    name: 'membranes',
-    build(sim) {
-      const { spacing, density } = liquidMedium(sim);
-      if (tension > 0) {
-        sim.addSystem(surfaceTension(sim, tension, spacing), { phase: 'force' });
-        // The period of the shortest capillary wave.
-        sim.suggestStep(brief(0.25 * Math.sqrt((density * portableMath.pow(spacing, 3)) / tension), 2));
-      }
-      const barrier = new Barrier(sim, gap * spacing, spacing);
-      sim.addSystem({
-        name: 'membrane-contacts',
-        after: 'liquid-step',
-        before: 'liquid-pressure',
-        uses: Barrier.uses,
-        run: (_, step) => barrier.prepare(step),
-      });
-      sim.addSystem({
-        name: 'membrane-impulses',
-        after: 'liquid-pressure',
-        uses: Barrier.uses.slice(1),
-        run: (_, step) => barrier.enforce(step),
-      });
-      for (const system of sim.systems) {
-        if (['membrane-contacts', 'membrane-impulses'].includes(system.name))
-          system.enabled = options.impermeable ?? true;
-      }
-    },
-  };
-}
+export type MembraneOptions = OptionsOf<typeof membranes>;

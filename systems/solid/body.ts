@@ -2,50 +2,63 @@
 
 import {
   brief,
-  checkChoice,
-  checkKeys,
   checkNumber,
+  type GivenOptions,
   InputError,
   type LabelImage,
+  param,
   type Simulation,
 } from '../../src/engine.ts';
-import { Constitution, type PlaneState } from './constitutive.ts';
+import { Constitution } from './constitutive.ts';
 import { countTo, Lattice, type Triple, triple } from './lattice.ts';
-import { PRECONDITIONERS, type Preconditioner } from './linear-solver.ts';
+import { PRECONDITIONERS } from './linear-solver.ts';
 import type { SolidMaterial } from './material.ts';
 import type { Body } from './points.ts';
 
-export interface SolidOptions {
-  /** One material point for each voxel. In 2D it has one plane, whose voxel size along z is the thickness. */
-  phases: LabelImage;
-  /** One for each label. */
-  materials: readonly SolidMaterial[];
-  /** By default 4, 4, 2. Voxels beyond the last whole cell are left out, with a warning. */
-  pointsPerCell?: readonly number[];
-  /** For a 2D simulation; by default `stress`. */
-  plane?: PlaneState;
-  /** Whether to reset the grid before each load step, as standard MPM does. It needs `spareCells`. */
-  reset?: boolean;
-  /** Empty cells on both sides along x and z, and beyond the far end along y. With them the grid can be reset. */
-  spareCells?: readonly number[];
-  preconditioner?: Preconditioner;
-  /** The norm of the unbalanced force at which Newton's method stops, over the reaction. By default 1e-7. */
-  tolerance?: number;
-  /** With 2 points per cell along each axis, puts them at the Gauss points, which gives ordinary finite elements. */
-  gaussPoints?: boolean;
-}
+const WHOLE_NUMBERS = {
+  optional: true,
+  expected: 'a list of whole numbers, as in [4, 4, 2]',
+  accepts: Array.isArray,
+} as const;
 
-const KEYS = [
-  'phases',
-  'materials',
-  'pointsPerCell',
-  'plane',
-  'reset',
-  'spareCells',
-  'preconditioner',
-  'tolerance',
-  'gaussPoints',
-];
+export const SOLID_OPTIONS = {
+  phases: param.value<LabelImage>({
+    about: 'One material point for each voxel. In 2D it has one plane, whose voxel size along z is the thickness',
+    expected: 'a label image',
+    accepts: (value) => Boolean((value as LabelImage)?.values),
+  }),
+  materials: param.value<readonly SolidMaterial[]>({
+    expected: 'a material for each label, as in [neoHookean({ shear: 500, bulk: 1000 })]',
+    accepts: (value) => Array.isArray(value) && value.length > 0 && value.every((each) => each?.law),
+  }),
+  pointsPerCell: param.value<readonly number[]>({
+    ...WHOLE_NUMBERS,
+    about: 'By default 4, 4, 2. Voxels beyond the last whole cell are left out, with a warning',
+  }),
+  plane: param.choice(['stress', 'strain'], { optional: true, about: 'For a 2D simulation; by default `stress`' }),
+  reset: param.flag({
+    default: false,
+    about: 'Resets the grid before each load step, as standard MPM does. It needs `spareCells`',
+  }),
+  spareCells: param.value<readonly number[]>({
+    ...WHOLE_NUMBERS,
+    about: 'Empty cells on both sides along x and z, and beyond the far end along y. With them the grid can be reset',
+  }),
+  preconditioner: param.choice(PRECONDITIONERS, { default: 'multigrid' }),
+  tolerance: param.number({
+    default: 1e-7,
+    above: 0,
+    max: 1e-3,
+    about: "The unbalanced force at which Newton's method stops, over the reaction",
+  }),
+  gaussPoints: param.flag({
+    default: false,
+    about: 'With 2 points per cell along each axis, puts them at the Gauss points, which gives finite elements',
+  }),
+};
+
+export type SolidOptions = GivenOptions<typeof SOLID_OPTIONS>;
+
 /** A cell's sums are unrolled, and take long to compile beyond this. */
 const MOST_POINTS_PER_CELL = 512;
 const GIB = 2 ** 30;
@@ -126,16 +139,11 @@ function copyLabels({ workspace }: Simulation, { phases, materials }: SolidOptio
 }
 
 export function buildBody(sim: Simulation, options: SolidOptions): Body {
-  checkKeys('option of solid', options, KEYS);
   const { phases, materials, plane, gaussPoints } = options;
   const { dimensions } = sim.space;
   if (sim.backend === 'gpu')
     throw new InputError(
       'The implicit solid solver needs f64 sums and more memory than WebGPU binds. Use backend wasm.',
-    );
-  if (!phases?.values || !Array.isArray(materials) || materials.length === 0 || !materials.every((each) => each?.law))
-    throw new InputError(
-      'solid() needs phases, a label image, and materials such as [neoHookean({ shear: 500, bulk: 1000 })].',
     );
   if (dimensions === 2 ? phases.size[2] !== 1 : plane !== undefined)
     throw new InputError(
@@ -145,7 +153,6 @@ export function buildBody(sim: Simulation, options: SolidOptions): Body {
     throw new InputError(
       'A grid that is reset needs room for the points to move into. Give spareCells, as in [1, 4, 1].',
     );
-  checkChoice('preconditioner', options.preconditioner ?? 'multigrid', PRECONDITIONERS);
   const grid = planGrid(phases.size, dimensions, options);
   const { voxels, pointsPerCell } = grid;
   if (gaussPoints && pointsPerCell.some((count) => count > 2))
@@ -157,8 +164,7 @@ export function buildBody(sim: Simulation, options: SolidOptions): Body {
     );
   }
   const spread = gaussPoints ? 2 / Math.sqrt(3) : 1;
-  const isPlaneStress =
-    dimensions === 2 && checkChoice('plane state', plane ?? 'stress', ['stress', 'strain']) === 'stress';
+  const isPlaneStress = dimensions === 2 && plane !== 'strain';
   return {
     ...grid,
     voxelSize: triple((axis) =>

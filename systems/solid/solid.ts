@@ -1,6 +1,6 @@
 import { GridNode, MaterialPoint, SolidBody } from '../../components/solid.ts';
-import { InputError, type Plugin, type Raster, type Simulation } from '../../src/engine.ts';
-import type { SolidOptions } from './body.ts';
+import { InputError, plugin, type Raster, type Simulation } from '../../src/engine.ts';
+import { SOLID_OPTIONS } from './body.ts';
 import { triple } from './lattice.ts';
 import { Specimen } from './specimen.ts';
 
@@ -52,17 +52,18 @@ function addRasters(sim: Simulation, specimen: Specimen): void {
  * The quasi-static implicit material point method of Guilkey et al. 2006. Each tick is a load step, and time only
  * measures the load. Systems of the force phase, such as that of `tensileTest`, say which nodes are held and moved.
  */
-export function solid(options: SolidOptions): Plugin {
-  return {
-    name: 'solid',
-    build(sim) {
-      const specimen = new Specimen(sim, options);
-      specimens.set(sim, specimen);
-      const uses = [GridNode, SolidBody, MaterialPoint];
-      sim.addSystem({ name: 'solid-locate', phase: 'neighbours', uses, run: () => specimen.locate() });
-      sim.addSystem({ name: 'solid-equilibrium', phase: 'correction', uses, run: () => specimen.solve() });
-      sim.addSystem({ name: 'solid-update', phase: 'integration', uses, run: () => specimen.publish() });
-      addRasters(sim, specimen);
-    },
-  };
-}
+export const solid = plugin({
+  name: 'solid',
+  stage: 'mechanics',
+  options: SOLID_OPTIONS,
+  serves: [SolidBody],
+  build(sim, options) {
+    const specimen = new Specimen(sim, options);
+    specimens.set(sim, specimen);
+    const uses = [GridNode, SolidBody, MaterialPoint];
+    sim.addSystem({ name: 'solid-locate', phase: 'neighbours', uses, run: () => specimen.locate() });
+    sim.addSystem({ name: 'solid-equilibrium', phase: 'correction', uses, run: () => specimen.solve() });
+    sim.addSystem({ name: 'solid-update', phase: 'integration', uses, run: () => specimen.publish() });
+    addRasters(sim, specimen);
+  },
+});

@@ -1,6 +1,14 @@
 import { GridNode, MaterialPoint, SolidBody } from '../../components/solid.ts';
-import { AXES, checkNumber, type Entity, InputError, type Simulation, SimulationError } from '../../src/engine.ts';
-import { buildBody, type SolidOptions } from './body.ts';
+import {
+  AXES,
+  checkNumber,
+  type Entity,
+  InputError,
+  type ParamValues,
+  type Simulation,
+  SimulationError,
+} from '../../src/engine.ts';
+import { buildBody, type SOLID_OPTIONS } from './body.ts';
 import { FreePoints } from './free-points.ts';
 import { type Triple, triple } from './lattice.ts';
 import { LinearSolver } from './linear-solver.ts';
@@ -39,16 +47,16 @@ export class Specimen {
 
   constructor(
     private readonly sim: Simulation,
-    options: SolidOptions,
+    options: ParamValues<typeof SOLID_OPTIONS>,
   ) {
     const body = buildBody(sim, options);
     const { lattice, pointsPerCell, voxelSize } = body;
-    const tolerance = checkNumber('tolerance', options.tolerance ?? 1e-7, { above: 0, max: 1e-3 });
+    const { tolerance } = options;
     this.body = body;
     this.names = options.materials.map((_, label) => options.phases.names?.[label] ?? `material ${label}`);
     this.cellSize = triple((axis) => pointsPerCell[axis] * voxelSize[axis]);
     this.#points = new (options.spareCells ? FreePoints : VoxelPoints)(sim, body);
-    this.#linear = new LinearSolver(sim, lattice, this.cellSize, options.preconditioner ?? 'multigrid');
+    this.#linear = new LinearSolver(sim, lattice, this.cellSize, options.preconditioner);
     const cellLength = Math.max(...this.cellSize.slice(0, lattice.dimensions));
     this.#newton = new Newton(sim, lattice, this.#points, this.#linear, { tolerance, cellLength });
     this.#state = sim.state('solid.specimen', { resetTime: sim.time, isSolved: true });

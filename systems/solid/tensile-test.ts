@@ -1,21 +1,35 @@
 import { GridNode } from '../../components/solid.ts';
-import { checkChoice, checkKeys, checkNumber, InputError, type Plugin, type Simulation } from '../../src/engine.ts';
-import { specimenOf } from './solid.ts';
+import {
+  checkNumber,
+  InputError,
+  type OptionsOf,
+  type ParamValues,
+  param,
+  plugin,
+  type Simulation,
+} from '../../src/engine.ts';
+import { solid, specimenOf } from './solid.ts';
 import { BY_AXIS, type Specimen } from './specimen.ts';
 
 export const SPECIMEN_ENDS = ['clamped', 'sliding', 'one-clamped'] as const;
 export const SPECIMEN_SIDES = ['free', 'confined'] as const;
 
-export interface TensileTestOptions {
-  /** The nominal strain along y at time 1, negative for compression; or the strain at each time, starting from 0. */
-  strain: number | ((time: number) => number);
-  /** Load steps in each unit of time. By default 5. */
-  steps?: number;
-  /** A sliding end is held along y alone. `one-clamped` clamps the end at y = 0. */
-  ends?: (typeof SPECIMEN_ENDS)[number];
-  /** Confined sides slide along rigid walls. */
-  sides?: (typeof SPECIMEN_SIDES)[number];
-}
+type Strain = number | ((time: number) => number);
+
+const OPTIONS = {
+  strain: param.value<Strain>({
+    about:
+      'The nominal strain along y at time 1, negative for compression; or the strain at each time, starting from 0',
+    expected: 'a finite number above -1, or a function of time',
+    accepts: (value) => typeof value === 'function' || (Number.isFinite(value) && (value as number) > -1),
+  }),
+  steps: param.number({ default: 5, integer: true, min: 1, about: 'Load steps in each unit of time' }),
+  ends: param.choice(SPECIMEN_ENDS, {
+    default: 'clamped',
+    about: 'A sliding end is held along y alone. `one-clamped` clamps the end at y = 0',
+  }),
+  sides: param.choice(SPECIMEN_SIDES, { default: 'free', about: 'Confined sides slide along rigid walls' }),
+};
 
 /** The start and each load step since. */
 export interface LoadCurve {
@@ -30,7 +44,7 @@ export function loadCurve(sim: Simulation): LoadCurve {
 }
 
 /** Holds the ends, and moves every node as a uniform stretch would: by `rate` times its height on the grid. */
-function load(sim: Simulation, specimen: Specimen, rate: number, { ends, sides }: Required<TensileTestOptions>): void {
+function load(sim: Simulation, specimen: Specimen, rate: number, { ends, sides }: ParamValues<typeof OPTIONS>): void {
   const { nodes, body } = specimen;
   const { lattice, corner } = body;
   const columns = sim.columns(GridNode);
@@ -71,45 +85,51 @@ function endForce(sim: Simulation, { nodes, body: { lattice } }: Specimen): numb
   return sum;
 }
 
-/** Stretches or compresses the specimen along y, and records its `loadCurve`. */
-export function tensileTest(options: TensileTestOptions): Plugin {
-  checkKeys('option of tensileTest', options, ['strain', 'steps', 'ends', 'sides']);
-  const { strain } = options;
-  const settings = {
-    strain: typeof strain === 'function' ? strain : checkNumber('strain', strain, { above: -1 }),
-    steps: checkNumber('steps', options.steps ?? 5, { integer: true, min: 1 }),
-    ends: checkChoice('ends', options.ends ?? 'clamped', SPECIMEN_ENDS),
-    sides: checkChoice('sides', options.sides ?? 'free', SPECIMEN_SIDES),
-  };
-  const strainAt = (time: number): number =>
-    checkNumber(`The strain at t = ${time}`, typeof strain === 'function' ? strain(time) : strain * time, {
-      above: -1,
-    });
-  if (strainAt(0) !== 0) throw new InputError(`The strain must start from 0; at t = 0 it is ${strainAt(0)}.`);
-  return {
-    name: 'tensileTest',
-    build(sim) {
-      const specimen = specimenOf(sim);
-      loadCurve(sim);
-      sim.suggestStep(1 / settings.steps);
-      sim.addSystem({
-        name: 'solid-load',
-        phase: 'force',
-        uses: [GridNode],
-        run(_, { time, dt }) {
-          load(sim, specimen, (strainAt(time + dt) - strainAt(time)) / (1 + strainAt(specimen.resetTime)), settings);
-        },
-      });
-      sim.addSystem({
-        name: 'solid-reaction',
-        phase: 'behaviour',
-        uses: [GridNode],
-        run() {
-          const curve = loadCurve(sim);
-          curve.strain.push(strainAt(sim.time));
-          curve.force.push(endForce(sim, specimen));
-        },
-      });
-    },
-  };
+function strainOf(strain: Strain, time: number): number {
+  return checkNumber(`The strain at t = ${time}`, typeof strain === 'function' ? strain(time) : strain * time, {
+    above: -1,
+  });
 }
+
+/**
+ * Stretches or compresses the specimen along y, and records its `loadCurve`.
+ *
+ * @example
+ * sim.use(tensileTest({ strain: 0.1, steps: 5 }));
+ */
+export const tensileTest = plugin({
+  name: 'tensileTest',
+  stage: 'coupling',
+  options: OPTIONS,
+  checkOptions({ strain }) {
+    if (strainOf(strain, 0) !== 0)
+      throw new InputError(`The strain must start from 0; at t = 0 it is ${strainOf(strain, 0)}.`);
+  },
+  needs: [solid],
+  stepLimit: (_, { steps }) => ({ advised: 1 / steps }),
+  build(sim, settings) {
+    const specimen = specimenOf(sim);
+    const strainAt = (time: number): number => strainOf(settings.strain, time);
+    loadCurve(sim);
+    sim.addSystem({
+      name: 'solid-load',
+      phase: 'force',
+      uses: [GridNode],
+      run(_, { time, dt }) {
+        load(sim, specimen, (strainAt(time + dt) - strainAt(time)) / (1 + strainAt(specimen.resetTime)), settings);
+      },
+    });
+    sim.addSystem({
+      name: 'solid-reaction',
+      phase: 'behaviour',
+      uses: [GridNode],
+      run() {
+        const curve = loadCurve(sim);
+        curve.strain.push(strainAt(sim.time));
+        curve.force.push(endForce(sim, specimen));
+      },
+    });
+  },
+});
+
+export type TensileTestOptions = OptionsOf<typeof tensileTest>;

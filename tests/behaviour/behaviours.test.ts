@@ -229,7 +229,7 @@ test('an ODE is solved at fourth order, and a blow-up is reported', async () => 
     return Math.abs(sim.get(cell, 'shown') - 2 - Math.cos(2));
   };
   expect(Math.abs(Math.log2((await solve(0.1)) / (await solve(0.05))) - 4)).toBeLessThan(0.2);
-  await expect(solve(0.1, 1e8)).rejects.toThrow(/lower maxStep/);
+  await expect(solve(0.1, 1e12)).rejects.toThrow(/lower maxStep/);
 });
 
 describe('everything together', () => {

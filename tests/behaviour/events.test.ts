@@ -85,7 +85,7 @@ describe('rate events', () => {
     const sparse = await crowd(1, { dt: 1 });
     sparse.use(rateEvent({ kind: 'fire', over: [Level], every: 2 }, () => 1));
     await expect(sparse.step()).rejects.toThrow(/eventResolution must be a multiple/);
-    expect(() => rateEvent({ kind: 'fire' }, () => 1)).toThrow(/"over" must list/);
+    expect(() => rateEvent({ kind: 'fire' }, () => 1)).toThrow(/over of rateEvent must be a list/);
   });
 });
 

@@ -70,7 +70,8 @@ test('an event resolution changes no birth or death in the lineage, and saves st
   const tree = await lineageOf(exact, 4);
   expect(tree.length).toBeGreaterThan(200);
   expect(await lineageOf(coarse, 4)).toEqual(tree);
-  expect([coarse.steps, exact.steps > 260]).toEqual([160, true]);
+  // The grid has 160 steps. A few are split, where many daughters are born on one spot at the end of a window.
+  expect([coarse.steps < 165, exact.steps > 260]).toEqual([true, true]);
   for (const { parent, birth, generation } of tree.slice(3)) {
     expect(tree[parent]).toMatchObject({ death: birth, fate: 'divided', generation: generation - 1 });
   }
@@ -78,7 +79,7 @@ test('an event resolution changes no birth or death in the lineage, and saves st
 });
 
 test('bad cycles and founders are refused', async () => {
-  await expect(population([], { cycle: 24 })).rejects.toThrow(/cycle must be a distribution/);
+  await expect(population([], { cycle: 24 })).rejects.toThrow(/cycle of cells must be a distribution/);
   expect(() => waiting.erlang(24, 2.5)).toThrow(/stages .* whole number/);
   await expect((await population([[0]], { cycle: () => -1 })).run(1)).rejects.toThrow(/Cell 0 drew -1/);
   await expect((await population([[9]], {}, { space: { x: { walls: [0, 5] } } })).run(1)).rejects.toThrow(

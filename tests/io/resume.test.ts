@@ -98,7 +98,11 @@ test('a damaged or newer checkpoint is an error, and the one before it still lea
   const out = await interrupted();
   const path = join(out, 'checkpoint.bin');
   const bytes = new Uint8Array(readFileSync(path));
-  const damage = { truncated: bytes.subarray(0, 900), corrupt: bytes.with(900, ~bytes[900]), newer: bytes.with(20, 2) };
+  const damage = {
+    truncated: bytes.subarray(0, 900),
+    corrupt: bytes.with(900, ~bytes[900]),
+    newer: bytes.with(20, 99),
+  };
   for (const [cause, damaged] of Object.entries(damage)) {
     writeFileSync(path, damaged);
     const before = contentsOf(out);

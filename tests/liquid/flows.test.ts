@@ -215,7 +215,7 @@ describe('the solver', () => {
 });
 
 test('bad input is refused with its remedy', async () => {
-  expect(() => liquid({})).toThrow(/spacing of the liquid must be/);
+  expect(() => liquid({})).toThrow(/spacing of liquid must be/);
   expect(() => liquid({ spacing: 1, viscosty: 1 })).toThrow(/Did you mean "viscosity"/);
   const sim = await simulation(FLAT);
   expect(() => addLiquid(sim, { points: [[0, 0, 0]] })).toThrow(/sim.use\(liquid/);

@@ -32,10 +32,13 @@ test('just under the stable step a run settles in silence; past it, it warns and
 });
 
 test('one stiff particle lowers the stable step', async () => {
-  const sim = await loaded();
-  sim.set(particleAt(sim, 0, 0), { matrixBulkModulus: 50 });
-  await sim.step();
-  expect(sim.warnings).toEqual([expect.stringMatching(/stable step of 0.039/)]);
+  const [given, free] = [await loaded({ dt: 0.1 }), await loaded()];
+  for (const sim of [given, free]) {
+    sim.set(particleAt(sim, 0, 0), { matrixBulkModulus: 50 });
+    await sim.step();
+  }
+  expect(given.warnings).toEqual([expect.stringMatching(/stable step of 0.039/)]);
+  expect([free.time, free.warnings]).toEqual([0.01, []]);
 });
 
 test('a solve that does not converge says so', async () => {

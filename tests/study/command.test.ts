@@ -43,7 +43,7 @@ test('a sweep that is interrupted, and then killed, finishes to the same tables'
   ).toEqual([0, 0, 0, 0, 0, 0, 1, 1, 1, 1]);
 });
 
-test('runs that throw, exit or blow up are recorded, the rest go on, and the status says so', () => {
+test('runs that throw, exit or give NaN are recorded, the rest go on, and the status says so', () => {
   const out = temporaryFolder();
   const { status, stderr } = cytoforge([
     'sweep',
@@ -55,9 +55,10 @@ test('runs that throw, exit or blow up are recorded, the rest go on, and the sta
     '--out',
     out,
   ]);
-  expect([status, stderr]).toEqual([1, expect.stringContaining('3 of 4 runs failed')]);
-  const reasons = [/It broke/, /exited with status 3/, /NaN/].map((reason) => expect.stringMatching(reason));
-  expect(rowsIn(out, 'results.csv').map(({ error }) => error)).toEqual([...reasons, null]);
+  expect([status, stderr]).toEqual([1, expect.stringContaining('2 of 4 runs failed')]);
+  expect(stderr).toMatch(/results.value is NaN.*recorded as null/);
+  const reasons = [/It broke/, /exited with status 3/].map((reason) => expect.stringMatching(reason));
+  expect(rowsIn(out, 'results.csv').map(({ error }) => error)).toEqual([...reasons, null, null]);
 });
 
 test('cases from a file combine with a Latin hypercube', () => {

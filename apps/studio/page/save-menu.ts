@@ -34,11 +34,7 @@ export function connectSaveMenu(studio: Studio): void {
 
   function saveCheckpoint(): void {
     stage.send({ type: 'save', what: 'checkpoint' });
-    const notes = [
-      studio.isEdited && 'Resuming it needs this model: save the source too.',
-      studio.setup?.off.length && 'It resumes with every system switched on.',
-    ].filter(Boolean);
-    if (notes.length > 0) toast(notes.join(' '));
+    if (studio.isEdited) toast('Resuming it needs this model: save the source too.');
   }
 
   function saveResults(): void {

@@ -5,7 +5,7 @@ import type { Selection } from '../../core/selection.ts';
 import { nodesUnder } from '../../kernel/graph.ts';
 import type { Inputs, Kernel, Range, Reduction, Rule, Sum } from '../../kernel/kernel.ts';
 import { checkRange } from '../../kernel/kernel.ts';
-import { type RuleProgram, rootsOfRule, traceReduction, traceRule, traceSum } from '../../kernel/program.ts';
+import { type RuleProgram, rootsOfRule } from '../../kernel/program.ts';
 import { LinkList } from '../../spatial/link-list.ts';
 import { NeighbourSearch, type RunPass } from '../../spatial/neighbour-search.ts';
 import type { PairList } from '../../spatial/pair-list.ts';
@@ -111,22 +111,21 @@ export class CpuBackend implements Backend {
   }
 
   #bind(kernel: Kernel): Bound {
-    const { entities, space } = this.host;
-    const target = { space, precision: entities.storage.precision };
+    const { entities, programs } = this.host;
     const selection = entities.select(kernel.over);
     entities.select(kernel.ends);
     if (kernel.shape === 'reduction') {
-      const loop = this.loops.reduction(kernel, traceReduction(kernel, target));
+      const loop = this.loops.reduction(kernel, programs.reduction(kernel));
       return { run: (inputs) => loop(selection.refresh(), inputs) };
     }
     if (kernel.shape === 'rule') {
-      const program = traceRule(kernel, target);
+      const program = programs.rule(kernel);
       const loop = this.loops.rule(kernel, program);
       const run = this.#writer(kernel, program, selection, (inputs) => loop(selection, inputs));
       return { run, stamp: this.#stamper(program, selection) };
     }
     const { links, range = 0, over } = kernel;
-    const program = traceSum(kernel, target);
+    const program = programs.sum(kernel);
     const list = links
       ? new LinkList(entities, selection, links, this.loops.lanes)
       : this.#neighbourList(over, range, 'summed', kernel);

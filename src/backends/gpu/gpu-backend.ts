@@ -3,7 +3,7 @@ import type { Entity } from '../../core/entities.ts';
 import type { Selection } from '../../core/selection.ts';
 import { AXES } from '../../core/space.ts';
 import type { Inputs, Kernel, Range, Reduction, Rule, Sum } from '../../kernel/kernel.ts';
-import { type RuleProgram, traceReduction, traceRule, traceSum } from '../../kernel/program.ts';
+import type { RuleProgram } from '../../kernel/program.ts';
 import { LinkList } from '../../spatial/link-list.ts';
 import type { PairList } from '../../spatial/pair-list.ts';
 import { describeRange } from '../../spatial/reach.ts';
@@ -124,19 +124,18 @@ export class GpuBackend implements Backend {
 
   #bind(kernel: Kernel): Bound {
     const context = this.#context;
-    const { entities, space } = this.host;
-    const target = { space, precision: 'f32' } as const;
+    const { entities, programs } = this.host;
     const selection = entities.select(kernel.over);
     entities.select(kernel.ends);
     if (kernel.shape === 'reduction') {
-      const reduce = reductionPasses(context, kernel, traceReduction(kernel, target), selection);
+      const reduce = reductionPasses(context, kernel, programs.reduction(kernel), selection);
       return (inputs) => {
         context.refresh(selection);
         return reduce(inputs);
       };
     }
     if (kernel.shape === 'rule') {
-      const program = traceRule(kernel, target);
+      const program = programs.rule(kernel);
       return this.#writer(
         kernel,
         program,
@@ -144,7 +143,7 @@ export class GpuBackend implements Backend {
         rulePass(context, kernel, program, selection),
       );
     }
-    const program = traceSum(kernel, target);
+    const program = programs.sum(kernel);
     const pairing = this.#pairing(kernel, selection);
     const search = (): void => {
       context.refresh(selection);

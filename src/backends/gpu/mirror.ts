@@ -1,4 +1,4 @@
-import { InputError } from '../../core/errors.ts';
+import { InputError, StaleColumnError } from '../../core/errors.ts';
 import type { Numbers } from '../../core/heap.ts';
 import type { Column, Mirror, Storage } from '../../core/storage.ts';
 import type { Arena, Strip } from './arena.ts';
@@ -81,7 +81,7 @@ export class DeviceMirror implements Mirror {
   check(column: Column, slot = -1): void {
     const copy = this.#copies.get(column);
     if (!copy?.isStale || this.#held.has(slot) || copy.written.has(slot)) return;
-    throw new InputError(
+    throw new StaleColumnError(
       `The current values of "${column.field.name}" are on the GPU. Name the field or its component in the "uses" of ` +
         `this system or handler or, after dispatching a kernel, await sim.sync(['${column.field.name}']).`,
     );

@@ -63,7 +63,8 @@ export class JsLoops implements Loops {
         draws = 0;
         for (let k = 0; k < written.length; k++) pending[k] = written[k].array[slot];
         kernel.body(entity, kernel.params, step);
-        const fault = message === undefined ? store(written, pending, 0, slot) : { slot, message };
+        const hasFailed = message !== undefined && !kernel.isLenient;
+        const fault = hasFailed ? { slot, message: message as string } : store(kernel, written, pending, 0, slot);
         if (fault) return fault;
       }
       return undefined;
@@ -108,7 +109,7 @@ export class JsLoops implements Loops {
       for (const slot of members) {
         const first = rank[slot] * names.length;
         if (kernel.accumulate) for (let n = 0; n < names.length; n++) sums[first + n] += written[n].array[slot];
-        const fault = store(written, sums, first, slot);
+        const fault = store(kernel, written, sums, first, slot);
         if (fault) return fault;
       }
       return undefined;
@@ -160,9 +161,17 @@ export class JsLoops implements Loops {
   }
 }
 
-function store(columns: readonly Column[], values: Float64Array, first: number, slot: number): Fault | undefined {
+function store(
+  { isLenient }: Kernel,
+  columns: readonly Column[],
+  values: Float64Array,
+  first: number,
+  slot: number,
+): Fault | undefined {
   for (let k = 0; k < columns.length; k++) {
-    if (!fits(columns[k].field, values[first + k])) return { slot, message: badValueFault(columns[k].field) };
+    if (fits(columns[k].field, values[first + k])) continue;
+    if (!isLenient) return { slot, message: badValueFault(columns[k].field) };
+    values[first + k] = columns[k].array[slot];
   }
   for (let k = 0; k < columns.length; k++) columns[k].array[slot] = values[first + k];
   return undefined;

@@ -1,9 +1,11 @@
 // Means over each case's replicates.
 
+import type { GivenParams } from '../../core/params.ts';
 import { csvLine } from '../../io/csv.ts';
-import type { GivenParams } from '../../scenario/params.ts';
+import type { Series } from '../../study/series.ts';
 import { Tally } from '../../study/statistics.ts';
 import { entryOf, scalarsOf } from '../../study/table.ts';
+import type { RunRecord } from './job.ts';
 import type { ResultsTable } from './results-table.ts';
 
 const STATISTICS = ['mean', 'sd', 'low', 'high', 'n'];
@@ -16,19 +18,38 @@ export interface CaseSummary {
   readonly series: Map<string, Map<number, Tally>>;
 }
 
+/** Release 0.1 ended the series of a colony that had died out. Its last values are those of its results. */
+function seriesOf({ series, stopped, results, cytoforge }: RunRecord, times: readonly number[]): Series | undefined {
+  if (!series || cytoforge !== undefined || stopped !== 'every cell died') return series;
+  const held = ([name, values]: [string, (number | null)[]]) => {
+    const last = results?.[name];
+    return [name, times.map((_, k) => (k < values.length ? values[k] : typeof last === 'number' ? last : null))];
+  };
+  return { time: [...times], values: Object.fromEntries(Object.entries(series.values).map(held)) };
+}
+
 export function summarise(table: ResultsTable, place: number, replicates: number): CaseSummary {
   const { params } = table.runAt(place * replicates);
   const summary: CaseSummary = { params, results: new Map(), series: new Map() };
-  for (let replicate = 0; replicate < replicates; replicate++) {
-    const { results = {}, series = { time: [], values: {} } } = table.record(place * replicates + replicate) ?? {};
+  const records = Array.from({ length: replicates }, (_, k) => table.record(place * replicates + k) ?? []).flat();
+  const times = records.reduce<number[]>(
+    (most, { series }) => (series && series.time.length > most.length ? series.time : most),
+    [],
+  );
+  const courses = records.flatMap((record) => (record.results ? (seriesOf(record, times) ?? []) : []));
+  for (const { results = {} } of records) {
     for (const [name, value] of Object.entries(scalarsOf(results))) {
       if (typeof value !== 'number' && typeof value !== 'boolean') continue;
       entryOf(summary.results, table.results.get(name) as string, () => new Tally()).add(Number(value));
     }
-    for (const [name, values] of Object.entries<(number | null)[]>(series.values)) {
+  }
+  // Past the point at which a run stopped for another reason, a mean would be of the others alone, and so biased.
+  const shared = courses.reduce((least, { time }) => Math.min(least, time.length), Infinity);
+  for (const { time, values: observed } of courses) {
+    for (const [name, values] of Object.entries(observed)) {
       const tallies = entryOf(summary.series, name, () => new Map<number, Tally>());
-      for (const [k, value] of values.entries())
-        if (value !== null) entryOf(tallies, series.time[k], () => new Tally()).add(value);
+      for (const [k, value] of values.slice(0, shared).entries())
+        if (value !== null) entryOf(tallies, time[k], () => new Tally()).add(value);
     }
   }
   return summary;

@@ -1,6 +1,6 @@
+import type { GivenParams } from '../../core/params.ts';
 import { page, paragraph, plotGrid, section, table, tiles } from '../../io/page.ts';
 import type { Curve, Plot } from '../../io/plot.ts';
-import type { GivenParams } from '../../scenario/params.ts';
 import type { Scenario } from '../../scenario/scenario.ts';
 import type { FitPlan, Goal } from '../../study/fit-goal.ts';
 import { type Candidate, misfitOf } from '../../study/fit-search.ts';

@@ -1,5 +1,5 @@
 import { checkNumber, InputError, SimulationError } from '../../core/errors.ts';
-import type { GivenParams } from '../../scenario/params.ts';
+import type { GivenParams } from '../../core/params.ts';
 import type { Scenario } from '../../scenario/scenario.ts';
 import { type FitPlan, type Goal, goalOf } from '../../study/fit-goal.ts';
 import { type FitRun, FitSearch, type Found, misfitOf } from '../../study/fit-search.ts';

@@ -52,7 +52,8 @@ export function readManifest(out: string): Manifest | undefined {
 }
 
 function differences(before: unknown, now: unknown, name = ''): string[] {
-  if (JSON.stringify(before) === JSON.stringify(now)) return [];
+  // Each run records its own version, so a study can be carried on by a later one.
+  if (name === 'cytoforge' || JSON.stringify(before) === JSON.stringify(now)) return [];
   const isObject = (value: unknown): value is Record<string, unknown> => value?.constructor === Object;
   if (name === 'source' || name.startsWith('files.'))
     return [`${name === 'source' ? 'the model' : name.slice(6)} has changed`];
@@ -92,7 +93,7 @@ export class StudyFolder {
     onRecord: (record: RunRecord) => void,
     private readonly release: () => void,
   ) {
-    this.records = new Records(join(path, 'records'), `${manifest.id}-`, onRecord);
+    this.records = new Records(join(path, 'records'), `${manifest.id}-`, onRecord, String(manifest.study.cytoforge));
     this.slurm = join(path, 'slurm');
     this.checkpoints = join(path, 'checkpoints');
     this.jobName = jobNameOf(path, manifest);

@@ -1,7 +1,7 @@
 // What passes between a study and the processes that make its runs. All of it is JSON.
 
+import type { GivenParams } from '../../core/params.ts';
 import type { ExecutionOptions } from '../../create-simulation.ts';
-import type { GivenParams } from '../../scenario/params.ts';
 import type { Results } from '../../scenario/scenario.ts';
 import type { Series } from '../../study/series.ts';
 
@@ -37,7 +37,11 @@ export interface RunRecord extends Job {
   readonly error?: string;
   /** Why it ended before its duration. */
   readonly stopped?: string;
+  /** It stopped with no cell left, so its series carries its last values to the end. */
+  readonly isExtinct?: boolean;
   readonly series?: Series;
+  /** The version that finished it. A record without one is of the version that began the study. */
+  readonly cytoforge?: string;
   readonly warnings?: readonly string[];
   /** The time of the checkpoint from which it carried on. */
   readonly resumedAt?: number;

@@ -9,12 +9,13 @@ import {
   takeCheckpoint,
 } from '../../io/checkpoint.ts';
 import { finalTable } from '../../io/final-table.ts';
+import { hasDiedOut } from '../../io/lineage.ts';
 import { type Results, type Scenario, type ScenarioRun, startScenario } from '../../scenario/scenario.ts';
 import { paramsWith } from '../../study/nested.ts';
 import { equalIntervals, Sampler, type SamplerState } from '../../study/series.ts';
 import { readInput, readLarge, writeAtomically, writing } from '../files.ts';
 import type { Job, JobContext, RunRecord } from './job.ts';
-import { digestInput } from './model.ts';
+import { digestInput, installation } from './model.ts';
 
 /** A fault of the study's files, which says nothing of the run that met it and so is not recorded against it. */
 export class StudyFault extends InputError {}
@@ -109,8 +110,10 @@ export async function makeRun(
     }
     const [{ stopped }, results] = [sim, await run.results()];
     if (keepIn) keep(join(keepIn, String(job.run)), run, results);
+    const isExtinct = (stopped !== undefined && hasDiedOut(sim)) || undefined;
+    if (isExtinct) await sampler.holdToEnd();
     const { series } = sampler.state;
-    return { results, stopped, series: series.time.length > 0 ? series : undefined };
+    return { results, stopped, isExtinct, series: series.time.length > 0 ? series : undefined };
   }
 
   let run: ScenarioRun | undefined;
@@ -132,6 +135,7 @@ export async function makeRun(
   return {
     ...job,
     ...outcome,
+    cytoforge: installation().version,
     warnings: warnings.size > 0 ? [...warnings] : undefined,
     resumedAt: saved?.snapshot.clock.time,
   };

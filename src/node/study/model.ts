@@ -3,7 +3,7 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
 import { checkChoice, InputError, showValue } from '../../core/errors.ts';
-import type { GivenParams } from '../../scenario/params.ts';
+import type { GivenParams } from '../../core/params.ts';
 import type { FileContents, Scenario } from '../../scenario/scenario.ts';
 import { entryOf } from '../../study/table.ts';
 import { readInput } from '../files.ts';

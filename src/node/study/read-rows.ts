@@ -2,11 +2,11 @@
 
 import { InputError, unknownName } from '../../core/errors.ts';
 import type { Json } from '../../core/event-queue.ts';
+import type { GivenParams } from '../../core/params.ts';
 import { isNumeric } from '../../io/numbers.ts';
 import { checkColumns, type ParsedColumn, parseRows } from '../../io/table.ts';
 import { findLayout, type Heading, keyOf } from '../../io/table-layout.ts';
 import { decodeText } from '../../io/text.ts';
-import type { GivenParams } from '../../scenario/params.ts';
 import type { Scenario } from '../../scenario/scenario.ts';
 import { isPath } from '../../study/nested.ts';
 import { matchName } from '../../study/run-output.ts';

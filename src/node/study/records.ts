@@ -53,6 +53,8 @@ export class Records {
     readonly folder: string,
     readonly prefix: string,
     private readonly onRecord?: (record: RunRecord) => void,
+    /** The version of Cytoforge that began the study. */
+    readonly firstVersion?: string,
   ) {}
 
   get count(): number {

@@ -2,8 +2,8 @@
 
 import { brief } from '../../core/errors.ts';
 import type { Json } from '../../core/event-queue.ts';
+import type { GivenParams } from '../../core/params.ts';
 import { paragraph, section, table } from '../../io/page.ts';
-import type { GivenParams } from '../../scenario/params.ts';
 import type { Scenario } from '../../scenario/scenario.ts';
 import type { Identity } from './folder.ts';
 import type { ResultsTable } from './results-table.ts';

@@ -1,12 +1,12 @@
+import type { GivenParams } from '../../core/params.ts';
 import { csvLine } from '../../io/csv.ts';
-import type { GivenParams } from '../../scenario/params.ts';
 import { describeRun } from '../../study/run-study.ts';
 import { asScalar, resultColumn, type StudyRow, scalarsOf } from '../../study/table.ts';
 import type { Job, RunRecord } from './job.ts';
 import type { Records } from './records.ts';
 
 const MAX_LISTED_FAILURES = 20;
-const STATUS_COLUMNS = ['status', 'stopped', 'error'];
+const STATUS_COLUMNS = ['status', 'stopped', 'error', 'cytoforge'];
 const RUN_COLUMNS = ['run', 'replicate', 'seed', ...STATUS_COLUMNS];
 
 /** A run as it was asked for. `params` holds what its row shows. */
@@ -20,6 +20,9 @@ export class ResultsTable {
   readonly counts = { done: 0, failed: 0, missing: 0 };
   /** The first few, each as a sentence. */
   readonly failures: string[] = [];
+  /** How many runs stopped early, by the reason, and how many each version of Cytoforge made. */
+  readonly stops = new Map<string, number>();
+  readonly versions = new Map<string, number>();
   readonly #params: readonly string[];
 
   constructor(
@@ -29,17 +32,20 @@ export class ResultsTable {
     private readonly keys: readonly string[],
   ) {
     this.#params = keys.map((key) => (RUN_COLUMNS.includes(key) ? `params.${key}` : key));
-    let hasStopped = false;
+    const tally = (counts: Map<string, number>, key?: string): unknown =>
+      key && counts.set(key, (counts.get(key) ?? 0) + 1);
     for (let run = 0; run < total; run++) {
       const record = this.record(run);
       this.counts[statusOf(record)]++;
-      hasStopped ||= record?.stopped !== undefined;
+      tally(this.stops, record?.stopped);
+      tally(this.versions, this.#versionOf(record));
       if (record && !record.results && this.failures.length < MAX_LISTED_FAILURES)
         this.failures.push(`${describeRun(record)} failed. ${record.error}`);
       for (const name of Object.keys(scalarsOf(record?.results ?? {})))
         if (!this.results.has(name)) this.results.set(name, resultColumn(name, [...keys, ...RUN_COLUMNS]));
     }
-    const status = STATUS_COLUMNS.filter((column) => hasStopped || column !== 'stopped');
+    const isShown: Record<string, boolean> = { stopped: this.stops.size > 0, cytoforge: this.versions.size > 1 };
+    const status = STATUS_COLUMNS.filter((column) => isShown[column] ?? true);
     this.columns = ['run', ...this.#params, 'replicate', 'seed', ...this.results.values(), ...status];
   }
 
@@ -59,13 +65,17 @@ export class ResultsTable {
     return csvTable(this.columns, this.rows());
   }
 
+  #versionOf(record: RunRecord | undefined): string | undefined {
+    return record && (record.cytoforge ?? this.records.firstVersion);
+  }
+
   #row(run: number): StudyRow {
     const [{ params, replicate, seed }, record] = [this.runAt(run), this.record(run)];
     const row: StudyRow = { run, replicate, seed, status: statusOf(record) };
     for (const [k, key] of this.keys.entries()) row[this.#params[k]] = asScalar(params[key] ?? null);
     for (const [name, value] of Object.entries(scalarsOf(record?.results ?? {})))
       row[this.results.get(name) as string] = value;
-    Object.assign(row, { stopped: record?.stopped, error: record?.error });
+    Object.assign(row, { stopped: record?.stopped, error: record?.error, cytoforge: this.#versionOf(record) });
     return Object.fromEntries(this.columns.map((column) => [column, row[column] ?? null]));
   }
 }

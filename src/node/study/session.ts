@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../core/errors.ts';
-import type { GivenParams } from '../../scenario/params.ts';
+import type { GivenParams } from '../../core/params.ts';
 import { freshSeed } from '../../study/seeds.ts';
 import type { Study } from '../../study/study.ts';
 import { type Identity, readManifest, StudyFolder } from './folder.ts';
@@ -69,7 +69,7 @@ export async function withSession<T>(
     cytoforge: installation().version,
   };
 
-  let total = 0;
+  let [total, hasMixed] = [0, false];
   const warned = new Set<string>();
   const report = (): void => onProgress?.({ done: Math.min(records.count, total), failed: records.failed, total });
   function onRecord({ warnings = [] }: RunRecord): void {
@@ -103,6 +103,12 @@ export async function withSession<T>(
     report();
     const missing = Array.from({ length: count }, (_, run) => run).filter((run) => !records.has(run));
     if (missing.length === 0) return undefined;
+    if (records.firstVersion !== identity.cytoforge && !hasMixed) {
+      hasMixed = true;
+      onWarning(
+        `The study was begun with Cytoforge ${records.firstVersion}, and goes on with ${identity.cytoforge}. Each run records its version.`,
+      );
+    }
     const reason = await executor.execute(missing, jobAt);
     if (missing.some((run) => !records.has(run))) return reason ?? 'It was interrupted.';
     rmSync(folder.checkpoints, { recursive: true, force: true });

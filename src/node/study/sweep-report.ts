@@ -14,6 +14,10 @@ import type { ResultsTable } from './results-table.ts';
 /** Beyond these a page is slow to open or hard to read. The CSV files hold everything. */
 const [MAX_CASES, MAX_CURVES, MAX_PLOTS] = [500, 8, 48];
 
+const STOPS =
+  'The means take their results as they were then. Over time, a colony that died out keeps its last values, ' +
+  "and a case's curve ends where one of its runs stopped for another reason.";
+
 export interface SweepFindings {
   readonly scenario: Scenario;
   readonly identity: Identity;
@@ -99,6 +103,9 @@ export function sweepReport(findings: SweepFindings): string {
   const { scenario, identity, list, runs, conclusion } = findings;
   const { count, replicates, varied } = list;
   const { failed, missing } = runs.counts;
+  const stopped = [...runs.stops.values()].reduce((sum, each) => sum + each, 0);
+  const listed = (counts: Map<string, number>): string =>
+    [...counts].map(([name, each]) => `${name} (${each})`).join('; ');
   const caseCount = count / replicates;
   const [cases, traced] = [MAX_CASES, MAX_CURVES].map((most) =>
     someOf(caseCount, most).map((place) => summarise(runs, place, replicates)),
@@ -116,8 +123,19 @@ export function sweepReport(findings: SweepFindings): string {
     { title: `Sweep of ${scenario.name}`, about: scenario.about },
     section(
       'Runs',
-      tiles({ runs: count, cases: caseCount, replicates, failed, ...(missing > 0 && { missing }) }),
+      tiles({
+        runs: count,
+        cases: caseCount,
+        replicates,
+        failed,
+        'stopped early': stopped,
+        ...(missing > 0 && { missing }),
+      }),
       failed + missing > 0 ? paragraph('Failed and missing runs are left out of the means.', 'warning') : '',
+      stopped > 0 ? paragraph(`Runs that stopped early: ${listed(runs.stops)}. ${STOPS}`, 'warning') : '',
+      runs.versions.size > 1
+        ? paragraph(`Made with several versions of Cytoforge: ${listed(runs.versions)}.`, 'warning')
+        : '',
     ),
     conclusion ? section('Findings', tiles(scalarsOf(conclusion.results)), plotGrid(conclusion.plots)) : '',
     section(

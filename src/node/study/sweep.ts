@@ -96,7 +96,12 @@ export async function sweepScenario(
     const conclusion = own && conclude(own, runs, folder);
     const { results } = conclusion ?? {};
     const about = { scenario: model.scenario.name, seed, total: count, ...runs.counts, results };
-    folder.writeJson('summary.json', { format: 'cytoforge-sweep', version: 1, ...about });
+    folder.writeJson('summary.json', {
+      format: 'cytoforge-sweep',
+      version: 1,
+      ...about,
+      stopped: Object.fromEntries(runs.stops),
+    });
     folder.write('report.html', [sweepReport({ scenario: model.scenario, identity, list, runs, conclusion })]);
     return { out: options.out, ...about, failures: runs.failures, unfinished, rows: () => [...runs.rows()] };
   });

@@ -1,0 +1,77 @@
+import type { Backend, Host } from '../backends/backend.ts';
+import type { Inputs, Kernel, Rule, Sum } from '../kernel/kernel.ts';
+import { type Traits, traitsOf } from '../kernel/traits.ts';
+import { fieldsIn } from './component.ts';
+import { RoundingAudit } from './rounding-audit.ts';
+import { FORCE_FIELDS } from './system-entry.ts';
+
+interface Known extends Traits {
+  /** The forces and declared rates that it sets, other than to 0. */
+  readonly rates: readonly string[];
+}
+
+/** Sends kernels to the backend, and keeps track of what each dispatch does. */
+export class Dispatcher {
+  /** Set by each dispatch of a kernel that reads `dt`. */
+  hasReadDt = false;
+  /** Whether the neighbours or force phase is running. */
+  isEvaluating = false;
+  /** Told of each kernel that sets a force or a declared rate. */
+  onRateWrite: ((kernel: Kernel, field: string) => void) | undefined;
+  readonly audit: RoundingAudit | undefined;
+  readonly #known = new WeakMap<Kernel, Known>();
+  /** By a kernel's name: its random dispatches since the step count last rose, outside and within the forces. */
+  readonly #draws: { steps: number; counts: Record<string, number>; inForces: Record<string, number> };
+
+  constructor(
+    private readonly backend: Backend,
+    private readonly host: Host,
+    warn: (message: string) => void,
+  ) {
+    this.#draws = host.state('random dispatches', { steps: 0, counts: {}, inForces: {} });
+    this.audit = host.entities.storage.precision === 'f32' ? new RoundingAudit(host, warn) : undefined;
+  }
+
+  /** Compiles a kernel, or throws what is wrong with it. */
+  prepare(kernel: Kernel): Known {
+    let known = this.#known.get(kernel);
+    if (!known) {
+      this.backend.prepare(kernel);
+      const traits = traitsOf(kernel, this.host.programs);
+      const declared = [...fieldsIn(kernel.over).values()].map(({ rate }) => rate);
+      const isRate = (name: string): boolean => FORCE_FIELDS.includes(name) || declared.includes(name);
+      known = Object.assign(traits, {
+        rates: traits.writes.filter((name) => isRate(name) && !traits.zeroed.includes(name)),
+      });
+      this.#known.set(kernel, known);
+    }
+    return known;
+  }
+
+  /** Every evaluation of the forces within a step draws the same numbers, so that an integrator sees one force. */
+  beginEvaluation(): void {
+    for (const name in this.#draws.inForces) this.#draws.inForces[name] = 0;
+  }
+
+  /** Without `inputs` it runs as a system of the schedule, which may be skipped if nothing has changed. */
+  run(kernel: Rule | Sum, inputs?: Inputs): void {
+    const known = this.prepare(kernel);
+    if (known.isRandom) this.#countDraw(kernel.name);
+    if (known.readsDt) this.hasReadDt = true;
+    if (known.rates.length > 0) this.onRateWrite?.(kernel, known.rates[0]);
+    this.audit?.note(kernel, known, inputs);
+    if (inputs) this.backend.dispatch(kernel, inputs);
+    else this.backend.runAsSystem(kernel);
+  }
+
+  #countDraw(name: string): void {
+    const [draws, { moment }] = [this.#draws, this.host];
+    if (draws.steps !== moment.steps) Object.assign(draws, { steps: moment.steps, counts: {}, inForces: {} });
+    // The prefix keeps a name such as "constructor" from meeting what every object has.
+    const key = `of ${name}`;
+    const [outside = 0, within = 0] = [draws.counts[key], draws.inForces[key]];
+    moment.repeats = outside + within;
+    if (this.isEvaluating) draws.inForces[key] = within + 1;
+    else draws.counts[key] = outside + 1;
+  }
+}

@@ -1,0 +1,94 @@
+import type { Entities, Entity, Kind } from './entities.ts';
+import { type Handler, HandlerList, HandlerScope } from './handlers.ts';
+import { type Departure, Lifecycle, type LifeEvent } from './lifecycle.ts';
+
+export interface Change extends LifeEvent {
+  /**
+   * `spawn`, `clone`, `add`, `remove` or `table`, the reason given to `destroy`, or what the caller named, such as
+   * `division` or `differentiation`.
+   */
+  readonly cause: string;
+}
+
+export interface Arrival extends Change {
+  /** The fields whose values the caller gave. The others have their defaults, or those of a clone's original. */
+  readonly given: readonly string[];
+}
+
+export interface Hook<E> extends Handler<E> {
+  readonly kind: Kind;
+  /** It is called only when the entity itself comes or goes. */
+  readonly isOfEntity: boolean;
+}
+
+/** A clone brings the values of its original, which are up to date. */
+const INHERITING = ['clone', 'division'];
+
+/** Calls the hooks of components as entities gain and lose them. */
+export class Hooks {
+  readonly lifecycle: Lifecycle;
+  readonly scope: HandlerScope;
+  readonly gains = new HandlerList<Hook<Arrival>>();
+  readonly losses = new HandlerList<Hook<Departure & Change>>();
+  /** Set when an entity other than a link has come by default values, from which derived ones have yet to be found. */
+  hasFreshValues = false;
+
+  constructor(
+    private readonly entities: Entities,
+    dimensions: number,
+  ) {
+    this.lifecycle = new Lifecycle(entities, dimensions, (departure) => {
+      for (const hook of this.losses.all) {
+        if (entities.has(departure.entity, hook.kind)) this.scope.call(hook, { ...departure, cause: departure.reason });
+      }
+    });
+    this.scope = new HandlerScope(this.lifecycle);
+  }
+
+  get isIdle(): boolean {
+    return !this.lifecycle.hasPending && this.lifecycle.arrivals.gains.length === 0;
+  }
+
+  /** Call it just before a component is taken from an entity that stays. */
+  announceLoss(kind: Kind, change: Change): void {
+    for (const hook of this.losses.all)
+      if (hook.kind === kind && !hook.isOfEntity) this.scope.call(hook, { ...change, reason: change.cause });
+  }
+
+  /** Applies the requests and runs their hooks. While there is a promise, or it is not idle, call it again. */
+  advance(): Promise<void> | undefined {
+    const { lifecycle } = this;
+    if (this.entities.storage.mirror && lifecycle.leaving().length > 0) {
+      for (const { access } of this.losses.all) {
+        const pulling = access.open(() => lifecycle.leaving());
+        if (pulling) return pulling;
+      }
+    }
+    lifecycle.commit();
+    return this.#welcome(0, 0);
+  }
+
+  /** Runs the hooks of the arrivals, from a given arrival and hook on. */
+  #welcome(first: number, firstHook: number): Promise<void> | undefined {
+    const { entities, lifecycle } = this;
+    const { numbers, gains } = lifecycle.arrivals;
+    const concerned = (): Entity[] => numbers.filter((_, index) => index % 3 === 0);
+    for (let k = first; k < gains.length; k++) {
+      const entity = numbers[3 * k];
+      if (entities.storage.ids.array[entity] !== numbers[3 * k + 1]) continue;
+      const { cause, given, kinds, isBirth } = gains[k];
+      this.hasFreshValues ||= !INHERITING.includes(cause) && !lifecycle.links.isLink(entity);
+      const hooks = this.gains.all;
+      for (let h = k === first ? firstHook : 0; h < hooks.length; h++) {
+        const hook = hooks[h];
+        if (!(hook.isOfEntity ? isBirth : kinds.includes(hook.kind)) || !entities.has(entity, hook.kind)) continue;
+        const pulling = hook.access.open(concerned, entity);
+        if (pulling) return pulling.then(() => this.#welcome(k, h));
+        this.scope.call(hook, { entity, time: numbers[3 * k + 2], cause, given });
+        lifecycle.applyChanges();
+      }
+    }
+    lifecycle.arrivals.clear();
+    return undefined;
+  }
+}

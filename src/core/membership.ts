@@ -1,0 +1,160 @@
+// The calls by which a model makes, changes and finds entities.
+
+import type { Backend } from '../backends/backend.ts';
+import type { Range } from '../kernel/kernel.ts';
+import type { Category, ChangeOptions, RemovalOptions } from './api.ts';
+import type { Component, Term } from './component.ts';
+import type { Entities, Entity, Kind } from './entities.ts';
+import { checkKeys, checkNumber, InputError } from './errors.ts';
+import type { Events } from './events.ts';
+import type { Hooks } from './hooks.ts';
+import type { Lifecycle, Occasion } from './lifecycle.ts';
+import type { Values } from './values.ts';
+
+export interface MembershipParts {
+  readonly entities: Entities;
+  readonly events: Events;
+  readonly backend: Backend;
+  /** Whether requests wait for the events phase. Between runs they are applied at once. */
+  isDeferring(): boolean;
+  /** Called for each field that `set` or `add` gives a value. */
+  onSet(entity: Entity, field: string): void;
+  warn(message: string): void;
+}
+
+export class Membership {
+  /** By the field whose value chooses among them. */
+  readonly categories: Record<string, readonly Category[]> = {};
+  readonly #entities: Entities;
+  readonly #hooks: Hooks;
+  readonly #lifecycle: Lifecycle;
+
+  constructor(private readonly parts: MembershipParts) {
+    this.#entities = parts.entities;
+    this.#hooks = parts.events.hooks;
+    this.#lifecycle = this.#hooks.lifecycle;
+  }
+
+  spawn(components: readonly Component[], values: Values, options?: ChangeOptions): Entity {
+    if (!Array.isArray(components))
+      throw new InputError('sim.spawn() takes a list of components, as in sim.spawn([Cell], { x: 1 }).');
+    const kinds = this.#kindsOf(components);
+    const category = this.#categoryOf(kinds, values);
+    if (category) kinds.push(...this.#kindsOf(category.components));
+    const lacked = category?.without && this.#kindsOf(category.without);
+    return this.#settled(
+      this.#lifecycle.spawn(kinds, values, this.#occasion('spawn', options), category?.values, lacked),
+    );
+  }
+
+  clone(original: Entity, values: Values, options?: ChangeOptions): Entity {
+    return this.#settled(this.#lifecycle.clone(original, values, this.#occasion('clone', options)));
+  }
+
+  destroy(entity: Entity, reason: string): void {
+    this.#lifecycle.destroy(entity, this.parts.events.now, reason);
+    this.#hooks.scope.noteDestroyed(entity);
+    this.#settled(undefined);
+  }
+
+  add(entity: Entity, component: Component, values: Values, options?: ChangeOptions): void {
+    this.#lifecycle.add(entity, this.#entities.register(component), values, this.#occasion('add', options));
+    for (const field in values) if (values[field] !== undefined) this.parts.onSet(entity, field);
+    this.#settled(undefined);
+  }
+
+  remove(entity: Entity, component: Component, { unlessRequired, ...options }: RemovalOptions = {}): void {
+    const lifecycle = this.#lifecycle;
+    const [kind, occasion] = [this.#entities.register(component), this.#occasion('remove', options)];
+    lifecycle.check.entity(entity);
+    if (!lifecycle.intendedKinds(entity).includes(kind)) return;
+    const holder = component.removable && !unlessRequired ? undefined : lifecycle.holderOf(entity, kind);
+    if (holder) {
+      if (unlessRequired) return;
+      this.parts.warn(
+        `sim.remove() left ${kind.name} in place, since ${holder.name} requires it. Set its fields instead, remove ` +
+          `${holder.name} first, or make ${kind.name} with removable: true.`,
+      );
+      return;
+    }
+    this.#hooks.announceLoss(kind, { entity, ...occasion });
+    this.#settled(lifecycle.remove(entity, kind));
+  }
+
+  set(entity: Entity, values: Values): void {
+    for (const name in values) {
+      this.#lifecycle.set(entity, this.#entities.storage.column(name), values[name] as number);
+      this.parts.onSet(entity, name);
+    }
+  }
+
+  has(entity: Entity, component: Component): boolean {
+    const { scope } = this.#hooks;
+    scope.update();
+    return this.#entities.has(entity, this.#entities.register(component)) && !scope.hides(entity);
+  }
+
+  find(id: number): Entity | undefined {
+    const { ids, end } = this.#entities.storage;
+    const slot = id >= 0 ? ids.array.subarray(0, end).indexOf(id) : -1;
+    return slot > 0 && !this.#hooks.scope.hides(slot) ? slot : undefined;
+  }
+
+  query(terms: readonly Term[]): Int32Array {
+    this.#hooks.scope.update();
+    return this.#shown(this.#entities.select(terms).refresh().members);
+  }
+
+  count(terms: readonly Term[]): number {
+    const { scope } = this.#hooks;
+    const [only] = terms;
+    scope.update();
+    if (terms.length === 0 && !scope.hidesAny) return this.#entities.living.holders;
+    const isPlain = terms.length === 1 && 'fields' in only && !only.internal && !scope.hidesAny;
+    return isPlain ? this.#entities.register(only).holders : this.query(terms).length;
+  }
+
+  neighbours(entity: Entity, over: readonly Term[], range: Range): Entity[] {
+    this.#hooks.scope.update();
+    return this.#shown(this.parts.backend.neighbours(entity, over, range));
+  }
+
+  linksOf(entity: Entity, link: Component): Entity[] {
+    this.#hooks.scope.update();
+    this.#lifecycle.check.entity(entity);
+    return this.#lifecycle.links.linksTo(entity).filter((found) => this.has(found, link));
+  }
+
+  #shown<T extends Int32Array | Entity[]>(entities: T): T {
+    const { scope } = this.#hooks;
+    return scope.hidesAny ? (entities.filter((entity) => !scope.hides(entity)) as T) : entities;
+  }
+
+  #kindsOf(components: readonly Component[]): Kind[] {
+    return components.map((component) => this.#entities.register(component));
+  }
+
+  #categoryOf(kinds: readonly Kind[], values: Values): Category | undefined {
+    for (const field in this.categories) {
+      const [number, known] = [values[field], this.categories[field]];
+      const owner = this.#entities.kindNamed(this.#entities.storage.column(field).owner);
+      if (number === undefined || !kinds.some(({ bundle }) => bundle.has(owner))) continue;
+      const bounds = { integer: true, min: 0, max: known.length - 1 };
+      return (
+        known[number] ??
+        known[checkNumber(`The ${field} (${known.map(({ name }) => name).join(', ')})`, number, bounds)]
+      );
+    }
+    return undefined;
+  }
+
+  #occasion(usual: string, options: ChangeOptions | undefined): Occasion {
+    if (options) checkKeys(`option of sim.${usual}()`, options, ['cause']);
+    return { time: this.parts.events.now, cause: options?.cause ?? usual };
+  }
+
+  #settled<T>(result: T): T {
+    if (!this.parts.isDeferring()) this.#lifecycle.commit();
+    return result;
+  }
+}

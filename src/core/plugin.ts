@@ -1,0 +1,169 @@
+// What a plugin declares about itself, and `plugin()`, which makes one from a definition.
+
+import type { Simulation } from './api.ts';
+import type { Component } from './component.ts';
+import { checkChoice, checkKeys, InputError, showValue } from './errors.ts';
+import { checkParam, expandParam, type Param, type ParamSpecs, type ParamValues } from './params.ts';
+import { noteProvider } from './providers.ts';
+import { STAGES, type Stage } from './stages.ts';
+
+/** How long a step a plugin can take, in the model's unit of time. */
+export interface StepLimit {
+  /** A step that is accurate. The least one offered is the default `dt`. */
+  readonly advised: number;
+  /** Past this the result is wrong. A default step is then split into parts of `advised`, and a given one is reported. */
+  readonly stable?: number;
+  /** For that report: what sets the limit, as in "the springs' stable step". */
+  readonly cause?: string;
+  /** The whole report, in place of the usual one. */
+  readonly warning?: string;
+}
+
+/** A named piece of a model. A simulation takes each name once. Only `name` and `build` are needed. */
+export interface Plugin {
+  readonly name: string;
+  /** With a stage, its systems and handlers take their turn by stage and name, whatever the order of `sim.use`. */
+  readonly stage?: Stage;
+  /** The options that it was made with, checked and with their defaults. */
+  readonly options?: object;
+  /** The components that it acts on. */
+  readonly serves?: readonly Component[];
+  /**
+   * Other plugins. For a maker, such as `cells`, the build waits until that plugin is in use. If it never is, it is
+   * added with its defaults, or else the model is refused. A plugin, such as `bonds()`, is added at the start of the
+   * run unless the model has its own of that name.
+   */
+  readonly needs?: readonly (Plugin | AnyPluginMaker)[];
+  /** It finds velocities once in a step, so it cannot work with an integrator of several stages. */
+  readonly singleStage?: boolean;
+  /** The components of entities whose velocity it solves for, in place of force over drag. */
+  readonly moves?: readonly Component[];
+  /** It takes each step in as many parts as all that has Mass needs to be stable. */
+  readonly splitsSteps?: boolean;
+  /** Asked when the first entities are in place, and again as the model changes. A number is advised and stable. */
+  stepLimit?(sim: Simulation): StepLimit | number | undefined;
+  /** Called before a run, once all plugins are in place, to refuse or warn of what does not fit together. */
+  check?(sim: Simulation): void;
+  build(sim: Simulation): void;
+}
+
+type RequiredKeys<S> = { [K in keyof S]: S[K] extends { isRequired: true } ? K : never }[keyof S];
+
+/** The options as a caller gives them. */
+export type GivenOptions<S extends ParamSpecs> = Pick<ParamValues<S>, RequiredKeys<S>> &
+  Partial<Omit<ParamValues<S>, RequiredKeys<S>>>;
+
+/** What `plugin()` gives: call it with options to get a plugin for `sim.use`. */
+export interface PluginMaker<S extends ParamSpecs> {
+  (...options: [RequiredKeys<S>] extends [never] ? [options?: GivenOptions<S>] : [options: GivenOptions<S>]): Plugin;
+  /** The name of its plugins, or undefined if that depends on the options. */
+  readonly pluginName: string | undefined;
+  /** The schema, whose parts can serve as a scenario's parameters. */
+  readonly options: Readonly<S>;
+  /** The options with which a simulation uses this plugin, or undefined if it does not. */
+  optionsIn(sim: Simulation): ParamValues<S> | undefined;
+}
+
+export interface AnyPluginMaker {
+  (...options: never): Plugin;
+  readonly pluginName: string | undefined;
+  readonly options: Readonly<ParamSpecs>;
+}
+
+/** The options that a maker takes, as in `OptionsOf<typeof growth>`. */
+export type OptionsOf<M extends AnyPluginMaker> = GivenOptions<M['options']>;
+
+type FromOptions<T, V> = T | ((options: V) => T);
+
+export interface PluginDefinition<S extends ParamSpecs, V = ParamValues<S>>
+  extends Pick<Plugin, 'stage' | 'singleStage' | 'moves' | 'splitsSteps'> {
+  name: FromOptions<string, V>;
+  /** How the maker is written in a model, for messages. By default the name in camel case. */
+  calledAs?: string;
+  /** Made by `param`. A bare number, boolean or text is an option with that default. */
+  options?: S;
+  /** Throws for options that are each sound but do not go together. */
+  checkOptions?(options: V): void;
+  /** Components, and kinds of event, that do nothing without this plugin. A model that lacks it is told so. */
+  serves?: FromOptions<readonly (Component | string)[], V>;
+  needs?: FromOptions<NonNullable<Plugin['needs']>, V>;
+  stepLimit?: number | ((sim: Simulation, options: V) => StepLimit | number | undefined);
+  check?(sim: Simulation, options: V): void;
+  build(sim: Simulation, options: V): void;
+}
+
+const PARTS = [
+  ...['name', 'calledAs', 'stage', 'options', 'checkOptions', 'serves', 'needs', 'singleStage', 'moves'],
+  ...['splitsSteps', 'stepLimit', 'check', 'build'],
+];
+
+export const isRequired = (spec: Param): boolean => spec.default === undefined && !spec.optional;
+
+export const makerName = (name: string): string => name.replace(/-(.)/g, (_, first) => first.toUpperCase());
+
+/** Checks options against a schema, and fills in its defaults. `owner` names the function that takes them. */
+export function resolveOptions<S extends ParamSpecs>(owner: string, schema: S, given: unknown): ParamValues<S> {
+  const options = (given ?? {}) as Record<string, unknown>;
+  if (typeof options !== 'object' || Array.isArray(options))
+    throw new InputError(`${owner} takes its options by name, in an object; got ${showValue(given)}.`);
+  checkKeys(`option of ${owner}`, options, Object.keys(schema));
+  const entries = Object.entries(schema).map(([key, short]) => {
+    const spec = expandParam(short);
+    const value = options[key] ?? spec.default;
+    const isLeftOut = value === undefined && spec.optional;
+    return [key, isLeftOut ? undefined : checkParam(`${key} of ${owner}`, spec, value, `The ${key} of ${owner}`)];
+  });
+  return Object.fromEntries(entries);
+}
+
+/**
+ * Defines a plugin. The engine checks its options, adds what it needs, orders its systems among those of the others,
+ * and keeps the step within its limit.
+ *
+ * @example
+ * const Drug = component('Drug', { dose: 0 });
+ * const clearance = plugin({
+ *   name: 'clearance',
+ *   options: { lifetime: param.number({ default: 24, above: 0, unit: 'time' }) },
+ *   serves: [Drug],
+ *   build(sim, params) {
+ *     sim.addSystem(rule({ name: 'clearance', over: [Drug], params }, (cell, { lifetime }, { dt }) => {
+ *       cell.dose *= Math.exp(-dt / lifetime);
+ *     }));
+ *   },
+ * });
+ * sim.use(clearance({ lifetime: 12 }));
+ */
+export function plugin<S extends ParamSpecs = Record<never, never>>(definition: PluginDefinition<S>): PluginMaker<S> {
+  if (!definition?.name || typeof definition.build !== 'function')
+    throw new InputError('A plugin needs a name and a build(sim, options) function.');
+  checkKeys('part of a plugin', definition, PARTS);
+  const { options: schema = {} as S, serves = [], stepLimit, singleStage, moves, splitsSteps } = definition;
+  const stage = checkChoice('stage', definition.stage ?? 'behaviour', STAGES);
+  const pluginName = typeof definition.name === 'string' ? definition.name : undefined;
+  const calledAs = definition.calledAs ?? makerName(pluginName ?? 'the plugin');
+  const needed = Object.keys(schema).filter((key) => isRequired(expandParam(schema[key])));
+  const remedy = `sim.use(${calledAs}(${needed.length > 0 ? `{ ${needed.join(', ')} }` : ''}))`;
+  if (typeof serves !== 'function') for (const served of serves) noteProvider(served, remedy);
+  if (pluginName) noteProvider(`plugin ${pluginName}`, remedy);
+
+  function make(given?: unknown): Plugin {
+    const options = resolveOptions(calledAs, schema, given);
+    definition.checkOptions?.(options);
+    const resolve = <T>(part: FromOptions<T, ParamValues<S>>): T =>
+      typeof part === 'function' ? (part as (values: ParamValues<S>) => T)(options) : part;
+    const made: Plugin = {
+      ...{ name: resolve(definition.name), stage, options, singleStage, moves, splitsSteps },
+      serves: resolve(serves).filter((served) => typeof served !== 'string'),
+      needs: resolve(definition.needs ?? []),
+      stepLimit: typeof stepLimit === 'number' ? () => stepLimit : stepLimit && ((sim) => stepLimit(sim, options)),
+      check: (sim) => definition.check?.(sim, options),
+      // Another plugin may call `build` itself, and the engine must still learn of the rest.
+      build: (sim) =>
+        sim.plugins.some(({ options: own }) => own === options) ? definition.build(sim, options) : sim.use(made),
+    };
+    return made;
+  }
+  const optionsIn = (sim: Simulation): unknown => sim.plugins.find(({ name }) => name === pluginName)?.options;
+  return Object.assign(make, { pluginName, options: schema, optionsIn }) as PluginMaker<S>;
+}

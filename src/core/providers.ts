@@ -1,0 +1,16 @@
+// Which plugin to suggest for a component, a kind of event or a plugin's name that a model uses without it.
+// Plugins enter themselves as they are defined. Only messages depend on this.
+
+const byObject = new WeakMap<object, string>();
+const byName = new Map<string, string>();
+
+/** `remedy` is a call, such as "sim.use(growth())". The first one given stands. */
+export function noteProvider(served: object | string, remedy: string): void {
+  if (providerOf(served) !== undefined) return;
+  if (typeof served === 'string') byName.set(served, remedy);
+  else byObject.set(served, remedy);
+}
+
+export function providerOf(served: object | string): string | undefined {
+  return typeof served === 'string' ? byName.get(served) : byObject.get(served);
+}

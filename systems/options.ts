@@ -1,0 +1,35 @@
+// Options that several plugins have.
+
+import { type Param, param, type Term } from '../src/engine.ts';
+
+export const EVERY = param.number({
+  optional: true,
+  above: 0,
+  unit: 'time',
+  about: 'Its period; by default every step',
+});
+
+export const isFunction = (value: unknown): boolean => typeof value === 'function';
+
+const isTermList = (value: unknown): boolean =>
+  Array.isArray(value) && value.every((term) => term?.fields || term?.without);
+
+const TERMS = { expected: 'a list of the components of the entities concerned, as in [Cell]', accepts: isTermList };
+
+export const OVER = param.value<readonly Term[]>(TERMS);
+export const OVER_ALL = param.value<readonly Term[]>({ ...TERMS, default: [] });
+
+/** A kernel's function, and its constants. */
+export const FORMULA = param.value<(...args: never[]) => unknown>({ expected: 'a function', accepts: isFunction });
+export const PARAMS = param.value<object>({
+  default: {},
+  expected: 'an object',
+  accepts: (value) => typeof value === 'object',
+});
+
+/** Two or three finite numbers. */
+export function vectorOption(about: string): Param<readonly number[] | undefined> {
+  const accepts = (value: unknown): boolean =>
+    Array.isArray(value) && [2, 3].includes(value.length) && value.every(Number.isFinite);
+  return param.value<readonly number[]>({ optional: true, expected: '[x, y] or [x, y, z]', accepts, about });
+}
