@@ -1,10 +1,7 @@
 import { component } from '../src/core/component.ts';
+import { Position } from '../src/core/position.ts';
 
-export const Position = component('Position', {
-  x: { unit: 'length' },
-  y: { unit: 'length' },
-  z: { unit: 'length', depth: true },
-});
+export { Position };
 
 /** The size of a cell or particle, at which it is drawn. In 2D it is a disc. */
 export const Sphere = component(

@@ -2,6 +2,7 @@ import type { Backend, Host } from '../backends/backend.ts';
 import type { Inputs, Kernel, Rule, Sum } from '../kernel/kernel.ts';
 import { type Traits, traitsOf } from '../kernel/traits.ts';
 import { fieldsIn } from './component.ts';
+import { InputError } from './errors.ts';
 import { RoundingAudit } from './rounding-audit.ts';
 import { FORCE_FIELDS } from './system-entry.ts';
 
@@ -56,6 +57,12 @@ export class Dispatcher {
   /** Without `inputs` it runs as a system of the schedule, which may be skipped if nothing has changed. */
   run(kernel: Rule | Sum, inputs?: Inputs): void {
     const known = this.prepare(kernel);
+    if (
+      kernel.shape === 'sum' &&
+      kernel.unplaced &&
+      this.host.entities.select(kernel.unplaced).refresh().members.length > 0
+    )
+      throw new InputError(`Kernel "${kernel.name}" sums over links, so its entities need a Position. Give them one.`);
     if (known.isRandom) this.#countDraw(kernel.name);
     if (known.readsDt) this.hasReadDt = true;
     if (known.rates.length > 0) this.onRateWrite?.(kernel, known.rates[0]);

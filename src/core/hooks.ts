@@ -21,9 +21,6 @@ export interface Hook<E> extends Handler<E> {
   readonly isOfEntity: boolean;
 }
 
-/** A clone brings the values of its original, which are up to date. */
-const INHERITING = ['clone', 'division'];
-
 /** Calls the hooks of components as entities gain and lose them. */
 export class Hooks {
   readonly lifecycle: Lifecycle;
@@ -77,7 +74,8 @@ export class Hooks {
       const entity = numbers[3 * k];
       if (entities.storage.ids.array[entity] !== numbers[3 * k + 1]) continue;
       const { cause, given, kinds, isBirth } = gains[k];
-      this.hasFreshValues ||= !INHERITING.includes(cause) && !lifecycle.links.isLink(entity);
+      // A daughter has the values of her mother, which are up to date.
+      this.hasFreshValues ||= cause !== 'division' && !lifecycle.links.isLink(entity);
       const hooks = this.gains.all;
       for (let h = k === first ? firstHook : 0; h < hooks.length; h++) {
         const hook = hooks[h];

@@ -1,5 +1,6 @@
-import { type Component, endsOf, type FieldsOf, fieldsIn, type Term } from '../core/component.ts';
+import { type Component, endsOf, type FieldsOf, fieldsIn, type Term, without } from '../core/component.ts';
 import { checkChoice, checkKeys, checkNumber, InputError } from '../core/errors.ts';
+import { Position } from '../core/position.ts';
 
 // biome-ignore lint/suspicious/noExplicitAny: a helper may take any arguments, and only `any` accepts them all
 export type Helper = (...args: any[]) => unknown;
@@ -90,6 +91,8 @@ export interface Sum<I extends string = string> extends Common<I> {
   readonly varying?: readonly string[];
   readonly skin?: number;
   readonly passive?: Component;
+  /** If Position had to be added to `over`: the terms of the entities that this would leave out. */
+  readonly unplaced?: readonly Term[];
 }
 
 export interface Reduction<O extends string = string, I extends string = string> extends Common<I> {
@@ -196,7 +199,17 @@ export function linkSum<const T extends readonly Term[], P extends Params, L ext
 ): Sum<NoInfer<I>> {
   const shared = common(options, body, ['links', 'accumulate']);
   endsOf(options.links);
-  return { shape: 'sum', ...shared, ends: options.over, links: options.links, accumulate: options.accumulate ?? false };
+  const unplaced = fieldsIn(options.over).has('x') ? undefined : [...options.over, without(Position)];
+  const over = unplaced ? [...options.over, Position] : options.over;
+  return {
+    shape: 'sum',
+    ...shared,
+    over,
+    ends: over,
+    unplaced,
+    links: options.links,
+    accumulate: options.accumulate ?? false,
+  };
 }
 
 /** Combines what the body returns over all entities: each output by its sum, least or greatest value. */

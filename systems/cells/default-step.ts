@@ -2,7 +2,7 @@
 
 import { Cell } from '../../components/cell.ts';
 import { Drag } from '../../components/motion.ts';
-import { brief, type Simulation, type StepLimit } from '../../src/engine.ts';
+import { brief, MECHANICAL_STAGES, type Simulation, type StepLimit } from '../../src/engine.ts';
 import { roundStep } from '../integration/motion.ts';
 import type { IntegratorName } from '../integration/overdamped.ts';
 import { adhesiveStiffness, type CellTypes } from './cell-types.ts';
@@ -80,7 +80,17 @@ function advisedFor({ law, integrator }: StepSettings, separation: number, drag:
 /** Undefined for a law that gives no bound. */
 export function defaultStep(sim: Simulation, settings: StepSettings): number | undefined {
   const start = startOfDaughters(settings);
-  return start === undefined ? undefined : advisedFor(settings, start, limitingDrag(sim, settings, start));
+  if (start === undefined) return undefined;
+  const drag = limitingDrag(sim, settings, start);
+  const advised = advisedFor(settings, start, drag);
+  // An error estimate for the motion says nothing of a model's rules, which take whole steps.
+  const hasRules = sim.systems.some(({ stage }) => !(stage && MECHANICAL_STAGES.includes(stage)));
+  if (!hasRules || STEP_FACTORS[settings.integrator] <= 1) return advised;
+  if (settings.integrator === 'backward-euler') return defaultStep(sim, { ...settings, integrator: 'euler' });
+  return Math.min(
+    advised,
+    advisedFor({ ...settings, integrator: 'backward-euler' }, start, Math.min(drag, settings.drag)),
+  );
 }
 
 /** The step past which daughters overshoot, for a model that gives its own. */

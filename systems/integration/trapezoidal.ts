@@ -32,6 +32,9 @@ const Trial = component(
   { internal: true },
 );
 
+/** What systems after the force phase have added, such as a liquid's pressure. It is held over the step. */
+const Held = component('HeldForce', vectorFields('heldForce'), { internal: true });
+
 const MAX_HALVINGS = 10;
 /** An iteration that changes this many times more than the first two did has diverged. */
 const DIVERGED = 1e3;
@@ -53,7 +56,23 @@ function norm([x, y, z]: number[]): number {
   return Math.sqrt(x * x + y * y + z * z);
 }
 
-const shared = { name: 'kick', over: [Mass, StepStart, Trial] } as const;
+const shared = { name: 'kick', over: [Mass, StepStart, Trial, Held] } as const;
+
+const noteForces = rule({ ...shared, name: 'note-forces' }, (particle) => {
+  [particle.heldForceX, particle.heldForceY, particle.heldForceZ] = [particle.fx, particle.fy, particle.fz];
+});
+
+const findHeld = rule(shared, (particle) => {
+  particle.heldForceX = particle.fx - particle.heldForceX;
+  particle.heldForceY = particle.fy - particle.heldForceY;
+  particle.heldForceZ = particle.fz - particle.heldForceZ;
+});
+
+const addHeld = rule(shared, (particle) => {
+  particle.fx += particle.heldForceX;
+  particle.fy += particle.heldForceY;
+  particle.fz += particle.heldForceZ;
+});
 
 const begin = rule(shared, (particle) => {
   [particle.stepStartX, particle.stepStartY, particle.stepStartZ] = [particle.x, particle.y, particle.z];
@@ -102,6 +121,8 @@ export function trapezoidal(sim: Simulation, bounds: Bounds, options: ParamValue
     },
   );
 
+  let hasLateForces = false;
+
   async function solve(dt: number): Promise<Outcome> {
     sim.dispatch(iterate, { weight: 0 });
     work.iterations++;
@@ -109,6 +130,7 @@ export function trapezoidal(sim: Simulation, bounds: Bounds, options: ParamValue
     let [first, midway, last] = [0, 0, 0];
     for (let iteration = 2; iteration <= maxIterations; iteration++) {
       await sim.evaluateForces(dt);
+      if (hasLateForces) sim.dispatch(addHeld);
       sim.dispatch(iterate, { weight: phi });
       work.iterations++;
       const { change, kicked, moved, speed } = await sim.reduce(inspect);
@@ -128,6 +150,7 @@ export function trapezoidal(sim: Simulation, bounds: Bounds, options: ParamValue
     sim.dispatch(moveBack);
     sim.dispatch(resumeVelocity);
     await sim.evaluateForces(0);
+    if (hasLateForces) sim.dispatch(addHeld);
     sim.dispatch(begin);
   }
 
@@ -147,12 +170,24 @@ export function trapezoidal(sim: Simulation, bounds: Bounds, options: ParamValue
   }
 
   sim.register(...shared.over);
+  let noted = 0;
+  sim.addSystem({
+    name: 'note-forces',
+    phase: 'step',
+    uses: [],
+    run() {
+      sim.dispatch(noteForces);
+      noted = sim.workspace.version('fx') + sim.workspace.version('fy');
+    },
+  });
   sim.addSystem({
     name: 'kick',
     phase: 'integration',
     shortens: adaptive,
     uses: [],
     async run(_, { time, dt }) {
+      hasLateForces = sim.workspace.version('fx') + sim.workspace.version('fy') !== noted;
+      if (hasLateForces) sim.dispatch(findHeld);
       sim.dispatch(begin);
       const outcome = await (adaptive ? solveAdaptively(dt) : solve(dt));
       sim.dispatch(moveBack);

@@ -1,5 +1,6 @@
 import { MembraneSegment, MembraneTriangle } from '../../components/liquid.ts';
 import { brief, type OptionsOf, param, plugin, portableMath } from '../../src/engine.ts';
+import { inertial } from '../integration/inertial.ts';
 import { liquid } from '../liquid/liquid.ts';
 import { liquidMedium } from '../liquid/medium.ts';
 import { Barrier } from './barrier.ts';
@@ -36,6 +37,14 @@ export const membranes = plugin({
     const { spacing, density } = liquidMedium(sim);
     // The period of the shortest capillary wave.
     return { advised: brief(0.25 * Math.sqrt((density * portableMath.pow(spacing, 3)) / tension), 2) };
+  },
+  check(sim, { impermeable }) {
+    const { integrator, phi } = inertial.optionsIn(sim) ?? {};
+    if (!impermeable || integrator !== 'trapezoidal' || phi === 1) return;
+    sim.warn(
+      'Membranes stop liquid by its velocity at the end of a step, so under the trapezoidal rule it bounces off them ' +
+        'and can cross. Use leapfrog, or phi: 1.',
+    );
   },
   build(sim, { impermeable, gap, tension }) {
     const { spacing } = liquidMedium(sim);
