@@ -1,8 +1,12 @@
+import { readdirSync } from 'node:fs';
 import { defineConfig } from 'tsdown';
 
 export default defineConfig({
   entry: {
     index: 'index.ts',
+    engine: 'engine.ts',
+    io: 'src/io/index.ts',
+    ...Object.fromEntries(readdirSync('kits').map((kit) => [`kits/${kit}`, `kits/${kit}/index.ts`])),
     node: 'node.ts',
     scenarios: 'scenarios/index.ts',
     view: 'apps/studio/view/index.ts',

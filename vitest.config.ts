@@ -7,11 +7,14 @@ const IN_BROWSER = ['tests/studio/browser.test.ts', 'tests/scenarios/studio.test
 
 export default defineConfig({
   resolve: {
-    alias: {
-      'cytoforge/node': source('node.ts'),
-      'cytoforge/scenarios': source('scenarios/index.ts'),
-      cytoforge: source('index.ts'),
-    },
+    alias: [
+      { find: /^cytoforge\/kits\/(.+)$/, replacement: source('kits/$1/index.ts') },
+      { find: 'cytoforge/engine', replacement: source('engine.ts') },
+      { find: 'cytoforge/io', replacement: source('src/io/index.ts') },
+      { find: 'cytoforge/node', replacement: source('node.ts') },
+      { find: 'cytoforge/scenarios', replacement: source('scenarios/index.ts') },
+      { find: 'cytoforge', replacement: source('index.ts') },
+    ],
   },
   test: {
     projects: [

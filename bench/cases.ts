@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { checkChoice } from 'cytoforge';
+import { checkChoice } from 'cytoforge/engine';
 
 /** The cases in a folder that the command line names, or else all of them. */
 export function chosenCases(folder: URL): string[] {

@@ -1,5 +1,5 @@
 import { component } from '../src/core/component.ts';
-import { Force, Mass, Sphere, Velocity } from './motion.ts';
+import { Force, Mass, Position, Sphere, Velocity } from './motion.ts';
 
 /** An elastic sphere that collides with others and with walls. Without Mass it is a fixed obstacle. */
 export const Collider = component(
@@ -12,3 +12,10 @@ export const Collider = component(
 );
 
 export const Charge = component('Charge', { charge: { unit: 'charge' } }, { requires: [Mass] });
+
+/** A point of a surface that is pushed outward by a force of fixed size. */
+export const Pressurised = component(
+  'Pressurised',
+  { pressureForce: { unit: 'force' } },
+  { requires: [Position, Force] },
+);

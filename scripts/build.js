@@ -7,7 +7,10 @@ import { fileURLToPath } from 'node:url';
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const SOURCES = [
   'index.ts',
+  'compat.ts',
+  'engine.ts',
   'node.ts',
+  'kits',
   'package.json',
   'tsdown.config.ts',
   'apps',

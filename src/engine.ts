@@ -1,4 +1,4 @@
-// The engine's public face. Built-in methods import this and nothing deeper, as users' systems do.
+// The part of cytoforge/engine that knows no physics. Built-in methods import this and nothing deeper.
 
 export { type Port, type Routine, type RoutineCall, routine } from './backends/wasm/routine.ts';
 export type {
@@ -50,8 +50,24 @@ export { MECHANICAL_STAGES, type Stage } from './core/stages.ts';
 export { equalPart } from './core/step-control.ts';
 export type { Task, TaskFunctions, Workspace } from './core/workspace.ts';
 export { createSimulation, type ExecutionOptions, type SimulationOptions } from './create-simulation.ts';
-export * from './images/index.ts';
-export * from './io/index.ts';
+export { ball, honeycomb } from './geometry/arrangements.ts';
+export { closestOnFace } from './geometry/closest.ts';
+export { type UnitSurface, unitEdges, unitRing, unitSphere } from './geometry/geodesic.ts';
+export { shapes } from './geometry/index.ts';
+export { splitLongEdges } from './geometry/remesh.ts';
+export {
+  checkShape,
+  edgeKey,
+  edgesOf,
+  type Face,
+  type Point,
+  rimOf,
+  type Shape,
+  type Surface,
+  scaled,
+} from './geometry/shape.ts';
+export { checkVector } from './geometry/vector.ts';
+export { windingNumber } from './geometry/winding.ts';
 export type { Algebra, Operand } from './kernel/algebra.ts';
 export {
   type Combine,
@@ -79,4 +95,5 @@ export {
 } from './solvers/conjugate-gradient.ts';
 export type { PairList } from './spatial/pair-list.ts';
 export { PointIndex } from './spatial/point-index.ts';
+export { poly6, SMOOTHINGS, type Smoothing, type SmoothingName, smoothing } from './spatial/smoothing.ts';
 export * from './study/index.ts';

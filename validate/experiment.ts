@@ -1,4 +1,4 @@
-import type { Plot } from 'cytoforge';
+import type { Plot } from 'cytoforge/io';
 
 /** Our value beside a reference. It passes if `error` is at most `tolerance`. */
 export interface Check {

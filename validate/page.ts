@@ -1,7 +1,8 @@
 // Draws docs/validation.md and a page for each case. A case that is not rerun keeps its page.
 
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { brief, type Plot, plotToSvg } from 'cytoforge';
+import { brief } from 'cytoforge/engine';
+import { type Plot, plotToSvg } from 'cytoforge/io';
 import { type Check, type Experiment, passes } from './experiment.ts';
 
 const DOCS = new URL('../docs/', import.meta.url);

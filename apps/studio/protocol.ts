@@ -1,6 +1,7 @@
 // What the page, the worker and the server say to each other.
 
-import type { ExecutionOptions, GivenParams, InputFile, Param, Plot, Results, Units } from '../../src/engine.ts';
+import type { ExecutionOptions, GivenParams, InputFile, Param, Results, Units } from '../../src/engine.ts';
+import type { Plot } from '../../src/io/index.ts';
 import type { Inspection } from './scene/inspect.ts';
 import type { Look, Scene } from './scene/scene.ts';
 

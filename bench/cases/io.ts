@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { gzipSync } from 'node:zlib';
-import { Cell, createSimulation, InputError, type InputFile, readCellTable, scenario, spawnTable } from 'cytoforge';
+import { Cell, createSimulation, InputError, type InputFile, scenario, spawnTable } from 'cytoforge';
+import { readCellTable } from 'cytoforge/io';
 import { readInput, runScenario } from 'cytoforge/node';
 import type { Figure } from '../report.ts';
 

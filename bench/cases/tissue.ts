@@ -8,7 +8,6 @@ import {
   contactSignal,
   createSimulation,
   Dying,
-  FieldNode,
   Motility,
   motility,
   type Simulation,
@@ -16,6 +15,7 @@ import {
   startScenario,
   waiting,
 } from 'cytoforge';
+import { FieldNode } from 'cytoforge/engine';
 import { scenarios } from 'cytoforge/scenarios';
 import { type Benchmark, type Figure, median } from '../report.ts';
 

@@ -1,4 +1,6 @@
-import { createSimulation, type LabelImage, loadCurve, neoHookean, solid, tensileTest, vesselImage } from 'cytoforge';
+import { createSimulation, neoHookean, solid } from 'cytoforge';
+import type { LabelImage } from 'cytoforge/io';
+import { loadCurve, tensileTest, vesselImage } from 'cytoforge/kits/specimen';
 import references from '../../tests/fixtures/mpm.json' with { type: 'json' };
 import type { VoxelTest } from './calculix.ts';
 

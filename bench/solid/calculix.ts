@@ -4,7 +4,8 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { type LabelImage, poissonRatio } from 'cytoforge';
+import { poissonRatio } from 'cytoforge';
+import type { LabelImage } from 'cytoforge/io';
 
 export interface VoxelTest {
   phases: LabelImage;

@@ -1,17 +1,8 @@
 // Table I of Campello and Zohdi 2014.
 
-import {
-  csvLine,
-  deliveryResults,
-  type GivenParams,
-  param,
-  type Scenario,
-  type StudyRun,
-  sketchBilayer,
-  sketchSheet,
-  study,
-  tablePlot,
-} from 'cytoforge';
+import { type GivenParams, param, type Scenario, type StudyRun, study, tablePlot } from 'cytoforge';
+import { csvLine } from 'cytoforge/io';
+import { deliveryResults, sketchBilayer, sketchSheet } from 'cytoforge/kits/bombardment';
 import bombardment from './bombardment.ts';
 
 const CELLS = { small: 100, big: 500 };

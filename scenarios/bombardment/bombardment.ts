@@ -1,21 +1,7 @@
 // Campello and Zohdi 2014, section 5. In nm, ns and fg, force comes out in nN.
 
-import {
-  addBilayer,
-  addJet,
-  bonds,
-  Charge,
-  charges,
-  contacts,
-  delivery,
-  deliveryResults,
-  fluidDrag,
-  GRAIN_FATES,
-  inertial,
-  kineticEnergy,
-  param,
-  scenario,
-} from 'cytoforge';
+import { bonds, Charge, charges, contacts, fluidDrag, inertial, kineticEnergy, param, scenario } from 'cytoforge';
+import { addBilayer, addJet, delivery, deliveryResults, GRAIN_FATES } from 'cytoforge/kits/bombardment';
 
 const positive = (value: number, unit: string, about: string) =>
   param.number({ default: value, above: 0, unit, about });

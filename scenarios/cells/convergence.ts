@@ -6,14 +6,12 @@ import {
   combinations,
   honeycomb,
   type IntegratorName,
-  lawFrom,
-  lawParams,
-  lawUnits,
   param,
   scenario,
   study,
   tablePlot,
 } from 'cytoforge';
+import { lawFrom, lawParams, lawUnits } from 'cytoforge/kits/colony';
 
 /** Founders in cell diameters, whether each divides at the start, and the end in hours. */
 const CASES = {

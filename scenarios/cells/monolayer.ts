@@ -1,4 +1,5 @@
-import { Cell, colony, colonyParams, lawUnits, param, scenario, spawnTable, tableParams } from 'cytoforge';
+import { Cell, param, scenario, spawnTable, tableParams } from 'cytoforge';
+import { colony, colonyParams, lawUnits } from 'cytoforge/kits/colony';
 
 export default scenario({
   name: 'monolayer',

@@ -1,15 +1,5 @@
-import {
-  Cell,
-  honeycomb,
-  lawFrom,
-  lawUnits,
-  mechanics,
-  mechanicsParams,
-  param,
-  scenario,
-  spawnTable,
-  tableParams,
-} from 'cytoforge';
+import { Cell, honeycomb, param, scenario, spawnTable, tableParams } from 'cytoforge';
+import { lawFrom, lawUnits, mechanics, mechanicsParams } from 'cytoforge/kits/colony';
 
 export default scenario({
   name: 'relax',

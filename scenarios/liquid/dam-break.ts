@@ -1,17 +1,16 @@
 import {
   addLiquid,
   addWall,
-  energySummary,
   Liquid,
   liquid,
   liquidStatistics,
-  MATTERS,
   param,
   type Simulation,
   scenario,
   shapes,
-  trackEnergy,
 } from 'cytoforge';
+import { MATTERS } from 'cytoforge/engine';
+import { energySummary, trackEnergy } from 'cytoforge/kits/sibernetic';
 
 /** The greatest value of one coordinate among the liquid within `reach` of the back wall. */
 function furthest(sim: Simulation, axis: 'x' | 'y', reach = Infinity): number {

@@ -7,12 +7,12 @@ import {
   Liquid,
   liquid,
   liquidStatistics,
-  MATTERS,
   membranes,
   param,
   scenario,
   shapes,
 } from 'cytoforge';
+import { MATTERS } from 'cytoforge/engine';
 
 export default scenario({
   name: 'drop-on-membrane',

@@ -1,16 +1,6 @@
-import {
-  addLiquid,
-  addWall,
-  energyPlot,
-  energySummary,
-  liquid,
-  liquidStatistics,
-  MATTERS,
-  param,
-  scenario,
-  shapes,
-  trackEnergy,
-} from 'cytoforge';
+import { addLiquid, addWall, liquid, liquidStatistics, param, scenario, shapes } from 'cytoforge';
+import { MATTERS } from 'cytoforge/engine';
+import { energyPlot, energySummary, trackEnergy } from 'cytoforge/kits/sibernetic';
 
 export default scenario({
   name: 'falling-cube',

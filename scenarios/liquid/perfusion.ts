@@ -1,7 +1,6 @@
 import {
   addLiquid,
   addWall,
-  brief,
   Cell,
   cells,
   component,
@@ -18,6 +17,7 @@ import {
   suspension,
   Velocity,
 } from 'cytoforge';
+import { brief } from 'cytoforge/engine';
 
 const Journey = component('Journey', { travelled: { unit: 'length', about: 'Along the channel' } });
 

@@ -10,21 +10,23 @@ import {
   Liquid,
   liquid,
   liquidStatistics,
-  loadSibernetic,
-  MATTERS,
   MembraneTriangle,
   membranes,
   param,
   portableMath,
-  readMuscleActivity,
-  readSibernetic,
   type Simulation,
   scenario,
   shapes,
-  siberneticConstants,
-  siberneticWave,
   WallParticle,
 } from 'cytoforge';
+import { MATTERS } from 'cytoforge/engine';
+import {
+  loadSibernetic,
+  readMuscleActivity,
+  readSibernetic,
+  siberneticConstants,
+  siberneticWave,
+} from 'cytoforge/kits/sibernetic';
 
 /** A scene in the manner of Sibernetic's, for when no file is given: a bag of liquid falls in a box. */
 function fallingBag(sim: Simulation, constants: ReturnType<typeof siberneticConstants>, impermeable: boolean): void {

@@ -8,15 +8,15 @@ import {
   Liquid,
   liquid,
   liquidStatistics,
-  MATTERS,
   MovingWall,
   membranes,
   param,
-  readSurface,
   scenario,
   shapes,
   wallForce,
 } from 'cytoforge';
+import { MATTERS } from 'cytoforge/engine';
+import { readSurface } from 'cytoforge/io';
 
 const UpperPlate = component('UpperPlate');
 

@@ -4,7 +4,6 @@ import {
   bonds,
   liquid,
   liquidStatistics,
-  MATTERS,
   nearestImage,
   param,
   portableMath,
@@ -12,6 +11,7 @@ import {
   scenario,
   shapes,
 } from 'cytoforge';
+import { MATTERS } from 'cytoforge/engine';
 
 /** In particles: the body's length, and half the length and half the width of the periodic pool. */
 const [BODY, POOL_X, POOL_Y] = [30, 25, 12.5];

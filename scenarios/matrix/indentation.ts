@@ -1,15 +1,5 @@
-import {
-  addBody,
-  fillMatrix,
-  MATRIX_UNITS,
-  matrix,
-  matrixOptionsFrom,
-  matrixSolidParams,
-  matrixSolverParams,
-  param,
-  sampleMatrix,
-  scenario,
-} from 'cytoforge';
+import { addBody, fillMatrix, matrix, param, sampleMatrix, scenario } from 'cytoforge';
+import { MATRIX_UNITS, matrixOptionsFrom, matrixSolidParams, matrixSolverParams } from 'cytoforge/kits/matrix';
 
 const DEPTHS = Array.from({ length: 35 }, (_, k) => (k + 2) / 40);
 

@@ -2,19 +2,21 @@ import {
   addBody,
   fillMatrix,
   InputError,
-  MATRIX_LAYOUTS,
-  MATRIX_UNITS,
   Migrating,
   matrix,
   matrixDegradation,
   matrixMigration,
-  matrixOptionsFrom,
-  matrixSolidParams,
-  matrixSolverParams,
   matrixSummary,
   param,
   scenario,
 } from 'cytoforge';
+import {
+  MATRIX_LAYOUTS,
+  MATRIX_UNITS,
+  matrixOptionsFrom,
+  matrixSolidParams,
+  matrixSolverParams,
+} from 'cytoforge/kits/matrix';
 
 const [MICROMETRE, MINUTE] = [1e-6, 60];
 

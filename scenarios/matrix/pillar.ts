@@ -1,14 +1,5 @@
-import {
-  addBody,
-  fillMatrix,
-  MATRIX_UNITS,
-  matrix,
-  matrixOptionsFrom,
-  matrixSolverParams,
-  matrixSummary,
-  param,
-  scenario,
-} from 'cytoforge';
+import { addBody, fillMatrix, matrix, matrixSummary, param, scenario } from 'cytoforge';
+import { MATRIX_UNITS, matrixOptionsFrom, matrixSolverParams } from 'cytoforge/kits/matrix';
 
 /** Half the width of the channel and of the pillar, in m. */
 const [CHANNEL, PILLAR] = [0.005, 0.002];

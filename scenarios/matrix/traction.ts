@@ -1,16 +1,12 @@
+import { fillMatrix, matrix, matrixSummary, param, scenario } from 'cytoforge';
 import {
-  fillMatrix,
   type LoadPatch,
   loadPatch,
   MATRIX_UNITS,
-  matrix,
   matrixOptionsFrom,
   matrixSolidParams,
   matrixSolverParams,
-  matrixSummary,
-  param,
-  scenario,
-} from 'cytoforge';
+} from 'cytoforge/kits/matrix';
 
 export default scenario({
   name: 'traction',

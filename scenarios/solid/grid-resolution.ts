@@ -1,6 +1,7 @@
 // The grid study of Guilkey et al. 2006, Figs. 7 (right) and 8: one slice on three grids, with and without vessels.
 
-import { specimenParams, study, tablePlot } from 'cytoforge';
+import { study, tablePlot } from 'cytoforge';
+import { specimenParams } from 'cytoforge/kits/specimen';
 import { cellsOf, cellWidths, sliceParams } from './slice.ts';
 import tension from './tension.ts';
 

@@ -1,6 +1,7 @@
 // Tables 1 and 2 of Guilkey et al. 2006: how the force depends on the vessels' stiffness and on Poisson's ratio.
 
-import { param, poissonRatio, specimenParams, study, tablePlot } from 'cytoforge';
+import { param, poissonRatio, study, tablePlot } from 'cytoforge';
+import { specimenParams } from 'cytoforge/kits/specimen';
 import { sliceParams } from './slice.ts';
 import tension from './tension.ts';
 

@@ -1,23 +1,20 @@
 // The tensile test of a vascularised gel, from Guilkey et al. 2006.
 
+import { param, type Simulation, scenario, specimenOf } from 'cytoforge';
+import { checkNumber } from 'cytoforge/engine';
 import {
   addSpecimen,
-  checkNumber,
   loadCurve,
-  param,
-  type Simulation,
   SPECIMEN_ENDS,
   SPECIMEN_SIDES,
-  scenario,
   segmentationOf,
   specimenDimensions,
-  specimenOf,
   specimenParams,
   stressByPhase,
   stressMaps,
   tensileTest,
   waistChange,
-} from 'cytoforge';
+} from 'cytoforge/kits/specimen';
 
 /** With um and Pa, force comes out in pN and energy in aJ. */
 const forces = (sim: Simulation): number[] => loadCurve(sim).force.map((force) => force / 1000);

@@ -4,14 +4,14 @@ import { type Declaration, print } from './declarations.ts';
 const PAGES = [
   { file: 'engine', title: 'Simulations, components and kernels', sources: /^/ },
   { file: 'scenarios', title: 'Scenarios and studies', sources: /^(src\/(scenario|study|node\/study)|scenarios)\// },
-  { file: 'files', title: 'Files and runs', sources: /^src\/(io|node(?!\/study))\// },
+  { file: 'files', title: 'Files and runs', sources: /^src\/(io|draw|node(?!\/study))\// },
   { file: 'view', title: 'Views', sources: /^apps\// },
   {
     file: 'motion',
     title: 'Motion and bonds',
-    sources: /^(systems\/(integration|elastic)\/|components\/(motion|bond))/,
+    sources: /^(systems\/(motion|bonds)\/|components\/(motion|bond))/,
   },
-  { file: 'cells', title: 'Centre-based cells', sources: /^(systems\/cells\/|components\/cell)/ },
+  { file: 'cells', title: 'Centre-based cells', sources: /^(systems\/cells\/|kits\/colony|components\/cell)/ },
   {
     file: 'tissue',
     title: 'Behaviour and fields',
@@ -20,15 +20,15 @@ const PAGES = [
   {
     file: 'liquid',
     title: 'Liquid, membranes and shapes',
-    sources: /^(systems\/(liquid|membranes|geometry|sph|sibernetic)\/|components\/(liquid|membrane))/,
+    sources: /^(systems\/(liquid|couplings)\/|kits\/sibernetic|src\/geometry|components\/(liquid|membrane))/,
   },
-  { file: 'matrix', title: 'The extracellular matrix', sources: /^(systems|components)\/matrix/ },
+  { file: 'matrix', title: 'The extracellular matrix', sources: /^(systems|components|kits)\/matrix/ },
   {
     file: 'contact',
     title: 'Contact and bombardment',
-    sources: /^(systems\/contact\/|components\/(collider|bilayer))/,
+    sources: /^(systems\/contact\/|kits\/bombardment|components\/collider)/,
   },
-  { file: 'solid', title: 'Images and solids', sources: /^((systems|components)\/solid|src\/images\/)/ },
+  { file: 'solid', title: 'Images and solids', sources: /^((systems|components)\/solid|kits\/specimen|src\/images\/)/ },
 ];
 
 const NOTICE = 'Generated from the source by `npm run api`.';

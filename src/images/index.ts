@@ -1,9 +1,11 @@
 export { openImage } from './open-image.ts';
 export { hysteresis, relabel, suggestThresholds, type Thresholds } from './segment.ts';
-export { type VesselSegments, vesselImage, vesselNetwork } from './vessels.ts';
 export {
+  checkFits,
   copyRectangle,
   cropOf,
+  type Extent,
+  extent,
   type ImageCrop,
   type ImageStack,
   type LabelImage,

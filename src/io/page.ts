@@ -1,10 +1,10 @@
 // Self-contained HTML pages. Every function takes text and escapes it, except where an argument is called markup.
 
 import type { Json } from '../core/event-queue.ts';
-import { figureNumber } from './axis.ts';
-import { escapeMarkup } from './markup.ts';
-import type { Plot } from './plot.ts';
-import { FONT, plotToSvg } from './plot-svg.ts';
+import { figureNumber } from '../draw/axis.ts';
+import { escapeMarkup } from '../draw/markup.ts';
+import type { Plot } from '../draw/plot.ts';
+import { FONT, plotToSvg } from '../draw/plot-svg.ts';
 
 const MAX_ROWS = 500;
 const MAX_CELL_LENGTH = 400;

@@ -1,11 +1,11 @@
 import { brief } from '../core/errors.ts';
 import type { Json } from '../core/event-queue.ts';
+import { unitIn, withUnit } from '../draw/format.ts';
+import { drawScene } from '../draw/picture.ts';
+import type { Plot } from '../draw/plot.ts';
 import type { Results, ScenarioRun } from '../scenario/scenario.ts';
-import { unitIn, withUnit } from './format.ts';
 import { captureFrame } from './frame.ts';
 import { codeBlock, drawing, page, paragraph, plotGrid, section, table, tiles } from './page.ts';
-import { drawScene } from './picture.ts';
-import type { Plot } from './plot.ts';
 import type { SeriesColumn } from './recording.ts';
 import type { Summary } from './summary.ts';
 

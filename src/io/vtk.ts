@@ -2,9 +2,9 @@
 
 import type { Raster } from '../core/api.ts';
 import { InputError } from '../core/errors.ts';
+import { element, openTag, unescapeMarkup } from '../draw/markup.ts';
 import { type ArrayTypeName, arrayFrom, bytesOf, type Piece, type TypedArray, typeNameOf } from './bytes.ts';
 import type { Frame, FrameFields } from './frame.ts';
-import { element, openTag, unescapeMarkup } from './markup.ts';
 
 /** VTK's numbers for the cells with 1, 2, 3 and 4 corners. */
 const CELL_TYPES = [1, 3, 5, 10];

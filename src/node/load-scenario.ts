@@ -5,17 +5,15 @@ import { pathToFileURL } from 'node:url';
 import { InputError } from '../core/errors.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 
-const PACKAGE_ENTRIES = ['cytoforge', 'cytoforge/node'];
-
 /**
  * Module hooks, which run on Node's loader thread. They let a model lie in any folder: `cytoforge` is the copy
  * that is running, and the model's own files are ES modules whatever package.json is, or is not, above them.
  */
 const HOOKS = `
-let entries;
-export function initialize(data) { entries = data; }
+let parentURL;
+export function initialize(data) { parentURL = data; }
 export async function resolve(specifier, context, next) {
-  if (Object.hasOwn(entries, specifier)) return next(entries[specifier], context);
+  if (/^cytoforge($|[/])/.test(specifier)) return next(specifier, { ...context, parentURL });
   const found = await next(specifier, context);
   const isModel = found.url.startsWith('file:') && !found.url.includes('/node_modules/') && /[.][jt]s([?]|$)/.test(found.url);
   return isModel ? { ...found, format: 'module' } : found;
@@ -27,9 +25,8 @@ async function enableTypeScript(): Promise<void> {
   // Hooks belong to the process and cannot be removed, so they are added once.
   if (REGISTERED in globalThis) return;
   Object.assign(globalThis, { [REGISTERED]: true });
-  const entries = Object.fromEntries(PACKAGE_ENTRIES.map((name) => [name, import.meta.resolve(name)]));
   (await import('tsx/esm/api')).register({ tsconfig: false });
-  registerHooks(`data:text/javascript,${encodeURIComponent(HOOKS)}`, { data: entries });
+  registerHooks(`data:text/javascript,${encodeURIComponent(HOOKS)}`, { data: import.meta.url });
   process.setSourceMapsEnabled(true);
 }
 

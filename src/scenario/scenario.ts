@@ -18,7 +18,7 @@ import {
   type ExecutionOptions,
   type SimulationOptions,
 } from '../create-simulation.ts';
-import type { Plot } from '../io/plot.ts';
+import type { Plot } from '../draw/plot.ts';
 import type { StudyHooks } from '../study/run-study.ts';
 import { checkHints, type ViewHints, withCategories } from './view-hints.ts';
 

@@ -1,7 +1,7 @@
 import { checkKeys, InputError } from '../core/errors.ts';
 import { type GivenParams, type ParamSpecs, type ParamValues, resolveParams } from '../core/params.ts';
 import { copyData } from '../core/plain-data.ts';
-import type { Plot } from '../io/plot.ts';
+import type { Plot } from '../draw/plot.ts';
 import {
   type OutputFile,
   type Results,

@@ -1,6 +1,6 @@
 import { InputError, unknownName } from '../core/errors.ts';
 import type { Json } from '../core/event-queue.ts';
-import type { Curve, Plot } from '../io/plot.ts';
+import type { Curve, Plot } from '../draw/plot.ts';
 import type { Results } from '../scenario/scenario.ts';
 import { Tally } from './statistics.ts';
 

@@ -1,25 +1,27 @@
-import { Bond } from '../../components/bond.ts';
-import { Cell, Dying } from '../../components/cell.ts';
-import { Attachment, Sticky } from '../../components/cell-behaviour.ts';
-import { Drag } from '../../components/motion.ts';
 import {
+  Attachment,
+  addBond,
+  Bond,
+  bonds,
+  Cell,
   checkNumber,
+  Drag,
+  Dying,
   type Entity,
+  EVERY,
+  extremeOf,
+  forceReach,
   type LifeEvent,
   nearestImage,
   type OptionsOf,
+  overdampedStability,
   param,
   plugin,
+  roundStep,
   type Simulation,
-} from '../../src/engine.ts';
-import { extremeOf } from '../cells/cell-types.ts';
-import { forceReach } from '../cells/cells.ts';
-import { waitingOption } from '../cells/waiting-times.ts';
-import { addBond } from '../elastic/add-bond.ts';
-import { bonds } from '../elastic/bonds.ts';
-import { roundStep } from '../integration/motion.ts';
-import { overdampedStability } from '../integration/overdamped.ts';
-import { EVERY } from '../options.ts';
+  Sticky,
+  waitingOption,
+} from 'cytoforge/engine';
 
 /** How many equal cells can touch one, by the number of dimensions. */
 const CLOSE_PACKED = { 2: 6, 3: 12 };

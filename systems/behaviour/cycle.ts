@@ -1,20 +1,27 @@
-import { Pressure } from '../../components/cell.ts';
-import { Cycle } from '../../components/cell-behaviour.ts';
 import {
+  alive,
+  Clocks,
+  Cycle,
   checkNumber,
+  checkPeriod,
   type Entity,
+  EVERY,
   InputError,
+  isFunction,
+  markCollector,
+  matches,
+  NOT_DUE,
   type OptionsOf,
   type Plugin,
+  Pressure,
   param,
   plugin,
+  privateFields,
+  restartClocks,
   rule,
   type Simulation,
-} from '../../src/engine.ts';
-import { Clocks, restartClocks } from '../cells/clocks.ts';
-import type { WaitingTime } from '../cells/waiting-times.ts';
-import { EVERY, isFunction } from '../options.ts';
-import { alive, checkPeriod, markCollector, matches, NOT_DUE, privateFields } from './marks.ts';
+  type WaitingTime,
+} from 'cytoforge/engine';
 
 type Phases = Readonly<Record<string, WaitingTime>>;
 

@@ -1,18 +1,20 @@
-import { Cell, Dying } from '../../components/cell.ts';
-import { Vitality } from '../../components/cell-behaviour.ts';
 import {
+  assignmentWatch,
+  Cell,
+  Clocks,
   checkNumber,
+  Dying,
   type Entity,
+  exchangesIn,
   type LifeEvent,
   type OptionsOf,
   param,
   plugin,
+  restartClocks,
   rule,
+  Vitality,
   without,
-} from '../../src/engine.ts';
-import { assignmentWatch } from '../cells/assignments.ts';
-import { Clocks, restartClocks } from '../cells/clocks.ts';
-import { exchangesIn } from '../fields/substance.ts';
+} from 'cytoforge/engine';
 
 /** The names of the values of `vitality`. */
 export const VITALITIES: readonly string[] = Object.freeze(['alive', 'apoptotic', 'necrotic']);

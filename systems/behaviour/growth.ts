@@ -1,7 +1,4 @@
-import { Growth } from '../../components/cell-behaviour.ts';
-import { type Arrival, plugin, portableMath, rule } from '../../src/engine.ts';
-import { EVERY } from '../options.ts';
-import { alive } from './marks.ts';
+import { type Arrival, alive, EVERY, Growth, plugin, portableMath, rule } from 'cytoforge/engine';
 
 /**
  * Cells with Growth swell by dV/dt = growthRate (target volume - V), solved exactly. In 2D the volume is an area.

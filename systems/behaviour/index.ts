@@ -1,12 +1,12 @@
 export { Dying } from '../../components/cell.ts';
 export { Attachment, Cycle, Growth, Motility, Sticky, Vitality } from '../../components/cell-behaviour.ts';
-export { restartClocks } from '../cells/clocks.ts';
+export type { EventRuleOptions } from '../cells/event-rule.ts';
 export { type AttachmentOptions, attachments } from './attachments.ts';
 export { contactInhibition, type InhibitionOptions, phasedCycle } from './cycle.ts';
 export { cellDeath, type DeathOptions, VITALITIES } from './death.ts';
 export { growth } from './growth.ts';
 export { type MotilityOptions, motility } from './motility.ts';
 export { cellOde, type OdeOptions } from './ode.ts';
-export { type EventRuleOptions, rateEvent } from './rate-event.ts';
+export { rateEvent } from './rate-event.ts';
 export { contactSignal, type SignalOptions } from './signalling.ts';
 export { conditionEvent, type TriggerOptions, trigger } from './triggers.ts';

@@ -1,12 +1,18 @@
-import { Motility } from '../../components/cell-behaviour.ts';
-import { Drag } from '../../components/motion.ts';
-import { type OptionsOf, param, plugin, type Rule, rule } from '../../src/engine.ts';
-import { extremeOf } from '../cells/cell-types.ts';
-import { checkInUse } from '../fields/readings.ts';
-import type { Substance } from '../fields/substance.ts';
-import { roundStep } from '../integration/motion.ts';
-import { EVERY } from '../options.ts';
-import { alive } from './marks.ts';
+import {
+  alive,
+  checkInUse,
+  Drag,
+  EVERY,
+  extremeOf,
+  Motility,
+  type OptionsOf,
+  param,
+  plugin,
+  type Rule,
+  roundStep,
+  rule,
+  type Substance,
+} from 'cytoforge/engine';
 
 /** Cells turn only between steps, which adds (dt / persistence)^2 / 12 to their spread. These shares cost 0.1 % and 8 %. */
 const [ADVISED_SHARE, GREATEST_SHARE] = [0.1, 1];

@@ -1,19 +1,24 @@
 import {
+  alive,
   checkChoice,
+  EVERY,
   type FieldsOf,
+  FORMULA,
+  fieldNames,
   InputError,
+  OVER,
+  PARAMS,
   type Plugin,
   param,
   plugin,
+  privateFields,
   reduction,
   rule,
   type Simulation,
+  type StateFormula,
   type Step,
   type Term,
-} from '../../src/engine.ts';
-import { EVERY, FORMULA, OVER, PARAMS } from '../options.ts';
-import { alive, fieldNames, privateFields } from './marks.ts';
-import type { StateFormula } from './rate-event.ts';
+} from 'cytoforge/engine';
 
 export interface OdeOptions<T extends readonly Term[], P extends object, V extends string> {
   name: string;

@@ -1,41 +1,25 @@
 import {
-  type FieldsOf,
-  InputError,
-  type Json,
+  alive,
+  Clocks,
+  checkEventRule,
+  checkPeriod,
+  EVENT_RULE_OPTIONS,
+  type EventRuleOptions,
+  markCollector,
+  matches,
+  NOT_DUE,
+  onMatching,
   type ParamValues,
   type Plugin,
-  param,
   plugin,
+  privateFields,
   type RuleStep,
+  restartClocks,
   rule,
   type Simulation,
-  type Step,
+  type StateFormula,
   type Term,
-  type View,
-} from '../../src/engine.ts';
-import { Clocks, restartClocks } from '../cells/clocks.ts';
-import { EVERY, FORMULA, OVER, PARAMS } from '../options.ts';
-import { alive, checkPeriod, markCollector, matches, NOT_DUE, onMatching, privateFields } from './marks.ts';
-
-export interface EventRuleOptions<T extends readonly Term[], P extends object> {
-  /** The event that is raised for the entity, such as `division`, `apoptosis` or one of your own. */
-  kind: string;
-  payload?: Json;
-  /** Dying cells are left out unless Dying is listed. */
-  over: T;
-  params?: P;
-  /** Of the system and its random stream. Needed when two raise the same kind. */
-  name?: string;
-  /** How often the state is looked at; by default at every step. */
-  every?: number;
-}
-
-/** A kernel of one entity's state. */
-export type StateFormula<T extends readonly Term[], P, V> = (
-  entity: Readonly<View<FieldsOf<T>>>,
-  params: P,
-  step: Step,
-) => V;
+} from 'cytoforge/engine';
 
 /** An event that is found this many steps or event windows late shows that the clock cannot keep up. */
 const BACKLOG = 10;
@@ -53,23 +37,6 @@ function timeSinceCrossing(left: number, first: number, last: number, span: numb
 function checked(rate: number, step: RuleStep): number {
   if (!(rate >= 0 && rate < 1e30)) step.fail('its rate is negative or not finite. Check the formula.');
   return rate;
-}
-
-export const EVENT_OPTIONS = {
-  kind: param.text({}),
-  payload: param.value<Json>({ optional: true, expected: 'JSON data', accepts: () => true }),
-  name: param.text({ optional: true }),
-  every: EVERY,
-  formula: FORMULA,
-};
-
-export const EVENT_RULE_OPTIONS = { ...EVENT_OPTIONS, over: OVER, params: PARAMS };
-
-export function checkEventRule(maker: string, options: { kind: string }, body: unknown): void {
-  if (typeof options?.kind === 'string' && typeof body === 'function') return;
-  throw new InputError(
-    `${maker} takes options and then a function, as in ${maker}({ kind: 'division', over: [Cell] }, (cell) => ...).`,
-  );
 }
 
 function addRateEvent(sim: Simulation, name: string, options: ParamValues<typeof EVENT_RULE_OPTIONS>): void {

@@ -1,18 +1,21 @@
-import { Cell } from '../../components/cell.ts';
 import {
+  alive,
+  Cell,
   checkChoice,
+  EVERY,
   type FieldsOf,
+  fieldNames,
+  forceReach,
   neighbourSum,
+  OVER,
   type Plugin,
   param,
   plugin,
+  privateFields,
   rule,
   type Sum,
   type Term,
-} from '../../src/engine.ts';
-import { forceReach } from '../cells/cells.ts';
-import { EVERY, OVER } from '../options.ts';
-import { alive, fieldNames, privateFields } from './marks.ts';
+} from 'cytoforge/engine';
 
 export interface SignalOptions<T extends readonly Term[]> {
   /** The cells that send and receive. Others count as neighbours that send 0. */

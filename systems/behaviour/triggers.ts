@@ -1,22 +1,24 @@
 import {
-  InputError,
-  type Json,
-  type Plugin,
-  param,
-  plugin,
-  rule,
-  type Simulation,
-  type Term,
-  type Uses,
-} from '../../src/engine.ts';
-import { alive, markCollector, NOT_DUE, onMatching, privateFields } from './marks.ts';
-import {
+  alive,
   checkEventRule,
   EVENT_OPTIONS,
   EVENT_RULE_OPTIONS,
   type EventRuleOptions,
+  InputError,
+  type Json,
+  markCollector,
+  NOT_DUE,
+  onMatching,
+  type Plugin,
+  param,
+  plugin,
+  privateFields,
+  rule,
+  type Simulation,
   type StateFormula,
-} from './rate-event.ts';
+  type Term,
+  type Uses,
+} from 'cytoforge/engine';
 
 const conditional = plugin({
   name: ({ kind, name }) => name ?? `${kind}-condition`,

@@ -14,7 +14,7 @@ import {
   plugin,
   type Simulation,
 } from '../../src/engine.ts';
-import { INTEGRATOR_OPTIONS, overdamped } from '../integration/overdamped.ts';
+import { INTEGRATOR_OPTIONS, overdamped } from '../motion/overdamped.ts';
 import type { CellTypes } from './cell-types.ts';
 import { defaultStep, limitOfGivenStep, type StepSettings } from './default-step.ts';
 import type { ForceLaw } from './force-law.ts';

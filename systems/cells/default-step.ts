@@ -3,8 +3,8 @@
 import { Cell } from '../../components/cell.ts';
 import { Drag } from '../../components/motion.ts';
 import { brief, MECHANICAL_STAGES, type Simulation, type StepLimit } from '../../src/engine.ts';
-import { roundStep } from '../integration/motion.ts';
-import type { IntegratorName } from '../integration/overdamped.ts';
+import { roundStep } from '../motion/motion.ts';
+import type { IntegratorName } from '../motion/overdamped.ts';
 import { adhesiveStiffness, type CellTypes } from './cell-types.ts';
 import type { ForceLaw } from './force-law.ts';
 import { DIVISION_SEPARATION, diameterOf, restDistance, safeStep, stepBounds } from './relaxation.ts';

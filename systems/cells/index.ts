@@ -1,11 +1,8 @@
 export { Pressure } from '../../components/cell.ts';
-export { ball, honeycomb } from './arrangements.ts';
 export { type CellType, type CellTypes, cellTypes, pin, unpin } from './cell-types.ts';
 export { type CellOptions, cells } from './cells.ts';
-export { colony, colonyParams, lawFrom, lawParams, lawUnits, mechanics, mechanicsParams } from './colony.ts';
 export { colonyRadius } from './colony-radius.ts';
 export { type ForceLaw, type Formula, type LawOptions, pairForce } from './force-law.ts';
 export { type LawName, laws } from './laws.ts';
 export type { Orientation } from './life-cycle.ts';
-export { calibrate, type PairOptions, relaxationTime, type StepBounds, safeStep, stepBounds } from './relaxation.ts';
 export { type WaitingTime, waiting } from './waiting-times.ts';

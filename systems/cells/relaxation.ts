@@ -1,7 +1,7 @@
 // Two daughters moving apart, dr/dt = -2 F(r) / drag: the test by which Mathias et al. 2020 compare laws and steps.
 
 import { brief, checkKeys, checkNumber, InputError, portableMath } from '../../src/engine.ts';
-import { roundStep } from '../integration/motion.ts';
+import { roundStep } from '../motion/motion.ts';
 import type { ForceLaw } from './force-law.ts';
 
 /** Daughters start this fraction of a diameter apart. */

@@ -2,6 +2,7 @@ import { Charge } from '../../components/collider.ts';
 import {
   checkKeys,
   checkNumber,
+  checkVector,
   InputError,
   neighbourSum,
   type OptionsOf,
@@ -10,8 +11,8 @@ import {
   rule,
   type Simulation,
 } from '../../src/engine.ts';
-import { checkVector, inertial } from '../integration/inertial.ts';
-import { isLeapfrog, kickLength, Lead } from '../integration/kick-drift.ts';
+import { inertial } from '../motion/inertial.ts';
+import { isLeapfrog, kickLength, Lead } from '../motion/kick-drift.ts';
 import { vectorOption } from '../options.ts';
 
 interface Coulomb {

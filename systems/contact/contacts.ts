@@ -4,6 +4,7 @@ import {
   AXES,
   checkKeys,
   checkNumber,
+  checkVector,
   InputError,
   type OptionsOf,
   param,
@@ -14,7 +15,6 @@ import {
   type View,
   without,
 } from '../../src/engine.ts';
-import { checkVector } from '../integration/inertial.ts';
 import { type Ball, COLLIDERS, type Plane } from './collision.ts';
 import { addHertzContact } from './hertz.ts';
 import { addImpulseContact } from './impulse.ts';

@@ -1,6 +1,5 @@
 import { Mass } from '../../components/motion.ts';
-import { brief, type OptionsOf, param, plugin, rule } from '../../src/engine.ts';
-import { checkVector } from '../integration/inertial.ts';
+import { brief, checkVector, type OptionsOf, param, plugin, rule } from '../../src/engine.ts';
 import { OVER_ALL, vectorOption } from '../options.ts';
 
 /**

@@ -1,5 +1,5 @@
 import { component, neighbourSum, rule, type Simulation, type View } from '../../src/engine.ts';
-import { vectorFields } from '../integration/motion.ts';
+import { vectorFields } from '../motion/motion.ts';
 import { type Ball, COLLIDERS, COLLISION_HELPERS, type ContactLaw, OVERLAPPING, type Touch } from './collision.ts';
 
 /** How many collisions a sphere is in at once, and the sum of their impulses. */

@@ -1,4 +1,4 @@
-import { Pressurised } from '../../components/bilayer.ts';
+import { Pressurised } from '../../components/collider.ts';
 import {
   component,
   type Entity,
@@ -9,7 +9,7 @@ import {
   rule,
   type Simulation,
 } from '../../src/engine.ts';
-import { vectorFields } from '../integration/motion.ts';
+import { vectorFields } from '../motion/motion.ts';
 
 const END = { type: 'entity' } as const;
 

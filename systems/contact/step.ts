@@ -2,8 +2,8 @@ import { Bond } from '../../components/bond.ts';
 import { Collider } from '../../components/collider.ts';
 import { Mass } from '../../components/motion.ts';
 import { brief, InputError, type Simulation, type StepLimit } from '../../src/engine.ts';
-import { SHARE_OF_BOND_LIMIT } from '../elastic/bonds.ts';
-import { bondStepLimit } from '../elastic/measures.ts';
+import { SHARE_OF_BOND_LIMIT } from '../bonds/bonds.ts';
+import { bondStepLimit } from '../bonds/measures.ts';
 import type { ContactModel } from './collision.ts';
 import { hertzDuration } from './hertz.ts';
 

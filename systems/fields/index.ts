@@ -1,4 +1,3 @@
-export { FieldNode } from '../../components/field-node.ts';
 export type { FieldBoundary } from './boundary.ts';
 export { type FieldsOptions, fields } from './fields.ts';
 export { concentrationAt, gradientAt, type MassBalance, massBalance } from './readings.ts';

@@ -1,5 +1,5 @@
 import { AXES, type Component, type Entity, type Simulation, type Task } from '../../src/engine.ts';
-import { ROUNDING } from '../integration/motion.ts';
+import { ROUNDING } from '../motion/motion.ts';
 import type { Grid } from './grid.ts';
 import { HELPERS, type SampleData, sample } from './interpolation.ts';
 import { nodeValues } from './readings.ts';

@@ -17,15 +17,18 @@ import {
   type Component,
   checkKeys,
   checkNumber,
+  checkShape,
+  checkVector,
   type Entity,
+  edgesOf,
   InputError,
+  type Point,
   PointIndex,
+  type Shape,
   type Simulation,
+  splitLongEdges,
 } from '../../src/engine.ts';
-import { addBond, type BondProperties } from '../elastic/add-bond.ts';
-import { splitLongEdges } from '../geometry/remesh.ts';
-import { checkShape, edgesOf, type Point, type Shape } from '../geometry/shape.ts';
-import { checkVector } from '../integration/inertial.ts';
+import { addBond, type BondProperties } from '../bonds/add-bond.ts';
 import { liquidMedium } from './medium.ts';
 
 export interface BodyOptions {

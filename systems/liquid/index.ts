@@ -1,13 +1,7 @@
-export { ElasticParticle, Liquid, MATTERS, Matter, MovingWall, WallParticle } from '../../components/liquid.ts';
-export * from '../geometry/index.ts';
+export { ElasticParticle, Liquid, MovingWall, WallParticle } from '../../components/liquid.ts';
 export { addElastic, addFace, addLiquid, addWall, type ElasticOptions } from './bodies.ts';
-export { energyPlot, energySummary, trackEnergy } from './energy.ts';
 export { type LiquidOptions, liquid } from './liquid.ts';
 export { wallForce } from './measures.ts';
 export { liquidMedium } from './medium.ts';
-export { readMuscleActivity, siberneticWave } from './sibernetic/activity.ts';
-export { readSibernetic, type SiberneticScene } from './sibernetic/configuration.ts';
-export { SIBERNETIC_SETS, type SiberneticConstants, siberneticConstants } from './sibernetic/constants.ts';
-export { loadSibernetic, type SiberneticOptions, SiberneticTag } from './sibernetic/load.ts';
+export * from './membranes/index.ts';
 export { type LiquidStatistics, liquidStatistics } from './stepping.ts';
-export { couplingBalance, type SuspensionOptions, suspension } from './suspension.ts';

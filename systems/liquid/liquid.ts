@@ -14,11 +14,13 @@ import {
   reduction,
   rule,
   type Simulation,
+  SMOOTHINGS,
+  type Smoothing,
+  smoothing,
 } from '../../src/engine.ts';
-import { bondStepLimit } from '../elastic/measures.ts';
-import { gravityOf, INERTIAL_INTEGRATORS, inertial } from '../integration/inertial.ts';
+import { bondStepLimit } from '../bonds/measures.ts';
+import { gravityOf, INERTIAL_INTEGRATORS, inertial } from '../motion/inertial.ts';
 import { vectorOption } from '../options.ts';
-import { SMOOTHINGS, type Smoothing, smoothing } from '../sph/smoothing.ts';
 import { type LatticeSums, latticeSums, type Material, storeMedium } from './medium.ts';
 import { pressureSolver } from './pressure.ts';
 import { spaceWallCheck } from './space-walls.ts';

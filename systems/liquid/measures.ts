@@ -1,7 +1,7 @@
 import { WallParticle } from '../../components/liquid.ts';
 import { Mass } from '../../components/motion.ts';
 import { AXES, type Component, reduction, type Simulation } from '../../src/engine.ts';
-import { gravityOf } from '../integration/inertial.ts';
+import { gravityOf } from '../motion/inertial.ts';
 
 const moments = reduction(
   { name: 'mass-moments', over: [Mass], combine: { x: 'sum', y: 'sum', z: 'sum' } },

@@ -1,7 +1,6 @@
 import { Matter } from '../../components/liquid.ts';
-import { InputError, type Simulation } from '../../src/engine.ts';
-import { gravityOf } from '../integration/inertial.ts';
-import type { Smoothing } from '../sph/smoothing.ts';
+import { InputError, type Simulation, type Smoothing } from '../../src/engine.ts';
+import { gravityOf } from '../motion/inertial.ts';
 
 /** The constants of a simulation's liquid, in consistent units. In 2D, masses and forces are per unit of depth. */
 export interface Medium {

@@ -1,6 +1,5 @@
 import { MovingWall } from '../../components/liquid.ts';
-import { neighbourSum, reduction, rule, type Simulation } from '../../src/engine.ts';
-import type { Smoothing } from '../sph/smoothing.ts';
+import { neighbourSum, reduction, rule, type Simulation, type Smoothing } from '../../src/engine.ts';
 import type { LatticeSums, Material } from './medium.ts';
 import { AWAKE, FREE, PAIRS, volumeOf, Work } from './work.ts';
 

@@ -2,7 +2,7 @@
 
 import { Liquid, WallParticle } from '../../components/liquid.ts';
 import { AXES, InputError, reduction, type Simulation, type System } from '../../src/engine.ts';
-import { gravityOf } from '../integration/inertial.ts';
+import { gravityOf } from '../motion/inertial.ts';
 
 const STEPS_BETWEEN_CHECKS = 16;
 const REMEDY = 'Give it walls of particles, as in addWall(sim, shapes.tank({ min, max, spacing })).';

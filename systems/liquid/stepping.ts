@@ -1,9 +1,9 @@
 import { Bond } from '../../components/bond.ts';
 import { MovingWall } from '../../components/liquid.ts';
 import { brief, equalPart, reduction, type Simulation, SimulationError, type System } from '../../src/engine.ts';
-import { bondStepLimit } from '../elastic/measures.ts';
-import { gravityOf } from '../integration/inertial.ts';
-import { kickLength } from '../integration/kick-drift.ts';
+import { bondStepLimit } from '../bonds/measures.ts';
+import { gravityOf } from '../motion/inertial.ts';
+import { kickLength } from '../motion/kick-drift.ts';
 import type { Material } from './medium.ts';
 import { addPressure, type Convergence, type PressureSolver } from './pressure.ts';
 import { FREE } from './work.ts';

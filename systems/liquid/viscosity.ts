@@ -1,6 +1,5 @@
 import { WallParticle } from '../../components/liquid.ts';
-import { neighbourSum, type Rule, rule, type Sum, without } from '../../src/engine.ts';
-import { poly6, type Smoothing } from '../sph/smoothing.ts';
+import { neighbourSum, poly6, type Rule, rule, type Smoothing, type Sum, without } from '../../src/engine.ts';
 import type { LatticeSums, Material } from './medium.ts';
 import { AWAKE, FIXED, FREE, PAIRS, volumeOf, Work } from './work.ts';
 

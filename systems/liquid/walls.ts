@@ -11,11 +11,11 @@ import {
   reduction,
   rule,
   type Simulation,
+  type Smoothing,
   type Sum,
   without,
 } from '../../src/engine.ts';
-import { vectorFields } from '../integration/motion.ts';
-import type { Smoothing } from '../sph/smoothing.ts';
+import { vectorFields } from '../motion/motion.ts';
 import type { LatticeSums } from './medium.ts';
 import { Work } from './work.ts';
 

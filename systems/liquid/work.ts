@@ -3,7 +3,7 @@
 import { Dormant, Matter, WallParticle } from '../../components/liquid.ts';
 import { Mass } from '../../components/motion.ts';
 import { component, without } from '../../src/engine.ts';
-import { vectorFields } from '../integration/motion.ts';
+import { vectorFields } from '../motion/motion.ts';
 
 export const Work = component(
   'LiquidWork',

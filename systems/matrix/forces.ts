@@ -1,8 +1,7 @@
 // The forces between particles. Momentum is multiplied through by gamma, which keeps the system symmetric.
 
 import { MatrixNode, MatrixParticle } from '../../components/matrix.ts';
-import { component, neighbourSum, type Rule, rule, type Sum } from '../../src/engine.ts';
-import type { Smoothing } from '../sph/smoothing.ts';
+import { component, neighbourSum, type Rule, rule, type Smoothing, type Sum } from '../../src/engine.ts';
 import type { Material } from './material.ts';
 
 /** What one step works out for each node. */

@@ -6,8 +6,11 @@ import {
   param,
   resolveOptions,
   type Simulation,
+  SMOOTHINGS,
+  type Smoothing,
+  type SmoothingName,
+  smoothing,
 } from '../../src/engine.ts';
-import { SMOOTHINGS, type Smoothing, type SmoothingName, smoothing } from '../sph/smoothing.ts';
 
 export const MATRIX_METHODS = ['nsph', 'sph'] as const;
 export const PRECONDITIONERS = ['multigrid', 'jacobi'] as const;

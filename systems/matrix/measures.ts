@@ -1,6 +1,5 @@
 import { MatrixParticle } from '../../components/matrix.ts';
-import { nearestImage, reduction, type Simulation } from '../../src/engine.ts';
-import { smoothing } from '../sph/smoothing.ts';
+import { nearestImage, reduction, type Simulation, smoothing } from '../../src/engine.ts';
 import { SUPPORT, stateFor } from './material.ts';
 import { solverTally } from './solve.ts';
 

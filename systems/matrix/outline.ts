@@ -1,7 +1,6 @@
 // The geometry of a body's outline, and the integrals of the smoothing function along it.
 
-import { portableMath } from '../../src/engine.ts';
-import type { Smoothing, SmoothingName } from '../sph/smoothing.ts';
+import { portableMath, type Smoothing, type SmoothingName } from '../../src/engine.ts';
 
 export type Point = readonly [x: number, y: number];
 

@@ -1,14 +1,7 @@
 // Checks what describes a specimen, and lays the grid over it.
 
-import {
-  brief,
-  checkNumber,
-  type GivenOptions,
-  InputError,
-  type LabelImage,
-  param,
-  type Simulation,
-} from '../../src/engine.ts';
+import { brief, checkNumber, type GivenOptions, InputError, param, type Simulation } from '../../src/engine.ts';
+import type { LabelImage } from '../../src/io/index.ts';
 import { Constitution } from './constitutive.ts';
 import { countTo, Lattice, type Triple, triple } from './lattice.ts';
 import { PRECONDITIONERS } from './linear-solver.ts';

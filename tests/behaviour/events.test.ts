@@ -7,11 +7,11 @@ import {
   Position,
   phasedCycle,
   rateEvent,
-  restartClocks,
   rule,
   trigger,
   waiting,
 } from 'cytoforge';
+import { restartClocks } from 'cytoforge/engine';
 import { describe, expect, test } from 'vitest';
 import { eulerLotka, eventTimes, growthRate, kolmogorov } from '../../validate/tissue/populations.ts';
 import { simulation } from '../support/simulation.ts';

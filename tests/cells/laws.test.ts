@@ -1,4 +1,5 @@
-import { Cell, Contact, calibrate, component, laws, pairForce, relaxationTime, rule } from 'cytoforge';
+import { Cell, Contact, component, laws, pairForce, rule } from 'cytoforge';
+import { calibrate, relaxationTime } from 'cytoforge/kits/colony';
 import { describe, expect, test } from 'vitest';
 import { coordinates, population, separation } from '../support/cells.ts';
 import { farthest, valuesOf } from '../support/simulation.ts';

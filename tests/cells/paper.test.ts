@@ -1,6 +1,7 @@
 // The figures of Mathias et al. 2020, and trajectories from CBMOS and PhysiCell.
 
-import { calibrate, laws, relaxationTime, safeStep, stepBounds } from 'cytoforge';
+import { laws } from 'cytoforge';
+import { calibrate, relaxationTime, safeStep, stepBounds } from 'cytoforge/kits/colony';
 import { describe, expect, test } from 'vitest';
 import cbmos from '../fixtures/cbmos.json';
 import physicell from '../fixtures/physicell.json';

@@ -1,6 +1,7 @@
 // Builds one case of the conformance suite under a variation. See docs/contributing.md for the parts of a case.
 
-import { Cell, cells, cellTypes, laws, nearestImage, Position, readCellTable, spawnTable } from 'cytoforge';
+import { Cell, cells, cellTypes, laws, nearestImage, Position, spawnTable } from 'cytoforge';
+import { readCellTable } from 'cytoforge/io';
 import { simulation } from '../support/simulation.ts';
 
 const BASE = { L: 1, T: 1, shift: [0, 0], order: 'forward', way: 'spawn', refine: 1 };

@@ -1,16 +1,5 @@
-import {
-  addBilayer,
-  addJet,
-  Bond,
-  bonds,
-  delivery,
-  deliveryResults,
-  Grain,
-  inertial,
-  Lipid,
-  Mass,
-  startScenario,
-} from 'cytoforge';
+import { Bond, bonds, inertial, Mass, startScenario } from 'cytoforge';
+import { addBilayer, addJet, delivery, deliveryResults, Grain, Lipid } from 'cytoforge/kits/bombardment';
 import { scenarios } from 'cytoforge/scenarios';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { QUICK } from '../scenarios/quick/index.ts';

@@ -1,22 +1,18 @@
 // Each target gives a function that damages a sound input and hands it to a parser.
 
+import { component, createSimulation, rule, startScenario } from 'cytoforge';
 import {
-  component,
-  createSimulation,
   decodeCheckpoint,
   encodeCheckpoint,
   openImage,
   readCellTable,
   readDataFile,
-  readMuscleActivity,
-  readSibernetic,
   readSurface,
   readVolume,
   resumeScenario,
-  rule,
-  startScenario,
   takeCheckpoint,
-} from 'cytoforge';
+} from 'cytoforge/io';
+import { readMuscleActivity, readSibernetic } from 'cytoforge/kits/sibernetic';
 import { scenarios } from 'cytoforge/scenarios';
 import { gzipSync } from 'fflate';
 import { crc32 } from '../../src/io/crc32.ts';

@@ -1,8 +1,9 @@
-import { readSurface, shapes } from 'cytoforge';
+import { shapes } from 'cytoforge';
+import { readSurface } from 'cytoforge/io';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { closestOnFace } from '../../systems/geometry/closest.ts';
-import { distance, edgesOf, rimOf } from '../../systems/geometry/shape.ts';
+import { closestOnFace } from '../../src/geometry/closest.ts';
+import { distance, edgesOf, rimOf } from '../../src/geometry/shape.ts';
 import { binaryStl, fileOf, OBJ, textStl } from '../liquid/files.ts';
 
 const lengthsOf = ({ points, faces }) => edgesOf(faces).map(([a, b]) => distance(points[a], points[b]));

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { edgesOf, unitRing, unitSphere } from '../../systems/geometry/geodesic.ts';
-import { windingNumber } from '../../systems/geometry/winding.ts';
+import { unitEdges, unitRing, unitSphere } from '../../src/geometry/geodesic.ts';
+import { windingNumber } from '../../src/geometry/winding.ts';
 
 function windingOf({ points, facets }) {
   const [x, y, z] = [0, 1, 2].map((axis) => points.map((point) => point[axis]));
@@ -10,7 +10,7 @@ function windingOf({ points, facets }) {
 
 test('a geodesic sphere is closed, and its edges are nearly alike', () => {
   const sphere = unitSphere(9);
-  const lengths = edgesOf(sphere).map(([a, b]) =>
+  const lengths = unitEdges(sphere).map(([a, b]) =>
     Math.hypot(...sphere.points[a].map((x, k) => x - sphere.points[b][k])),
   );
   expect([sphere.points.length, lengths.length, sphere.facets.length]).toEqual([812, 2430, 1620]);

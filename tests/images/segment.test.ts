@@ -1,4 +1,5 @@
-import { hysteresis, relabel, suggestThresholds, vesselImage, vesselNetwork } from 'cytoforge';
+import { hysteresis, relabel, suggestThresholds } from 'cytoforge/io';
+import { vesselImage, vesselNetwork } from 'cytoforge/kits/specimen';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import references from '../fixtures/mpm.json';

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { hyperstackPieces, hysteresis, InputError, openImage, readVolume } from 'cytoforge';
+import { InputError } from 'cytoforge';
+import { hyperstackPieces, hysteresis, openImage, readVolume } from 'cytoforge/io';
 import { describe, expect, test } from 'vitest';
 import { sharedInput, testWithSharedInputs } from '../support/needs.ts';
 import { makeTiff, numberedPages } from './make-tiff.ts';

@@ -1,14 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import {
-  Bond,
-  Cell,
-  decodeCheckpoint,
-  encodeCheckpoint,
-  resumeScenario,
-  startScenario,
-  takeCheckpoint,
-} from 'cytoforge';
+import { Bond, Cell, startScenario } from 'cytoforge';
+import { decodeCheckpoint, encodeCheckpoint, resumeScenario, takeCheckpoint } from 'cytoforge/io';
 import { readCheckpoint, resumeRun } from 'cytoforge/node';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';

@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Interrupted, readCheckpoint, resumeRun, runScenario } from 'cytoforge/node';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { INTEGRATORS } from '../../systems/integration/overdamped.ts';
+import { INTEGRATORS } from '../../systems/motion/overdamped.ts';
 import { COMMAND, cytoforge, temporaryFolder } from '../support/command.ts';
 import { testNeeding } from '../support/needs.ts';
 import { GPU, plainDevice, testOnGpu } from '../support/targets.ts';

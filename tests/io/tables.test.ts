@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import { Cell, cells, component, createSimulation, decodeText, readCellTable, readTable, spawnTable } from 'cytoforge';
+import { Cell, cells, component, createSimulation, spawnTable } from 'cytoforge';
+import { decodeText, readCellTable, readTable } from 'cytoforge/io';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { sharedInput, testWithSharedInputs } from '../support/needs.ts';

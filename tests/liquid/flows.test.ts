@@ -1,21 +1,20 @@
 import {
   addLiquid,
   addWall,
-  energySummary,
   kineticEnergy,
   Liquid,
   liquid,
   liquidMedium,
   liquidStatistics,
   Mass,
-  Matter,
   shapes,
   totalMomentum,
-  trackEnergy,
   WallParticle,
   wallForce,
   without,
 } from 'cytoforge';
+import { Matter } from 'cytoforge/engine';
+import { energySummary, trackEnergy } from 'cytoforge/kits/sibernetic';
 import { describe, expect, test } from 'vitest';
 import { Dormant } from '../../components/liquid.ts';
 import { damBreak, hydrostatic, mean, poiseuille, resultsOf } from '../../validate/liquid/flows.ts';

@@ -1,17 +1,16 @@
 import { readFileSync } from 'node:fs';
+import { Bond, Fibre } from 'cytoforge';
 import {
-  Bond,
-  Fibre,
   loadSibernetic,
   readMuscleActivity,
   readSibernetic,
   SIBERNETIC_SETS,
   siberneticConstants,
   siberneticWave,
-} from 'cytoforge';
+} from 'cytoforge/kits/sibernetic';
 import { gzipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
-import { tableSignal } from '../../systems/elastic/activation.ts';
+import { tableSignal } from '../../systems/bonds/activation.ts';
 import { readDemo } from '../../validate/liquid/demos.ts';
 import { mean, resultsOf } from '../../validate/liquid/flows.ts';
 import { sharedInput, testWithSharedInputs } from '../support/needs.ts';

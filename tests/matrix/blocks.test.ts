@@ -1,8 +1,9 @@
 // Reference values are direct lattice sums, and adaptive quadrature of the smoothing function outside a wall.
 
-import { addBody, fillMatrix, MatrixParticle, stableMatrixStep } from 'cytoforge';
+import { addBody, fillMatrix, MatrixParticle } from 'cytoforge';
+import { stableMatrixStep } from 'cytoforge/kits/matrix';
 import { describe, expect, test } from 'vitest';
-import { windingNumber } from '../../systems/geometry/winding.ts';
+import { windingNumber } from '../../src/geometry/winding.ts';
 import { Bins } from '../../systems/matrix/bins.ts';
 import { polygonOutline } from '../../systems/matrix/outline.ts';
 import { simulation, valuesOf } from '../support/simulation.ts';

@@ -1,14 +1,5 @@
-import {
-  addBody,
-  Cell,
-  cells,
-  fillMatrix,
-  loadPatch,
-  MatrixParticle,
-  matrix,
-  matrixSummary,
-  RigidBody,
-} from 'cytoforge';
+import { addBody, Cell, cells, fillMatrix, MatrixParticle, matrix, matrixSummary, RigidBody } from 'cytoforge';
+import { loadPatch } from 'cytoforge/kits/matrix';
 import { expect, test } from 'vitest';
 import { simulation } from '../support/simulation.ts';
 import { particleAt, rectangle, square, withMatrix } from './support.ts';

@@ -26,7 +26,6 @@ import {
   pairForce,
   phasedCycle,
   pin,
-  readCellTable,
   rule,
   Sticky,
   shapes,
@@ -35,6 +34,7 @@ import {
   unpin,
   waiting,
 } from 'cytoforge';
+import { readCellTable } from 'cytoforge/io';
 import { describe, expect, test } from 'vitest';
 import { valuesOf } from '../support/simulation.ts';
 import { at, Drug, flat, gapOf } from './support.ts';

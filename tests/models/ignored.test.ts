@@ -13,7 +13,6 @@ import {
   cellTypes,
   colonyRadius,
   component,
-  energySummary,
   fields,
   Growth,
   growth,
@@ -35,9 +34,9 @@ import {
   Sticky,
   shapes,
   substance,
-  trackEnergy,
   waiting,
 } from 'cytoforge';
+import { energySummary, trackEnergy } from 'cytoforge/kits/sibernetic';
 import { describe, expect, test } from 'vitest';
 import { valuesOf } from '../support/simulation.ts';
 import { Drug, finished, flat, systemOf } from './support.ts';

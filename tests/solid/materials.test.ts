@@ -1,4 +1,5 @@
-import { hyperelastic, materialResponse, neoHookean, specimenOf, stressByPhase } from 'cytoforge';
+import { hyperelastic, materialResponse, neoHookean, specimenOf } from 'cytoforge';
+import { stressByPhase } from 'cytoforge/kits/specimen';
 import { expect, test } from 'vitest';
 import { buildBody } from '../../systems/solid/body.ts';
 import { FreePoints } from '../../systems/solid/free-points.ts';

@@ -1,4 +1,4 @@
-import { routine } from 'cytoforge';
+import { routine } from 'cytoforge/engine';
 import { expect, test } from 'vitest';
 import { simulation } from '../support/simulation.ts';
 

@@ -1,4 +1,6 @@
-import { GridNode, loadCurve, MaterialPoint, rule, SimulationError, solid, specimenOf, stressByPhase } from 'cytoforge';
+import { MaterialPoint, rule, SimulationError, solid, specimenOf } from 'cytoforge';
+import { GridNode } from 'cytoforge/engine';
+import { loadCurve, stressByPhase } from 'cytoforge/kits/specimen';
 import { describe, expect, test } from 'vitest';
 import references from '../fixtures/mpm.json';
 import { farthest, simulation, valuesOf } from '../support/simulation.ts';

@@ -1,4 +1,5 @@
-import { loadCurve, neoHookean, solid, startScenario, tensileTest } from 'cytoforge';
+import { neoHookean, solid, startScenario } from 'cytoforge';
+import { loadCurve, tensileTest } from 'cytoforge/kits/specimen';
 import { scenarios } from 'cytoforge/scenarios';
 import { expect, onTestFinished } from 'vitest';
 import { simulation } from '../support/simulation.ts';

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { openImage, startScenario } from 'cytoforge';
+import { startScenario } from 'cytoforge';
+import { openImage } from 'cytoforge/io';
 import { scenarios } from 'cytoforge/scenarios';
 import { expect, onTestFinished, test } from 'vitest';
 import { runBricks, smallBlock } from '../../bench/solid/bricks.ts';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { SMOOTHINGS, smoothing } from '../../systems/sph/smoothing.ts';
+import { SMOOTHINGS, smoothing } from '../../src/spatial/smoothing.ts';
 
 describe.each(SMOOTHINGS.flatMap((name) => [2, 3].map((dimensions) => [name, dimensions])))('%s in %iD', (name, d) => {
   const w = smoothing(name, d, 1.7);

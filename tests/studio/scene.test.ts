@@ -1,15 +1,5 @@
-import {
-  Bond,
-  Cell,
-  captureFrame,
-  cells,
-  component,
-  createSimulation,
-  Position,
-  Sphere,
-  Velocity,
-  waiting,
-} from 'cytoforge';
+import { Bond, Cell, cells, component, createSimulation, Position, Sphere, Velocity, waiting } from 'cytoforge';
+import { captureFrame } from 'cytoforge/io';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { readLink, writeLink } from '../../apps/studio/page/link.ts';
@@ -19,9 +9,9 @@ import { follow } from '../../apps/studio/scene/live-source.ts';
 import { recordedSource } from '../../apps/studio/scene/recorded-source.ts';
 import { Camera } from '../../apps/studio/view/camera.ts';
 import { pick } from '../../apps/studio/view/picking.ts';
-import { roundRange } from '../../src/io/colouring.ts';
-import { formatLength, unitIn } from '../../src/io/format.ts';
-import { CATEGORIES, MAPS, NEUTRAL } from '../../src/io/palette.ts';
+import { roundRange } from '../../src/draw/colouring.ts';
+import { formatLength, unitIn } from '../../src/draw/format.ts';
+import { CATEGORIES, MAPS, NEUTRAL } from '../../src/draw/palette.ts';
 import { describeScenarioRun } from '../../src/io/recording.ts';
 
 const Heat = component('Heat', { heat: { unit: 'K' }, fate: { type: 'int' } });

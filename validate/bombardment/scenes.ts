@@ -1,7 +1,6 @@
 // Several forces at once, against converged solutions. In nm, ns and fg.
 
 import {
-  addBilayer,
   addBond,
   Bond,
   bonds,
@@ -14,6 +13,7 @@ import {
   pressurise,
   type Simulation,
 } from 'cytoforge';
+import { addBilayer } from 'cytoforge/kits/bombardment';
 import reference from '../../tests/fixtures/bombardment.json' with { type: 'json' };
 import { absoluteCheck, type Check } from '../experiment.ts';
 import { BOND, inPlane } from './mechanisms.ts';

@@ -1,4 +1,5 @@
-import { type Plot, startScenario } from 'cytoforge';
+import { startScenario } from 'cytoforge';
+import type { Plot } from 'cytoforge/io';
 import { localRunner } from 'cytoforge/node';
 import { scenarios } from 'cytoforge/scenarios';
 import { median } from '../../bench/report.ts';

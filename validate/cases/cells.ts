@@ -1,17 +1,15 @@
 import {
   Cell,
   type CellOptions,
-  type Curve,
-  calibrate,
   cells,
   createSimulation,
   type LawName,
   laws,
-  type Plot,
   type Results,
   startScenario,
-  stepBounds,
 } from 'cytoforge';
+import type { Curve, Plot } from 'cytoforge/io';
+import { calibrate, stepBounds } from 'cytoforge/kits/colony';
 import { scenarios } from 'cytoforge/scenarios';
 import cbmos from '../../tests/fixtures/cbmos.json' with { type: 'json' };
 import physicell from '../../tests/fixtures/physicell.json' with { type: 'json' };

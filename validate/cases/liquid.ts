@@ -1,4 +1,5 @@
-import { energyPlot, type LiquidStatistics } from 'cytoforge';
+import type { LiquidStatistics } from 'cytoforge';
+import { energyPlot } from 'cytoforge/kits/sibernetic';
 import { absoluteCheck, type Check, type Experiment, relativeCheck, type Validation } from '../experiment.ts';
 import { demo1, demo2, hasDemos } from '../liquid/demos.ts';
 import { damBreak, GATE_DELAY, hydrostatic, poiseuille, resultsOf } from '../liquid/flows.ts';

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { type PhaseStress, poissonRatio, type Results } from 'cytoforge';
+import { poissonRatio, type Results } from 'cytoforge';
+import type { PhaseStress } from 'cytoforge/kits/specimen';
 import { runScenario } from 'cytoforge/node';
 import references from '../../tests/fixtures/mpm.json' with { type: 'json' };
 import { absoluteCheck, type Check, type Experiment, relativeCheck, type Validation } from '../experiment.ts';

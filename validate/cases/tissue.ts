@@ -1,4 +1,4 @@
-import type { Curve, Plot } from 'cytoforge';
+import type { Curve, Plot } from 'cytoforge/io';
 import { absoluteCheck, type Check, type Experiment, relativeCheck, type Validation } from '../experiment.ts';
 import { type Outcome, outcomeOf, patternFaults, shellsOf } from '../tissue/controls.ts';
 import { consumingSphere, massDefect, orderOf, type Profile, spreadingGaussian } from '../tissue/diffusion.ts';

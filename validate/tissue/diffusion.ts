@@ -1,7 +1,6 @@
 // Diffusion problems with closed forms. The tests run them small, and the validation at full size.
 
 import {
-  AXES,
   createSimulation,
   fields,
   massBalance,
@@ -10,6 +9,7 @@ import {
   substance,
   type Vector,
 } from 'cytoforge';
+import { AXES } from 'cytoforge/engine';
 
 type Exact = (at: Vector) => number;
 

@@ -1,7 +1,7 @@
 import uPlot from 'uplot';
-import { roundRange } from '../../../src/io/colouring.ts';
-import { formatNumber, unitIn } from '../../../src/io/format.ts';
-import { CATEGORIES, cssColour } from '../../../src/io/palette.ts';
+import { roundRange } from '../../../src/draw/colouring.ts';
+import { formatNumber, unitIn } from '../../../src/draw/format.ts';
+import { CATEGORIES, cssColour } from '../../../src/draw/palette.ts';
 import type { RunInfo } from '../protocol.ts';
 import { byId, el, setText } from './dom.ts';
 

@@ -1,8 +1,8 @@
 // Controls made from a scenario's parameter schema.
 
 import { checkParam } from '../../../src/core/params.ts';
+import { roundBelow } from '../../../src/draw/format.ts';
 import type { GivenParams, Json, Param } from '../../../src/engine.ts';
-import { roundBelow } from '../../../src/io/format.ts';
 import type { Description } from '../protocol.ts';
 import { el } from './dom.ts';
 

@@ -1,8 +1,8 @@
 // The controls over the picture: what colours it, which layers show, and how 3D is seen.
 
-import type { Legend } from '../../../src/io/colouring.ts';
-import { formatNumber } from '../../../src/io/format.ts';
-import { MAPS, type MapName } from '../../../src/io/palette.ts';
+import type { Legend } from '../../../src/draw/colouring.ts';
+import { formatNumber } from '../../../src/draw/format.ts';
+import { MAPS, type MapName } from '../../../src/draw/palette.ts';
 import type { Look, Scene } from '../scene/scene.ts';
 import { byId, el, setOptions, setText } from './dom.ts';
 

@@ -1,4 +1,4 @@
-import { formatNumber } from '../../../src/io/format.ts';
+import { formatNumber } from '../../../src/draw/format.ts';
 import type { Command, Description, Outcome, Problem, Progress, Report, RunInfo } from '../protocol.ts';
 import type { Viewport } from '../view/viewport.ts';
 import { Charts } from './charts.ts';

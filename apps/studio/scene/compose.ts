@@ -1,7 +1,7 @@
+import type { Legend } from '../../../src/draw/colouring.ts';
+import { paintFor } from '../../../src/draw/colouring.ts';
+import { CATEGORIES } from '../../../src/draw/palette.ts';
 import type { Units } from '../../../src/engine.ts';
-import type { Legend } from '../../../src/io/colouring.ts';
-import { paintFor } from '../../../src/io/colouring.ts';
-import { CATEGORIES } from '../../../src/io/palette.ts';
 import { kindsIn, type Quantity, quantitiesOf } from './quantities.ts';
 import { type Box, type Look, type Scene, triple, union } from './scene.ts';
 import { emptyBox, greatestRadius, linkShapes, pointShapes, shownRows, spaceBox, withoutStrays } from './shapes.ts';

@@ -1,5 +1,5 @@
+import { formatNumber, unitIn } from '../../../src/draw/format.ts';
 import type { Units } from '../../../src/engine.ts';
-import { formatNumber, unitIn } from '../../../src/io/format.ts';
 import type { Look } from './scene.ts';
 import type { Source } from './source.ts';
 

@@ -1,8 +1,8 @@
 // What entities can be coloured by: their fields, and what follows from them.
 
+import { type Colouring, GENERIC_COMPONENTS, labelsOf } from '../../../src/draw/colouring.ts';
+import { unitIn, withUnit } from '../../../src/draw/format.ts';
 import type { Units } from '../../../src/engine.ts';
-import { type Colouring, GENERIC_COMPONENTS, labelsOf } from '../../../src/io/colouring.ts';
-import { unitIn, withUnit } from '../../../src/io/format.ts';
 import type { Look } from './scene.ts';
 import { type FieldInfo, type Group, maskOf, type Part, type Source } from './source.ts';
 

@@ -1,7 +1,7 @@
 // A picture as plain arrays, ready for the graphics card. It is made in the worker and handed to the page.
 
+import type { Legend } from '../../../src/draw/colouring.ts';
 import type { Space, Units, ViewHints } from '../../../src/engine.ts';
-import type { Legend } from '../../../src/io/colouring.ts';
 
 export type Triple = [number, number, number];
 

@@ -1,6 +1,6 @@
 // Geometry: points, links and the boxes around them.
 
-import { NEUTRAL, PLAIN_LINK } from '../../../src/io/palette.ts';
+import { NEUTRAL, PLAIN_LINK } from '../../../src/draw/palette.ts';
 import { type Box, type Shapes, triple } from './scene.ts';
 import { type Group, maskOf, partWith, type Source } from './source.ts';
 

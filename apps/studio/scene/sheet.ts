@@ -1,8 +1,8 @@
+import type { Legend } from '../../../src/draw/colouring.ts';
+import { paintFor } from '../../../src/draw/colouring.ts';
+import { unitIn, withUnit } from '../../../src/draw/format.ts';
+import { LABEL_COLOURS } from '../../../src/draw/palette.ts';
 import type { Raster, Units } from '../../../src/engine.ts';
-import type { Legend } from '../../../src/io/colouring.ts';
-import { paintFor } from '../../../src/io/colouring.ts';
-import { unitIn, withUnit } from '../../../src/io/format.ts';
-import { LABEL_COLOURS } from '../../../src/io/palette.ts';
 import { type Box, type Scene, type Sheet, triple } from './scene.ts';
 
 /** Every graphics card takes a texture of this side. A larger raster is thinned for display. */

@@ -1,8 +1,8 @@
 // The scale bar, legends and marks. They are drawn on a canvas so that a saved picture or video has them too.
 
-import type { Legend } from '../../../src/io/colouring.ts';
-import { formatLength, formatNumber, roundBelow } from '../../../src/io/format.ts';
-import { cssColour, MAPS } from '../../../src/io/palette.ts';
+import type { Legend } from '../../../src/draw/colouring.ts';
+import { formatLength, formatNumber, roundBelow } from '../../../src/draw/format.ts';
+import { cssColour, MAPS } from '../../../src/draw/palette.ts';
 import type { Scene } from '../scene/scene.ts';
 import type { Camera } from './camera.ts';
 import { discOf } from './picking.ts';

@@ -11,7 +11,7 @@ import {
   UniformGroup,
   WebGLRenderer,
 } from 'pixi.js';
-import { BACKGROUND, parseColour } from '../../../src/io/palette.ts';
+import { BACKGROUND, parseColour } from '../../../src/draw/palette.ts';
 import { type Scene, type Shapes, type Sheet, triple } from '../scene/scene.ts';
 import type { Camera } from './camera.ts';
 import { LINES, POINTS, type Program, SHEET, SPECKS, TRIANGLES, WALLS } from './shaders.ts';

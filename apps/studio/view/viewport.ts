@@ -1,4 +1,4 @@
-import { BACKGROUND } from '../../../src/io/palette.ts';
+import { BACKGROUND } from '../../../src/draw/palette.ts';
 import type { Scene } from '../scene/scene.ts';
 import { annotate, describe } from './annotations.ts';
 import { Camera } from './camera.ts';

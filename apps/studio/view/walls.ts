@@ -1,4 +1,4 @@
-import { parseColour } from '../../../src/io/palette.ts';
+import { parseColour } from '../../../src/draw/palette.ts';
 import { type Scene, type Shapes, type Triple, triple } from '../scene/scene.ts';
 
 const WALL = parseColour('#8fa0bd', 220);

@@ -1,11 +1,11 @@
 // Runs a model's TypeScript. Sucrase strips the types and keeps every line where it was, so errors point at the source.
 
 import * as cytoforge from 'cytoforge';
-import * as builtIn from 'cytoforge/scenarios';
 import { transform } from 'sucrase';
 import { describeUnknown } from '../../../src/core/errors.ts';
 import { resolveImport } from '../imports.ts';
 import type { Model, Problem } from '../protocol.ts';
+import { ENTRIES } from './packages.ts';
 
 const SCHEME = 'model:///';
 
@@ -20,12 +20,7 @@ function strictly(exports: object, specifier: string): object {
   });
 }
 
-const PACKAGES = new Map(
-  Object.entries({ cytoforge, 'cytoforge/scenarios': builtIn }).map(([name, exports]) => [
-    name,
-    strictly(exports, name),
-  ]),
-);
+const PACKAGES = new Map(Object.entries(ENTRIES).map(([name, exports]) => [name, strictly(exports, name)]));
 
 function toScript(path: string, source: string): string {
   try {
@@ -50,7 +45,7 @@ export function compile({ entry, files }: Model): cytoforge.Scenario {
       const module = PACKAGES.get(specifier) ?? (found && load(found));
       if (module) return module;
       throw new cytoforge.InputError(
-        `Cannot import "${specifier}". In the studio a model imports "cytoforge", "cytoforge/scenarios" and its own files.`,
+        `Cannot import "${specifier}". In the studio a model imports its own files and ${[...PACKAGES.keys()].join(', ')}.`,
       );
     };
     const script = `(function (require, exports) {${toScript(path, files[path])}\n})\n//# sourceURL=${SCHEME}${encodeURI(path)}`;

@@ -1,16 +1,13 @@
 import {
-  decodeCheckpoint,
-  encodeCheckpoint,
   InputError,
-  resumeScenario,
   type Scenario,
   type ScenarioRun,
   type StartOptions,
   startScenario,
-  takeCheckpoint,
   type Units,
   type ViewHints,
 } from 'cytoforge';
+import { decodeCheckpoint, encodeCheckpoint, resumeScenario, takeCheckpoint } from 'cytoforge/io';
 import { csvLine } from '../../../src/io/csv.ts';
 import { finalTable } from '../../../src/io/final-table.ts';
 import type { Download, Progress, RunInfo, Send, Setup } from '../protocol.ts';

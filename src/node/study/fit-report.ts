@@ -1,6 +1,6 @@
 import type { GivenParams } from '../../core/params.ts';
+import type { Curve, Plot } from '../../draw/plot.ts';
 import { page, paragraph, plotGrid, section, table, tiles } from '../../io/page.ts';
-import type { Curve, Plot } from '../../io/plot.ts';
 import type { Scenario } from '../../scenario/scenario.ts';
 import type { FitPlan, Goal } from '../../study/fit-goal.ts';
 import { type Candidate, misfitOf } from '../../study/fit-search.ts';

@@ -1,6 +1,6 @@
 import { brief } from '../../core/errors.ts';
+import type { Curve, Plot } from '../../draw/plot.ts';
 import { page, paragraph, plotGrid, section, table, tiles } from '../../io/page.ts';
-import type { Curve, Plot } from '../../io/plot.ts';
 import type { Results, Scenario } from '../../scenario/scenario.ts';
 import type { RunList } from '../../study/plan.ts';
 import { studyStream } from '../../study/seeds.ts';

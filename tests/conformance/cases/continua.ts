@@ -1,7 +1,6 @@
 import {
   addBody,
   fillMatrix,
-  loadCurve,
   Migrating,
   matrix,
   matrixDegradation,
@@ -9,8 +8,8 @@ import {
   matrixSummary,
   neoHookean,
   solid,
-  tensileTest,
 } from 'cytoforge';
+import { loadCurve, tensileTest } from 'cytoforge/kits/specimen';
 import { phasesOf, speckled } from '../../solid/specimens.ts';
 
 export default {

@@ -1,8 +1,6 @@
 import {
-  addBilayer,
   addBond,
   addElastic,
-  addJet,
   addLiquid,
   addWall,
   bondEnergy,
@@ -13,8 +11,6 @@ import {
   cells,
   charges,
   contacts,
-  delivery,
-  energySummary,
   fluidDrag,
   inertial,
   laws,
@@ -23,8 +19,9 @@ import {
   membranes,
   shapes,
   suspension,
-  trackEnergy,
 } from 'cytoforge';
+import { addBilayer, addJet, delivery } from 'cytoforge/kits/bombardment';
+import { energySummary, trackEnergy } from 'cytoforge/kits/sibernetic';
 
 // The unit of mass stays 1, so a force goes as L / T^2 and, in 2D, a density as 1 / L^2.
 

@@ -1,0 +1,1 @@
+export { couplingBalance, type SuspensionOptions, suspension } from './suspension.ts';

@@ -1,9 +1,0 @@
-export {
-  type InertialIntegratorName,
-  type InertialOptions,
-  inertial,
-  kineticEnergy,
-  totalMomentum,
-} from './inertial.ts';
-export { kickLength } from './kick-drift.ts';
-export { type IntegratorName, type OverdampedOptions, overdamped } from './overdamped.ts';

@@ -1,3 +1,0 @@
-export { MembraneSegment, MembraneTriangle } from '../../components/liquid.ts';
-export { enclosedLiquid } from './faces.ts';
-export { type MembraneOptions, membranes } from './membranes.ts';
