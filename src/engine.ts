@@ -7,10 +7,12 @@ export type {
   Columns,
   HandlerOptions,
   Observer,
+  Plugin,
   Raster,
   RemovalOptions,
   RunOptions,
   Simulation,
+  StepLimit,
   System,
   SystemInfo,
   SystemOptions,
@@ -30,21 +32,18 @@ export { brief, checkChoice, checkKeys, checkNumber, InputError, SimulationError
 export type { EventFilter, Json, SimulationEvent } from './core/event-queue.ts';
 export type { Vector } from './core/hash.ts';
 export type { Precision } from './core/heap.ts';
-export type { Arrival, Change } from './core/hooks.ts';
-export type { Departure, LifeEvent } from './core/lifecycle.ts';
+export type { Arrival, Change, Departure, LifeEvent } from './core/lifecycle.ts';
 export {
   type GivenOptions,
   type OptionsOf,
-  type Plugin,
   type PluginDefinition,
   type PluginMaker,
   plugin,
   resolveOptions,
-  type StepLimit,
 } from './core/plugin.ts';
 export type { Random } from './core/random.ts';
 export type { Phase } from './core/schedule.ts';
-export type { Snapshot } from './core/snapshot.ts';
+export type { Snapshot } from './core/snapshot-format.ts';
 export { AXES, type Axis, confine, nearestImage, type Space, type SpaceOptions } from './core/space.ts';
 export { MECHANICAL_STAGES, type Stage } from './core/stages.ts';
 export { equalPart } from './core/step-control.ts';

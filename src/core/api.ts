@@ -5,12 +5,11 @@ import type { Component, FieldsOf, Term } from './component.ts';
 import type { Entity } from './entities.ts';
 import type { EventDetails, EventFilter, Json, SimulationEvent } from './event-queue.ts';
 import type { Numbers, Precision } from './heap.ts';
-import type { Arrival, Change } from './hooks.ts';
-import type { Departure } from './lifecycle.ts';
-import type { Plugin, StepLimit } from './plugin.ts';
+import type { Arrival, Change, Departure } from './lifecycle.ts';
+import type { ParamSpecs } from './params.ts';
 import type { Random } from './random.ts';
 import type { Phase, Placement } from './schedule.ts';
-import type { Snapshot } from './snapshot.ts';
+import type { Snapshot } from './snapshot-format.ts';
 import type { Space } from './space.ts';
 import type { Stage } from './stages.ts';
 import type { Values } from './values.ts';
@@ -275,4 +274,50 @@ export interface Simulation {
   restore(snapshot: Snapshot): void;
   /** Ends the threads and frees the device. Columns can still be read. */
   dispose(): void;
+}
+
+/** How long a step a plugin can take, in the model's unit of time. */
+export interface StepLimit {
+  /** A step that is accurate. The least one offered is the default `dt`. */
+  readonly advised: number;
+  /** Past this the result is wrong. A default step is then split into parts of `advised`, and a given one is reported. */
+  readonly stable?: number;
+  /** For that report: what sets the limit, as in "the springs' stable step". */
+  readonly cause?: string;
+  /** The whole report, in place of the usual one. */
+  readonly warning?: string;
+}
+
+/** A named piece of a model. A simulation takes each name once. Only `name` and `build` are needed. */
+export interface Plugin {
+  readonly name: string;
+  /** With a stage, its systems and handlers take their turn by stage and name, whatever the order of `sim.use`. */
+  readonly stage?: Stage;
+  /** The options that it was made with, checked and with their defaults. */
+  readonly options?: object;
+  /** The components that it acts on. */
+  readonly serves?: readonly Component[];
+  /**
+   * Other plugins. For a maker, such as `cells`, the build waits until that plugin is in use. If it never is, it is
+   * added with its defaults, or else the model is refused. A plugin, such as `bonds()`, is added at the start of the
+   * run unless the model has its own of that name.
+   */
+  readonly needs?: readonly (Plugin | AnyPluginMaker)[];
+  /** It finds velocities once in a step, so it cannot work with an integrator of several stages. */
+  readonly singleStage?: boolean;
+  /** The components of entities whose velocity it solves for, in place of force over drag. */
+  readonly moves?: readonly Component[];
+  /** It takes each step in as many parts as all that has Mass needs to be stable. */
+  readonly splitsSteps?: boolean;
+  /** Asked when the first entities are in place, and again as the model changes. A number is advised and stable. */
+  stepLimit?(sim: Simulation): StepLimit | number | undefined;
+  /** Called before a run, once all plugins are in place, to refuse or warn of what does not fit together. */
+  check?(sim: Simulation): void;
+  build(sim: Simulation): void;
+}
+
+export interface AnyPluginMaker {
+  (...options: never): Plugin;
+  readonly pluginName: string | undefined;
+  readonly options: Readonly<ParamSpecs>;
 }

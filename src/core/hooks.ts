@@ -1,19 +1,6 @@
 import type { Entities, Entity, Kind } from './entities.ts';
 import { type Handler, HandlerList, HandlerScope } from './handlers.ts';
-import { type Departure, Lifecycle, type LifeEvent } from './lifecycle.ts';
-
-export interface Change extends LifeEvent {
-  /**
-   * `spawn`, `clone`, `add`, `remove` or `table`, the reason given to `destroy`, or what the caller named, such as
-   * `division` or `differentiation`.
-   */
-  readonly cause: string;
-}
-
-export interface Arrival extends Change {
-  /** The fields whose values the caller gave. The others have their defaults, or those of a clone's original. */
-  readonly given: readonly string[];
-}
+import { type Arrival, type Change, type Departure, Lifecycle } from './lifecycle.ts';
 
 export interface Hook<E> extends Handler<E> {
   readonly kind: Kind;

@@ -266,3 +266,16 @@ export class Lifecycle {
     }
   }
 }
+
+export interface Change extends LifeEvent {
+  /**
+   * `spawn`, `clone`, `add`, `remove` or `table`, the reason given to `destroy`, or what the caller named, such as
+   * `division` or `differentiation`.
+   */
+  readonly cause: string;
+}
+
+export interface Arrival extends Change {
+  /** The fields whose values the caller gave. The others have their defaults, or those of a clone's original. */
+  readonly given: readonly string[];
+}

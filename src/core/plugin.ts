@@ -1,51 +1,11 @@
 // What a plugin declares about itself, and `plugin()`, which makes one from a definition.
 
-import type { Simulation } from './api.ts';
+import type { AnyPluginMaker, Plugin, Simulation, StepLimit } from './api.ts';
 import type { Component } from './component.ts';
 import { checkChoice, checkKeys, InputError, showValue } from './errors.ts';
 import { checkParam, expandParam, type Param, type ParamSpecs, type ParamValues } from './params.ts';
 import { noteProvider } from './providers.ts';
-import { STAGES, type Stage } from './stages.ts';
-
-/** How long a step a plugin can take, in the model's unit of time. */
-export interface StepLimit {
-  /** A step that is accurate. The least one offered is the default `dt`. */
-  readonly advised: number;
-  /** Past this the result is wrong. A default step is then split into parts of `advised`, and a given one is reported. */
-  readonly stable?: number;
-  /** For that report: what sets the limit, as in "the springs' stable step". */
-  readonly cause?: string;
-  /** The whole report, in place of the usual one. */
-  readonly warning?: string;
-}
-
-/** A named piece of a model. A simulation takes each name once. Only `name` and `build` are needed. */
-export interface Plugin {
-  readonly name: string;
-  /** With a stage, its systems and handlers take their turn by stage and name, whatever the order of `sim.use`. */
-  readonly stage?: Stage;
-  /** The options that it was made with, checked and with their defaults. */
-  readonly options?: object;
-  /** The components that it acts on. */
-  readonly serves?: readonly Component[];
-  /**
-   * Other plugins. For a maker, such as `cells`, the build waits until that plugin is in use. If it never is, it is
-   * added with its defaults, or else the model is refused. A plugin, such as `bonds()`, is added at the start of the
-   * run unless the model has its own of that name.
-   */
-  readonly needs?: readonly (Plugin | AnyPluginMaker)[];
-  /** It finds velocities once in a step, so it cannot work with an integrator of several stages. */
-  readonly singleStage?: boolean;
-  /** The components of entities whose velocity it solves for, in place of force over drag. */
-  readonly moves?: readonly Component[];
-  /** It takes each step in as many parts as all that has Mass needs to be stable. */
-  readonly splitsSteps?: boolean;
-  /** Asked when the first entities are in place, and again as the model changes. A number is advised and stable. */
-  stepLimit?(sim: Simulation): StepLimit | number | undefined;
-  /** Called before a run, once all plugins are in place, to refuse or warn of what does not fit together. */
-  check?(sim: Simulation): void;
-  build(sim: Simulation): void;
-}
+import { STAGES } from './stages.ts';
 
 type RequiredKeys<S> = { [K in keyof S]: S[K] extends { isRequired: true } ? K : never }[keyof S];
 
@@ -62,12 +22,6 @@ export interface PluginMaker<S extends ParamSpecs> {
   readonly options: Readonly<S>;
   /** The options with which a simulation uses this plugin, or undefined if it does not. */
   optionsIn(sim: Simulation): ParamValues<S> | undefined;
-}
-
-export interface AnyPluginMaker {
-  (...options: never): Plugin;
-  readonly pluginName: string | undefined;
-  readonly options: Readonly<ParamSpecs>;
 }
 
 /** The options that a maker takes, as in `OptionsOf<typeof growth>`. */

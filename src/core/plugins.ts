@@ -1,9 +1,9 @@
-import type { Simulation } from './api.ts';
+import type { AnyPluginMaker, Plugin, Simulation } from './api.ts';
 import type { Entities } from './entities.ts';
 import { InputError } from './errors.ts';
 import type { ModelChanges } from './model-changes.ts';
 import { expandParam } from './params.ts';
-import { type AnyPluginMaker, isRequired, type Plugin } from './plugin.ts';
+import { isRequired } from './plugin.ts';
 import { providerOf } from './providers.ts';
 import type { Origin } from './stages.ts';
 

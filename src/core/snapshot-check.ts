@@ -1,7 +1,7 @@
 // A snapshot may have come from a file, so nothing in it is trusted until it has been through here.
 
 import { InputError } from './errors.ts';
-import type { Snapshot } from './snapshot.ts';
+import type { Snapshot } from './snapshot-format.ts';
 
 export const isRecord = (value: unknown): boolean =>
   typeof value === 'object' && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);

@@ -1,7 +1,6 @@
-import type { Simulation } from './api.ts';
+import type { Simulation, StepLimit } from './api.ts';
 import type { Clock } from './clock.ts';
 import { brief, checkNumber, InputError, SimulationError, StaleColumnError } from './errors.ts';
-import type { StepLimit } from './plugin.ts';
 import type { Plugins } from './plugins.ts';
 
 /** Plugins are asked for their limits after this many steps. After an event, a small model's are asked sooner. */

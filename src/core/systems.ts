@@ -8,19 +8,12 @@ import { makeRepeatable, overwriteWarning, type Repeatable } from './force-phase
 import type { ModelChanges } from './model-changes.ts';
 import { PeriodicTime } from './periodic.ts';
 import { orderSystems, PHASES, type Phase } from './schedule.ts';
+import type { SavedSystem } from './snapshot-format.ts';
 import { isMechanical, type Origin } from './stages.ts';
 import type { AnySystem, Body, Entry } from './system-entry.ts';
 import { planTick, type TickPlan } from './tick-plan.ts';
 
 const OPTION_KEYS = ['phase', 'before', 'after', 'every', 'catchUp', 'derived', 'shortens', 'atStart', 'enabled'];
-
-/** A snapshot's record of one system. `enabled` is left out where the set-up decides it. */
-export interface SavedSystem {
-  readonly name: string;
-  readonly enabled?: boolean;
-  /** It was added by the model itself, rather than by a plugin with a stage. */
-  readonly isOwn: boolean;
-}
 
 export interface Schedule extends TickPlan {
   readonly phases: Record<Phase, Entry[]>;

@@ -1,8 +1,8 @@
 import type { Simulation } from '../core/api.ts';
 import { InputError } from '../core/errors.ts';
 import type { GivenParams, InputFile } from '../core/params.ts';
-import type { Snapshot } from '../core/snapshot.ts';
 import { checkSnapshot, isCount, isRecord, isRecordOf } from '../core/snapshot-check.ts';
+import type { Snapshot } from '../core/snapshot-format.ts';
 import { type Scenario, type ScenarioRun, type StartOptions, startScenario } from '../scenario/scenario.ts';
 import { bytesOf, joinPieces } from './bytes.ts';
 import { crc32 } from './crc32.ts';

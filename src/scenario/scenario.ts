@@ -19,7 +19,6 @@ import {
   type SimulationOptions,
 } from '../create-simulation.ts';
 import type { Plot } from '../draw/plot.ts';
-import type { StudyHooks } from '../study/run-study.ts';
 import { checkHints, type ViewHints, withCategories } from './view-hints.ts';
 
 export type { ViewHints };
@@ -199,4 +198,40 @@ export async function startScenario(definition: Scenario, options: StartOptions 
     plots: (found) => definition.plots?.(found, values) ?? [],
     outputs: () => definition.outputs?.(sim, values) ?? [],
   };
+}
+
+export interface PlannedRun {
+  /** Its place among all runs, among the cases, and among its case's replicates, each from 0. */
+  readonly run: number;
+  readonly case: number;
+  readonly replicate: number;
+  readonly seed: number;
+  /** Every parameter, defaults included. */
+  readonly params: GivenParams;
+}
+
+/** A checked plan. Runs are worked out on demand, so a large study takes no more memory than a small one. */
+export interface RunList {
+  readonly base: Scenario;
+  readonly count: number;
+  readonly replicates: number;
+  /** The parameters that the plan varies. */
+  readonly varied: readonly string[];
+  /** The values that all runs share. */
+  readonly set: GivenParams;
+  at(run: number): PlannedRun;
+  /** A run with only the values that the plan gives it beyond `set`. */
+  jobAt(run: number): Pick<PlannedRun, 'run' | 'seed' | 'params'>;
+}
+
+/** What all the runs of a study share. */
+export type SharedOptions = Omit<StartOptions, 'params' | 'seed' | 'study'>;
+
+export interface StudyHooks {
+  /** Called before the first run and after each. */
+  onProgress?(done: number, total: number): void;
+  /** Ends the study after the current step. */
+  signal?: AbortSignal;
+  /** Makes the runs elsewhere and gives their results in order. By default they are made here, one after another. */
+  runner?(runs: RunList, options: SharedOptions, hooks: StudyHooks): Promise<Results[]>;
 }

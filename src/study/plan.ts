@@ -1,7 +1,7 @@
 import { checkKeys, checkNumber, InputError, showValue } from '../core/errors.ts';
 import type { Json } from '../core/event-queue.ts';
 import type { GivenParams } from '../core/params.ts';
-import type { Scenario } from '../scenario/scenario.ts';
+import type { RunList, Scenario } from '../scenario/scenario.ts';
 import { paramsWith } from './nested.ts';
 import { type LatinHypercube, latinHypercube, MAX_RUNS } from './sampling.ts';
 import { runSeed } from './seeds.ts';
@@ -18,30 +18,6 @@ export interface StudyPlan {
   replicates?: number;
   /** Gives all cases the same seeds, so that they differ by their parameters alone. */
   commonSeeds?: boolean;
-}
-
-export interface PlannedRun {
-  /** Its place among all runs, among the cases, and among its case's replicates, each from 0. */
-  readonly run: number;
-  readonly case: number;
-  readonly replicate: number;
-  readonly seed: number;
-  /** Every parameter, defaults included. */
-  readonly params: GivenParams;
-}
-
-/** A checked plan. Runs are worked out on demand, so a large study takes no more memory than a small one. */
-export interface RunList {
-  readonly base: Scenario;
-  readonly count: number;
-  readonly replicates: number;
-  /** The parameters that the plan varies. */
-  readonly varied: readonly string[];
-  /** The values that all runs share. */
-  readonly set: GivenParams;
-  at(run: number): PlannedRun;
-  /** A run with only the values that the plan gives it beyond `set`. */
-  jobAt(run: number): Pick<PlannedRun, 'run' | 'seed' | 'params'>;
 }
 
 type Factor = readonly GivenParams[];

@@ -1,24 +1,20 @@
 import { breathe } from '../backends/cpu/platform.ts';
 import { SimulationError } from '../core/errors.ts';
-import { type Results, type Scenario, type StartOptions, startScenario } from '../scenario/scenario.ts';
+import {
+  type PlannedRun,
+  type Results,
+  type RunList,
+  type Scenario,
+  type SharedOptions,
+  type StudyHooks,
+  startScenario,
+} from '../scenario/scenario.ts';
 import { valueAt } from './nested.ts';
-import { listRuns, type PlannedRun, type RunList, type StudyPlan } from './plan.ts';
+import { listRuns, type StudyPlan } from './plan.ts';
 import { freshSeed } from './seeds.ts';
 
 export interface StudyRun extends PlannedRun {
   readonly results: Results;
-}
-
-/** What all the runs of a study share. */
-export type SharedOptions = Omit<StartOptions, 'params' | 'seed' | 'study'>;
-
-export interface StudyHooks {
-  /** Called before the first run and after each. */
-  onProgress?(done: number, total: number): void;
-  /** Ends the study after the current step. */
-  signal?: AbortSignal;
-  /** Makes the runs elsewhere and gives their results in order. By default they are made here, one after another. */
-  runner?(runs: RunList, options: SharedOptions, hooks: StudyHooks): Promise<Results[]>;
 }
 
 export interface RunStudyOptions extends SharedOptions, StudyHooks {

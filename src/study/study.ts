@@ -5,6 +5,7 @@ import type { Plot } from '../draw/plot.ts';
 import {
   type OutputFile,
   type Results,
+  type RunList,
   type Scenario,
   type ScenarioRun,
   type StartOptions,
@@ -12,7 +13,7 @@ import {
   startScenario,
 } from '../scenario/scenario.ts';
 import { paramsWith, valueAt } from './nested.ts';
-import { listRuns, type RunList, type StudyPlan } from './plan.ts';
+import { listRuns, type StudyPlan } from './plan.ts';
 import { runAll, type StudyRun } from './run-study.ts';
 import { freshSeed } from './seeds.ts';
 import { asScalar, resultColumn, type StudyRow, scalarsOf } from './table.ts';

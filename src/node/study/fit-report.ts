@@ -5,7 +5,7 @@ import type { Scenario } from '../../scenario/scenario.ts';
 import type { FitPlan, Goal } from '../../study/fit-goal.ts';
 import { type Candidate, misfitOf } from '../../study/fit-search.ts';
 import { entryOf, meanCurve } from '../../study/table.ts';
-import type { FitOutcome } from './fit.ts';
+import type { FitOutcome } from './fit-outcome.ts';
 import type { Identity } from './folder.ts';
 import { axisLabel, describeValues, failureSection, settingsSection } from './report-parts.ts';
 import type { ResultsTable } from './results-table.ts';

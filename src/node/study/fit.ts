@@ -4,6 +4,7 @@ import type { Scenario } from '../../scenario/scenario.ts';
 import { type FitPlan, type Goal, goalOf } from '../../study/fit-goal.ts';
 import { type FitRun, FitSearch, type Found, misfitOf } from '../../study/fit-search.ts';
 import { paramsWith } from '../../study/nested.ts';
+import type { FitOutcome } from './fit-outcome.ts';
 import { comparison, fitReport } from './fit-report.ts';
 import type { RunRecord } from './job.ts';
 import { modelOf } from './model.ts';
@@ -19,27 +20,6 @@ export interface FitOptions extends ExecutorOptions {
   tolerance?: number;
   /** No round starts after this many sets of values. By default 100 for each free parameter. */
   maxPoints?: number;
-}
-
-export interface FitOutcome {
-  readonly out: string;
-  readonly seed: number;
-  /** The best values of the free parameters. */
-  readonly params: Readonly<Record<string, number>>;
-  /** By linearising about the best values. Null where the data cannot give one. */
-  readonly standardErrors?: Found['standardErrors'];
-  /** For data: the root mean square of the scaled residuals. */
-  readonly misfit?: number;
-  /** For a maximum or minimum: the result, and those that are limited, at the best values. */
-  readonly results?: Readonly<Record<string, number | null>>;
-  /** Whether the search reached its tolerance, and whether the best values keep within the limits. */
-  readonly settled: boolean;
-  readonly withinLimits: boolean;
-  readonly points: number;
-  readonly runs: number;
-  readonly failed: number;
-  /** Reasons to doubt the answer. */
-  readonly cautions: readonly string[];
 }
 
 function rowsOf(scenario: Scenario, { data = [], columns }: FitPlan, { onWarning = console.warn }: FitOptions): Rows {

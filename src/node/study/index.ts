@@ -1,5 +1,6 @@
 export type { FitPlan } from '../../study/fit-goal.ts';
-export { type FitOptions, type FitOutcome, fitScenario } from './fit.ts';
+export { type FitOptions, fitScenario } from './fit.ts';
+export type { FitOutcome } from './fit-outcome.ts';
 export { localRunner } from './local-runner.ts';
 export type { ExecutorOptions, StudyProgress } from './options.ts';
 export type { SlurmOptions } from './slurm-commands.ts';

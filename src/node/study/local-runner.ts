@@ -1,7 +1,7 @@
 import { InputError, SimulationError } from '../../core/errors.ts';
-import type { Results } from '../../scenario/scenario.ts';
+import type { Results, StudyHooks } from '../../scenario/scenario.ts';
 import { casesOf } from '../../study/plan.ts';
-import { describeRun, type StudyHooks } from '../../study/run-study.ts';
+import { describeRun } from '../../study/run-study.ts';
 import { isStudy } from '../../study/study.ts';
 import { digestFiles, findScenario, modelDigest } from './model.ts';
 import { WorkerPool } from './pool.ts';

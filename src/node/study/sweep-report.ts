@@ -1,8 +1,7 @@
 import { brief } from '../../core/errors.ts';
 import type { Curve, Plot } from '../../draw/plot.ts';
 import { page, paragraph, plotGrid, section, table, tiles } from '../../io/page.ts';
-import type { Results, Scenario } from '../../scenario/scenario.ts';
-import type { RunList } from '../../study/plan.ts';
+import type { Results, RunList, Scenario } from '../../scenario/scenario.ts';
 import { studyStream } from '../../study/seeds.ts';
 import type { Tally } from '../../study/statistics.ts';
 import { entryOf, meanCurve, scalarsOf } from '../../study/table.ts';
