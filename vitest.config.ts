@@ -3,7 +3,8 @@ import { defineConfig } from 'vitest/config';
 
 const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
-const IN_BROWSER = ['tests/studio/browser.test.ts', 'tests/scenarios/studio.test.ts'];
+const IN_BROWSER = ['tests/studio/browser.test.ts', 'tests/scenarios/studio.test.ts', 'tests/**/*.browser.test.ts'];
+const LONG = 'tests/**/*.long.test.ts';
 
 export default defineConfig({
   resolve: {
@@ -18,7 +19,8 @@ export default defineConfig({
   },
   test: {
     projects: [
-      { extends: true, test: { name: 'node', include: ['tests/**/*.test.ts'], exclude: IN_BROWSER } },
+      { extends: true, test: { name: 'node', include: ['tests/**/*.test.ts'], exclude: [...IN_BROWSER, LONG] } },
+      { extends: true, test: { name: 'long', include: [LONG] } },
       { extends: true, test: { name: 'browser', include: IN_BROWSER } },
     ],
     reporters: ['default', './tests/support/totals.ts'],

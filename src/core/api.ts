@@ -1,5 +1,6 @@
 // What a model sees of the engine.
 
+import type { World } from 'bitecs';
 import type { Inputs, Range, Reduction, Rule, Step, Sum } from '../kernel/kernel.ts';
 import type { Component, FieldsOf, Term } from './component.ts';
 import type { Entity } from './entities.ts';
@@ -122,6 +123,11 @@ export interface RunOptions {
 }
 
 export interface Simulation {
+  /**
+   * The bitECS world, for bitECS's own `query`, `Not`, `Or`, `hasComponent` and `observe`. Change entities through
+   * the simulation, and read their fields from `columns`.
+   */
+  readonly world: World;
   readonly space: Space;
   readonly seed: number;
   readonly backend: 'wasm' | 'js' | 'gpu';

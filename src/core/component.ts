@@ -77,7 +77,8 @@ export function defineField(name: string, spec: number | FieldOptions): Field {
 
 /**
  * Defines a component. Each field is a default value, or options.
- * Field names are the column names of a simulation, so two components used together cannot share one.
+ * Field names are the column names of a simulation, so components that use the same name, type and unit share one
+ * column. Names that start with $ are kept for the private fields of built-in methods.
  */
 export function component<F extends string = never, const R extends readonly Component[] = []>(
   name: string,

@@ -1,18 +1,20 @@
-import * as ecs from 'bitecs';
 import { type Component, componentsIn, type Term } from './component.ts';
 import { InputError, SimulationError } from './errors.ts';
 import { Selection } from './selection.ts';
 import { type Column, MAX_ENTITIES, type Storage } from './storage.ts';
+import { World } from './world.ts';
 
 /** An entity's slot: its index in every column. It holds while the entity lives, and is then reused. */
 export type Entity = number;
 
-/** A component in one simulation. This object is what bitECS knows it by. */
+/** A component in one simulation. */
 export interface Kind {
   readonly name: string;
   /** Missing for a component met in a snapshot before the model has used it. */
   definition?: Component;
   readonly columns: Column[];
+  /** Its own default for each column, which counts where the column is shared. */
+  readonly defaults: Map<Column, number>;
   /** Every kind that comes with this one, itself included. */
   readonly bundle: Set<Kind>;
   holders: number;
@@ -29,19 +31,8 @@ export interface EntityState {
   holders: Record<string, Int32Array>;
 }
 
-const NO_LIST = { add(): void {}, delete(): void {} };
-
-/**
- * Beside its bit masks, bitECS keeps a Set of each entity's components, for relations, which are not used here.
- * That is some 260 bytes for a cell, so the lists are dropped. It ties us to one release of bitECS.
- */
-function leanWorld(index: ReturnType<typeof ecs.createEntityIndex>): ecs.World {
-  const world = ecs.createWorld(index);
-  Object.assign((world as unknown as ecs.InternalWorld)[ecs.$internal], {
-    entityComponents: { ...NO_LIST, set(): void {}, get: () => NO_LIST },
-  });
-  return world;
-}
+/** What bitECS knows a component by: its definition, or until the model has used that, the kind itself. */
+const keyOf = (kind: Kind): object => kind.definition ?? kind;
 
 /** Which entities exist and which components they hold. Every change here is immediate. */
 export class Entities {
@@ -49,8 +40,9 @@ export class Entities {
   readonly kinds = new Map<string, Kind>();
   /** Held by every entity that has joined the simulation. */
   readonly living = this.kindNamed('');
-  #index = ecs.createEntityIndex();
-  #world = leanWorld(this.#index);
+  readonly world = new World(this.living);
+  /** Whether any two components share a field. */
+  sharesFields = false;
   readonly #selections = new Map<string, Selection>();
 
   constructor(readonly storage: Storage) {}
@@ -67,7 +59,21 @@ export class Entities {
     }
     for (const other of required) this.require(kind, this.register(other));
     kind.columns.push(...component.fields.map((field) => this.storage.define(field, kind.name, component.internal)));
+    kind.columns.forEach((column, k) => {
+      kind.defaults.set(
+        column,
+        column.owner === kind.name && !column.isShared ? column.initial : component.fields[k].default,
+      );
+      this.sharesFields ||= column.isShared === true;
+    });
+    // Entities from a snapshot may hold it already.
+    const holders = kind.holders > 0 ? Array.from(this.world.query([kind])) : [];
     kind.definition = component;
+    if (!component.name.startsWith('$') || !component.internal) this.world.declare(component, component.internal);
+    for (const entity of holders) {
+      this.world.remove(entity, kind);
+      this.world.add(entity, component);
+    }
     return kind;
   }
 
@@ -86,12 +92,12 @@ export class Entities {
 
   /** A slot with a new lasting id and default values, which no query sees until it is given `living`. */
   create(): Entity {
-    if (this.#index.aliveCount >= MAX_ENTITIES || this.nextId >= 2 ** 31) {
+    if (this.world.size >= MAX_ENTITIES || this.nextId >= 2 ** 31) {
       throw new SimulationError(
         `A simulation holds at most ${MAX_ENTITIES} entities at once, and 2^31 in all. Stop the run earlier.`,
       );
     }
-    const entity = ecs.addEntity(this.#world);
+    const entity = this.world.create();
     this.storage.reset(entity);
     this.storage.ids.array[entity] = this.nextId++;
     return entity;
@@ -102,7 +108,7 @@ export class Entities {
   }
 
   has(entity: Entity, kind: Kind): boolean {
-    return ecs.hasComponent(this.#world, entity, kind.definition?.internal ? this.living : kind);
+    return this.world.has(entity, kind.definition?.internal ? this.living : keyOf(kind));
   }
 
   matches(entity: Entity, terms: readonly Term[]): boolean {
@@ -111,15 +117,14 @@ export class Entities {
   }
 
   attach(entity: Entity, kind: Kind): void {
-    if (kind.definition?.internal || !ecs.addComponent(this.#world, entity, kind)) return;
+    if (kind.definition?.internal || !this.world.add(entity, keyOf(kind))) return;
     kind.holders++;
     kind.changes++;
   }
 
   detach(entity: Entity, kind: Kind): void {
-    if (!ecs.hasComponent(this.#world, entity, kind)) return;
-    ecs.removeComponent(this.#world, entity, kind);
-    ecs.commitRemovals(this.#world);
+    if (kind.definition?.internal || !this.has(entity, kind)) return;
+    this.world.remove(entity, keyOf(kind));
     kind.holders--;
     kind.changes++;
   }
@@ -127,7 +132,7 @@ export class Entities {
   kindsOf(entity: Entity): Kind[] {
     const held: Kind[] = [];
     for (const kind of this.kinds.values())
-      if (kind.holders > 0 && ecs.hasComponent(this.#world, entity, kind)) held.push(kind);
+      if (kind.holders > 0 && this.world.has(entity, keyOf(kind))) held.push(kind);
     return held;
   }
 
@@ -136,8 +141,7 @@ export class Entities {
       kind.holders--;
       kind.changes++;
     }
-    ecs.removeEntity(this.#world, entity);
-    ecs.commitRemovals(this.#world);
+    this.world.destroy(entity);
     this.storage.overwrite(this.storage.ids, entity, -1);
   }
 
@@ -156,9 +160,10 @@ export class Entities {
     let selection = this.#selections.get(key);
     if (!selection) {
       const needed = held.length > 0 ? held : [this.living];
-      const terms = lacked.length > 0 ? [...needed, ecs.Not(...lacked)] : [...needed];
+      const query = (): ArrayLike<number> =>
+        this.world.query(needed.map(keyOf), lacked.filter((kind) => !kind.definition?.internal).map(keyOf));
       // A lacked component changes with unrelated entities too, which costs a refresh and no more.
-      selection = new Selection(key, this.storage, [...needed, ...lacked], () => ecs.query(this.#world, terms));
+      selection = new Selection(key, this.storage, [...needed, ...lacked], query);
       this.#selections.set(key, selection);
     }
     return selection;
@@ -168,7 +173,7 @@ export class Entities {
     const kinds = [...this.kinds.values()].filter((kind) => kind.holders > 0);
     return {
       nextId: this.nextId,
-      freeSlots: Int32Array.from(this.#index.dense.slice(this.#index.aliveCount)),
+      freeSlots: this.world.freeSlots,
       holders: Object.fromEntries(kinds.map((kind) => [kind.name, this.selectKinds([kind]).refresh().members.slice()])),
     };
   }
@@ -176,17 +181,14 @@ export class Entities {
   /** Rebuilds the world, with the same slots in use and the same ones next in line. */
   restore({ nextId, freeSlots, holders }: EntityState, slots: number): void {
     this.nextId = nextId;
-    this.#index = ecs.createEntityIndex();
-    this.#world = leanWorld(this.#index);
-    for (let slot = 1; slot < slots; slot++) ecs.addEntity(this.#world);
-    for (let k = freeSlots.length - 1; k >= 0; k--) ecs.removeEntity(this.#world, freeSlots[k]);
+    this.world.reset(slots, freeSlots);
     for (const kind of this.kinds.values()) {
       kind.holders = 0;
       kind.changes++;
     }
     for (const [name, members] of Object.entries(holders)) {
       const kind = this.kindNamed(name);
-      for (const entity of members) ecs.addComponent(this.#world, entity, kind);
+      for (const entity of members) this.world.add(entity, keyOf(kind));
       kind.holders = members.length;
     }
   }
@@ -194,7 +196,7 @@ export class Entities {
   kindNamed(name: string): Kind {
     let kind = this.kinds.get(name);
     if (!kind) {
-      kind = { name, columns: [], bundle: new Set(), holders: 0, changes: 0 };
+      kind = { name, columns: [], defaults: new Map(), bundle: new Set(), holders: 0, changes: 0 };
       kind.bundle.add(kind);
       this.kinds.set(name, kind);
     }

@@ -20,8 +20,9 @@ export class Hooks {
   constructor(
     private readonly entities: Entities,
     dimensions: number,
+    warn: (message: string) => void,
   ) {
-    this.lifecycle = new Lifecycle(entities, dimensions, (departure) => {
+    this.lifecycle = new Lifecycle(entities, dimensions, warn, (departure) => {
       for (const hook of this.losses.all) {
         if (entities.has(departure.entity, hook.kind)) this.scope.call(hook, { ...departure, cause: departure.reason });
       }

@@ -54,6 +54,7 @@ export class Lifecycle {
   constructor(
     private readonly entities: Entities,
     dimensions: number,
+    private readonly warn: (message: string) => void,
     private readonly onDeparture: (departure: Departure) => void,
   ) {
     this.links = new LinkIndex(entities);
@@ -86,6 +87,7 @@ export class Lifecycle {
     const [preset, given] = [presets && this.check.columns(kinds, presets), this.check.columns(kinds, values)];
     this.check.ends(kinds, values);
     const entity = this.entities.create();
+    this.#startShared(entity, kinds, []);
     for (const column of preset ?? []) column.array[entity] = presets?.[column.field.name] as number;
     return this.#enlist(
       entity,
@@ -127,6 +129,7 @@ export class Lifecycle {
       loss.resets = false;
       this.#reset(entity, loss.kind);
     }
+    this.#startShared(entity, kinds, held);
     for (const column of columns) this.entities.storage.overwrite(column, entity, values[column.field.name] as number);
     const gain = { cause, given: columns.map(({ field }) => field.name), kinds, isBirth: false };
     this.#request({ type: 'gain', entity, time, gain }, [...held, ...kinds]);
@@ -150,7 +153,7 @@ export class Lifecycle {
 
   set(entity: Entity, column: Column, value: number): void {
     this.check.entity(entity);
-    this.check.value(column, value);
+    this.check.value(column, value, column.isShared ? this.intendedKinds(entity) : []);
     if (column.field.type === 'entity') {
       throw new InputError(`The end "${column.field.name}" of a link is fixed. Destroy the link and spawn another.`);
     }
@@ -160,7 +163,10 @@ export class Lifecycle {
   setDefaults(kind: Kind, values: Values): void {
     const { entities } = this;
     for (const column of this.check.columns([...kind.bundle], values)) {
-      column.initial = values[column.field.name] as number;
+      const value = values[column.field.name] as number;
+      for (const part of kind.bundle) if (part.columns.includes(column)) part.defaults.set(column, value);
+      if (column.isShared) continue;
+      column.initial = value;
       // An entity that is given the component later takes what its column holds by then.
       const owner = entities.kinds.get(column.owner) as Kind;
       for (let entity = 1; entity < entities.storage.end; entity++) {
@@ -241,7 +247,29 @@ export class Lifecycle {
   }
 
   #reset(entity: Entity, kind: Kind): void {
-    for (const column of kind.columns) this.entities.storage.overwrite(column, entity, column.initial);
+    for (const column of kind.columns) {
+      const isKept =
+        column.isShared && this.intendedKinds(entity).some((other) => other !== kind && other.columns.includes(column));
+      if (!isKept) this.entities.storage.overwrite(column, entity, column.initial);
+    }
+  }
+
+  /** A shared field starts at the default of the first component that brings it to the entity. */
+  #startShared(entity: Entity, gained: readonly Kind[], held: readonly Kind[]): void {
+    if (!this.entities.sharesFields) return;
+    const holders = [...held, ...gained];
+    for (const kind of gained) {
+      for (const column of kind.columns.filter(({ isShared }) => isShared)) {
+        const first = holders.find(({ columns }) => columns.includes(column)) as Kind;
+        if (first === kind) this.entities.storage.overwrite(column, entity, kind.defaults.get(column) as number);
+        else if (column.field.unit === '') {
+          this.warn(
+            `An entity has both ${first.name} and ${kind.name}, so the two have one "${column.field.name}" between them. ` +
+              'If they are different quantities, rename one. If not, give both a unit, such as "1".',
+          );
+        }
+      }
+    }
   }
 
   #removeEntities(doomed: Map<Entity, Departure>): void {

@@ -80,7 +80,7 @@ export class Engine implements api.Simulation {
     const warn = (message: string): void => this.warn(message);
     const storage = new Storage(new Heap(), precision);
     const entities = new Entities(storage);
-    const hooks = new Hooks(entities, dimensions);
+    const hooks = new Hooks(entities, dimensions, warn);
     const events = new Events(entities, clock, hooks);
     const streams = new Streams(seed, storage, dimensions);
     const programs = new Programs({ space, precision });
@@ -173,6 +173,10 @@ export class Engine implements api.Simulation {
 
   set profiling(profiling: boolean) {
     this.#runner.profiling = profiling;
+  }
+
+  get world(): api.Simulation['world'] {
+    return this.#entities.world.open();
   }
 
   get isRunning(): boolean {

@@ -22,7 +22,14 @@ export interface Snapshot {
   readonly clock: ClockState;
   readonly entities: EntityState;
   /** Each has one value for each slot, slot 0 included. */
-  readonly columns: readonly { field: Field; owner: string; internal: boolean; initial: number; values: Numbers }[];
+  readonly columns: readonly {
+    field: Field;
+    owner: string;
+    internal: boolean;
+    initial: number;
+    isShared?: boolean;
+    values: Numbers;
+  }[];
   readonly events: {
     readonly resolution: number;
     /** In heap order. */

@@ -9,6 +9,7 @@ import { copyData } from './plain-data.ts';
 import type { Streams } from './random.ts';
 import { checkSnapshot } from './snapshot-check.ts';
 import type { Snapshot } from './snapshot-format.ts';
+import { canShare } from './storage.ts';
 import type { Systems } from './systems.ts';
 import type { SharedArray } from './workspace.ts';
 
@@ -34,8 +35,8 @@ export function takeSnapshot(parts: Stateful): Snapshot {
     dimensions,
     clock: clock.save(),
     entities: entities.save(),
-    columns: storage.all.map(({ field, owner, internal, initial, array }) => {
-      return { field, owner, internal, initial, values: array.slice(0, storage.end) };
+    columns: storage.all.map(({ field, owner, internal, initial, isShared, array }) => {
+      return { field, owner, internal, initial, ...(isShared && { isShared }), values: array.slice(0, storage.end) };
     }),
     events: {
       resolution,
@@ -82,9 +83,12 @@ function checkFit({ dimensions, entities: { storage }, arrays, states }: Statefu
     const array = arrays.get(name) ?? values;
     if (array.length !== values.length || array.constructor !== values.constructor) throw misfit(`array "${name}"`);
   }
-  for (const { field, owner } of snapshot.columns) {
+  for (const { field, owner, internal, isShared } of snapshot.columns) {
     const column = storage.find(field.name);
-    if (column && (column.owner !== owner || column.field.type !== field.type)) throw misfit(`field "${field.name}"`);
+    const fits =
+      !column ||
+      (column.owner === owner ? column.field.type === field.type : isShared && canShare(column, field, internal));
+    if (!fits) throw misfit(`field "${field.name}"`);
   }
   for (const [name, state] of Object.entries(snapshot.states))
     if (Array.isArray(states.get(name)?.value ?? state) !== Array.isArray(state)) throw misfit(`state "${name}"`);

@@ -17,7 +17,8 @@ export function hashState(entities: Entities, time: number): string {
     let total = hashWords(seed, new Int32Array(Float64Array.of(time).buffer));
     for (const kind of entities.kinds.values()) {
       if (kind.holders === 0) continue;
-      const columns = storage.all.filter(({ owner }) => owner === kind.name).map((column) => storage.expose(column));
+      const own = kind.definition ? kind.columns : storage.all.filter(({ owner }) => owner === kind.name);
+      const columns = own.map((column) => storage.expose(column));
       const words = columns.map(
         ({ buffer, byteOffset, byteLength }) => new Int32Array(buffer, byteOffset, byteLength / 4),
       );

@@ -14,9 +14,11 @@ const QUARANTINE_BYTES = 1 << 20;
 /** One field's values, indexed by slot. */
 export interface Column {
   readonly field: Field;
-  /** The component that it belongs to. */
+  /** The first component that declared it. */
   readonly owner: string;
   readonly internal: boolean;
+  /** Whether another component has declared it too. */
+  isShared?: boolean;
   /** The value that a new entity starts with. */
   initial: number;
   array: Numbers;
@@ -37,6 +39,21 @@ export interface Mirror {
   /** The host has set every field of this slot. */
   reset(slot: number): void;
 }
+
+/** Whether another component's declaration of a field means the same quantity. */
+export function canShare(column: Column, field: Field, internal: boolean): boolean {
+  const known = column.field;
+  return (
+    !internal &&
+    !column.internal &&
+    !field.rate &&
+    !known.rate &&
+    field.type === known.type &&
+    field.unit === known.unit
+  );
+}
+
+const describe = ({ type, unit }: Field): string => `${type}, ${unit ? `in ${unit}` : 'with no unit'}`;
 
 /** The typed-array columns of one simulation, by field name. */
 export class Storage {
@@ -60,10 +77,12 @@ export class Storage {
   define(field: Field, owner: string, internal: boolean): Column {
     const existing = this.#byName.get(field.name);
     if (existing?.owner === owner && existing.field.type === field.type) return existing;
+    if (existing && canShare(existing, field, internal)) return Object.assign(existing, { isShared: true });
     if (existing) {
       throw new InputError(
-        `Components ${existing.owner} and ${owner} both have a field "${field.name}". ` +
-          'Fields are the columns of one table, so rename one of them.',
+        `Components ${existing.owner} and ${owner} both have a field "${field.name}" (${describe(existing.field)}; ` +
+          `${describe(field)}). They can share it if its type and unit agree, and it is not internal and has no rate. ` +
+          'Otherwise rename one of them.',
       );
     }
     const column = { field, owner, internal, initial: field.default, array: this.#allocate(field), version: 0 };

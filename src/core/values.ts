@@ -28,19 +28,23 @@ export class ValueChecks {
     for (const name in values) {
       if (values[name] === undefined) continue;
       const column = this.entities.storage.column(name);
-      const owner = this.entities.kinds.get(column.owner) as Kind;
-      if (!column.internal && column.owner !== '' && !kinds.includes(owner)) {
+      if (
+        !column.internal &&
+        column.owner !== '' &&
+        !kinds.some((kind) => kind.columns.includes(column) || kind.name === column.owner)
+      ) {
         throw new InputError(
           `Field "${name}" belongs to ${column.owner}, which this entity is not given. Add that component.`,
         );
       }
-      this.value(column, values[name]);
+      this.value(column, values[name], kinds);
       columns.push(column);
     }
     return columns;
   }
 
-  value({ field, owner }: Column, value: number): void {
+  /** Of a shared column, the bounds that hold are those of the entity's own `kinds`. */
+  value({ field, owner, isShared }: Column, value: number, kinds: readonly Kind[]): void {
     if (owner === '') throw new InputError('Lasting ids are given by the engine and cannot be set.');
     if (field.type === 'entity') this.entity(value);
     else if (
@@ -49,7 +53,10 @@ export class ValueChecks {
       const realBounds = this.entities.storage.precision === 'f32' ? F32_BOUNDS : {};
       checkNumber(`Field "${field.name}"`, value, field.type === 'int' ? INT_BOUNDS : realBounds);
     }
-    if (field.bounds) checkNumber(`Field "${field.name}"`, value, field.bounds);
+    if (isShared) {
+      for (const { name, bounds } of kinds.flatMap(({ definition }) => definition?.fields ?? []))
+        if (bounds && name === field.name) checkNumber(`Field "${name}"`, value, bounds);
+    } else if (field.bounds) checkNumber(`Field "${field.name}"`, value, field.bounds);
     if (field.depth && this.dimensions === 2 && value !== 0) {
       throw new InputError(
         `Field "${field.name}" must be 0 in a 2D simulation; got ${value}. Set space.dimensions to 3.`,

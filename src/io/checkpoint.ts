@@ -5,6 +5,7 @@ import { checkSnapshot, isCount, isRecord, isRecordOf } from '../core/snapshot-c
 import type { Snapshot } from '../core/snapshot-format.ts';
 import { type Scenario, type ScenarioRun, type StartOptions, startScenario } from '../scenario/scenario.ts';
 import { bytesOf, joinPieces } from './bytes.ts';
+import { fromFormat1 } from './checkpoint-migration.ts';
 import { crc32 } from './crc32.ts';
 import { pack, unpack } from './packing.ts';
 
@@ -20,7 +21,6 @@ export interface Checkpoint {
 }
 
 const MAGIC = 'cytoforge-checkpoint';
-/** Format 2 adds the optional parts of a snapshot, so format 1 reads as it is. */
 const VERSION = 2;
 /** Offsets in the header, which is little-endian. The checksum covers all that follows it. */
 const AT = { version: 20, checksum: 24, treeBytes: 28, totalBytes: 32, tree: 40 };
@@ -85,7 +85,7 @@ export function decodeCheckpoint(bytes: Uint8Array, name = 'The file'): Checkpoi
   }
   if (!isDescribed(found)) throw new InputError(`${name} is corrupt: there is a fault in its description of the run.`);
   checkSnapshot(found.snapshot, name);
-  return found;
+  return version === 1 ? { ...found, snapshot: fromFormat1(found.snapshot) } : found;
 }
 
 function isInputFile(file: InputFile): boolean {

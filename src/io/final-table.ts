@@ -13,11 +13,19 @@ export function* finalTable(sim: Simulation, labels: ViewHints['labels'] = {}): 
   if (!position) return yield 'id,x,y,z\n';
   const held = sim.components.filter((other) => other !== position && sim.count(position, other) > 0);
   const { id } = sim.columns(position);
+  const holdersOf = new Map<string, Uint8Array>();
   const columns = [position, ...held].flatMap((component) => {
-    const holds = membership(sim.query(component), id.length);
-    if (component.fields.length === 0)
-      return [{ name: component.name, text: (entity: number) => String(holds[entity]) }];
+    const own = membership(sim.query(component), id.length);
+    if (component.fields.length === 0) return [{ name: component.name, text: (entity: number) => String(own[entity]) }];
     return component.fields.flatMap(({ name, type }) => {
+      // Components that share a field share its column of the table.
+      const shared = holdersOf.get(name);
+      if (shared) {
+        for (const entity of sim.query(component)) shared[entity] = 1;
+        return [];
+      }
+      const holds = own.slice();
+      holdersOf.set(name, holds);
       const values = sim.columns(component)[name];
       const isSingle = type === 'real' && sim.precision === 'f32';
       const text = (entity: number): string => {

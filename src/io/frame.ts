@@ -65,7 +65,9 @@ function fieldsOf(sim: Simulation, slots: Int32Array, id: ArrayLike<number>, exc
       const Type = type === 'real' ? Real : isWhole ? Int32Array : Float64Array;
       const values = gather(new Type(length), slots, sim.columns(component)[name]);
       if (type === 'entity') gather(values, values, id);
-      if (!isWhole) for (let k = 0; k < length; k++) if (!holds[k]) values[k] = Number.NaN;
+      // Another component may share the field.
+      const shared = found.get(name);
+      if (!isWhole) for (let k = 0; k < length; k++) if (!holds[k]) values[k] = shared?.[k] ?? Number.NaN;
       found.set(name, values);
     }
   }

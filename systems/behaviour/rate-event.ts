@@ -48,12 +48,12 @@ function addRateEvent(sim: Simulation, name: string, options: ParamValues<typeof
   const kernel = { name, over: [...over, Clocks, Clock], params };
   // A clock that was restarted before this span began has that lag to make up.
   const begin = rule({ ...kernel, inputs: ['taken', 'previous', 'collected'] }, (entity, p, step) => {
-    const hasJumped = entity.clockNoticed > step.previous;
+    const hasJumped = entity.$clockNoticed > step.previous;
     const isFresh = hasJumped || entity[p.field.seen] !== step.previous;
     if (isFresh) entity[p.field.left] = -Math.log(step.random());
     if (isFresh || step.collected) entity[p.field.mark] = p.NOT_DUE;
     entity[p.field.first] = p.checked(p.rate(entity as never, p.own as never, step), step);
-    entity[p.field.lag] = hasJumped ? Math.max(step.time - entity.clockStart, 0) : 0;
+    entity[p.field.lag] = hasJumped ? Math.max(step.time - entity.$clockStart, 0) : 0;
     entity[p.field.seen] = step.taken;
   });
   const finish = rule(kernel, (entity, p, step) => {
@@ -110,8 +110,8 @@ function addRateEvent(sim: Simulation, name: string, options: ParamValues<typeof
     alarm,
     ({ entity, time, payload: begunAt }) => {
       // An earlier event may have changed the entity since this one was found.
-      const start = sim.get(entity, 'clockStart');
-      const isVoid = sim.get(entity, 'clockNoticed') > begunAt && start <= time;
+      const start = sim.get(entity, '$clockStart');
+      const isVoid = sim.get(entity, '$clockNoticed') > begunAt && start <= time;
       if (isVoid || !matches(sim, entity, over)) return;
       restartClocks(sim, entity, Math.max(time, start));
       sim.schedule(kind, time, { entity, payload });

@@ -16,7 +16,7 @@ import {
 export type LengthTension = readonly (readonly [relativeLength: number, share: number])[];
 
 /** Tension over length, so that each end gets its force without a root. */
-const Pull = component('Pull', { bondPull: 0 }, { internal: true });
+const Pull = component('$Pull', { $bondPull: 0 }, { internal: true });
 
 interface Variant {
   readonly isBreakable: boolean;
@@ -73,7 +73,7 @@ function tensionKernel({ space }: Simulation, variant: Variant, table: LengthTen
       tension *= 1 - bond.bondDamage;
     }
     bond.bondTension = tension;
-    bond.bondPull = tension * perLength;
+    bond.$bondPull = tension * perLength;
   });
 }
 
@@ -121,9 +121,9 @@ function variantsInUse(sim: Simulation): Variant[] {
   return counts.flatMap((count, k) => (count > 0 ? [{ isBreakable: k % 2 === 1, isFibre: k > 1, hasDashpot }] : []));
 }
 
-const PulledBond = component('PulledBond', {}, { requires: [Bond, Pull], internal: true });
+const PulledBond = component('$PulledBond', {}, { requires: [Bond, Pull], internal: true });
 
 export const bondForces = linkSum(
   { name: 'bond-forces', over: [Position, Force], links: PulledBond, accumulate: true },
-  ({ dx, dy, dz, link }) => ({ fx: link.bondPull * dx, fy: link.bondPull * dy, fz: link.bondPull * dz }),
+  ({ dx, dy, dz, link }) => ({ fx: link.$bondPull * dx, fy: link.$bondPull * dy, fz: link.$bondPull * dz }),
 );

@@ -1,7 +1,7 @@
 import { component, type Entity, type Simulation } from '../../src/engine.ts';
 
 /** When an entity last changed by a jump, and how many steps had been taken when that was handled. */
-export const Clocks = component('Clocks', { clockStart: 0, clockNoticed: { type: 'int' } }, { internal: true });
+export const Clocks = component('$Clocks', { $clockStart: 0, $clockNoticed: { type: 'int' } }, { internal: true });
 
 /**
  * Tells the entity's rate events that their rates jumped at `time`, so that they start afresh from then.
@@ -9,5 +9,5 @@ export const Clocks = component('Clocks', { clockStart: 0, clockNoticed: { type:
  */
 export function restartClocks(sim: Simulation, entity: Entity, time: number): void {
   sim.register(Clocks);
-  sim.set(entity, { clockStart: time, clockNoticed: sim.steps });
+  sim.set(entity, { $clockStart: time, $clockNoticed: sim.steps });
 }

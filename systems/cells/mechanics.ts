@@ -22,7 +22,7 @@ type Sized = Readonly<View<'radius' | 'type'>>;
 export type AdhesionTable = readonly (readonly number[])[];
 
 /** The sum of the repulsions on a cell. It is internal, so that the force sum shares its list with other sums. */
-const Load = component('Load', { compressiveLoad: 0 }, { internal: true });
+const Load = component('$Load', { $compressiveLoad: 0 }, { internal: true });
 
 interface Constants {
   formula: ForceLaw['formula'];
@@ -65,11 +65,11 @@ export function reachOf({ range, diameter, options }: ForceLaw): Range<'radius'>
 function addPressure(sim: Simulation, forces: Sum<never>): void {
   sim.require(Cell, Pressure);
   const clear = rule({ name: 'clear-pressure', over: [Cell, Load] }, (cell) => {
-    cell.compressiveLoad = 0;
+    cell.$compressiveLoad = 0;
   });
   const params = { dimensions: sim.space.dimensions };
   const press = rule({ name: 'pressure', over: [Pressure, Load], params }, (cell, { dimensions }) => {
-    cell.pressure = cell.compressiveLoad / (2 * (dimensions - 1) * Math.PI * cell.radius ** (dimensions - 1));
+    cell.pressure = cell.$compressiveLoad / (2 * (dimensions - 1) * Math.PI * cell.radius ** (dimensions - 1));
   });
   sim.addSystem(clear, { phase: 'neighbours' });
   sim.addSystem(press, { phase: 'correction' });
@@ -141,7 +141,7 @@ export function addMechanics(sim: Simulation, law: ForceLaw, table: AdhesionTabl
     (pair, p, a, b) => {
       const perLength = p.tension(pair.r, p, a, b);
       const force = p.along(pair, perLength);
-      return p.pressure ? { ...force, compressiveLoad: Math.max(-perLength, 0) * pair.r } : force;
+      return p.pressure ? { ...force, $compressiveLoad: Math.max(-perLength, 0) * pair.r } : force;
     },
   );
   sim.addSystem(forces, { phase: 'force' });

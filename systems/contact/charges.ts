@@ -56,9 +56,9 @@ function addGyration(sim: Simulation, field: readonly number[]): void {
   });
   // Leapfrog reports velocities from their change over the kick, which must take in the first half of the turn.
   const turnBack = rule({ ...shared, over: [Charge, Lead] }, (ion, p, { span }) => {
-    const before = [ion.velocityLeadX, ion.velocityLeadY, ion.velocityLeadZ];
+    const before = [ion.$velocityLeadX, ion.$velocityLeadY, ion.$velocityLeadZ];
     const angle = (ion.charge / ion.mass) * p.strength * span;
-    [ion.velocityLeadX, ion.velocityLeadY, ion.velocityLeadZ] = p.turned(before, p.axis, angle);
+    [ion.$velocityLeadX, ion.$velocityLeadY, ion.$velocityLeadZ] = p.turned(before, p.axis, angle);
   });
   // An adaptive kick may shorten the step after the first half has been turned.
   let firstSpan = 0;

@@ -4,7 +4,7 @@ import { Collider } from '../../components/collider.ts';
 import { component, type Pair, type View } from '../../src/engine.ts';
 
 /** 1 / mass, or 0 for an obstacle, and (1 - poisson^2) / modulus. Both add up over a pair. */
-export const Yielding = component('Yielding', { inverseMass: 0, contactCompliance: 0 }, { internal: true });
+export const Yielding = component('$Yielding', { $inverseMass: 0, $contactCompliance: 0 }, { internal: true });
 
 export type ContactModel = 'hertz' | 'impulse';
 
@@ -12,7 +12,7 @@ export const COLLIDERS = [Collider, Yielding] as const;
 /** Hard spheres have few neighbours, so a thick skin adds few pairs. At 0.41 it would reach across a square packing. */
 export const OVERLAPPING = { range: { field: 'radius', times: 1 }, skin: 0.35 } as const;
 
-export type Ball = View<'x' | 'y' | 'z' | 'vx' | 'vy' | 'vz' | 'radius' | 'inverseMass' | 'contactCompliance'>;
+export type Ball = View<'x' | 'y' | 'z' | 'vx' | 'vy' | 'vz' | 'radius' | '$inverseMass' | '$contactCompliance'>;
 
 /** A plane, with the unit normal that points into it and its distance from the origin along that. */
 export interface Plane {

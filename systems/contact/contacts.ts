@@ -76,9 +76,9 @@ function prepare(
   compliance: typeof complianceOf,
   step: RuleStep,
 ): void {
-  ball.inverseMass = inverseMass;
-  ball.contactCompliance = compliance(ball.contactModulus, ball.contactPoisson);
-  if (!(ball.contactModulus > 0 && ball.contactCompliance > 0 && inverseMass >= 0)) {
+  ball.$inverseMass = inverseMass;
+  ball.$contactCompliance = compliance(ball.contactModulus, ball.contactPoisson);
+  if (!(ball.contactModulus > 0 && ball.$contactCompliance > 0 && inverseMass >= 0)) {
     step.fail('a Collider needs a mass and a contactModulus above 0, and a contactPoisson between -1 and 1.');
   }
 }

@@ -24,8 +24,8 @@ export function addHertzContact(sim: Simulation, law: ContactLaw): void {
     (pair, p, a, b) => {
       const touch = p.touchOfPair(pair, a, b, p);
       const radius = (a.radius * b.radius) / (a.radius + b.radius);
-      const compliance = a.contactCompliance + b.contactCompliance;
-      const push = p.hertzForce(touch, radius, compliance, a.inverseMass + b.inverseMass, p.damping);
+      const compliance = a.$contactCompliance + b.$contactCompliance;
+      const push = p.hertzForce(touch, radius, compliance, a.$inverseMass + b.$inverseMass, p.damping);
       const [fx, fy, fz] = p.reaction(touch, push, p.friction * Math.abs(push), p.leastSlip);
       return { fx, fy, fz };
     },
@@ -37,7 +37,7 @@ export function addHertzContact(sim: Simulation, law: ContactLaw): void {
       const wall = p.walls[k];
       const touch = p.touchOfWall(wall, ball, p);
       if (touch.overlap > 0) {
-        const push = p.hertzForce(touch, ball.radius, ball.contactCompliance, ball.inverseMass, wall.damping);
+        const push = p.hertzForce(touch, ball.radius, ball.$contactCompliance, ball.$inverseMass, wall.damping);
         const [fx, fy, fz] = p.reaction(touch, push, wall.friction * Math.abs(push), p.leastSlip);
         ball.fx += fx;
         ball.fy += fy;

@@ -3,14 +3,14 @@ import { vectorFields } from '../motion/motion.ts';
 import { type Ball, COLLIDERS, COLLISION_HELPERS, type ContactLaw, OVERLAPPING, type Touch } from './collision.ts';
 
 /** How many collisions a sphere is in at once, and the sum of their impulses. */
-const Impacts = component('Impacts', { impactCount: 0, ...vectorFields('impulse') }, { internal: true });
+const Impacts = component('$Impacts', { $impactCount: 0, ...vectorFields('$impulse') }, { internal: true });
 
 /** A collision lasts this share of a step. */
 const DURATION = 0.01;
 
 /** A kernel helper: the acceleration that the other forces give a sphere along a normal. */
 function accelerationAlong({ normal }: Touch, ball: Ball & View<'fx' | 'fy' | 'fz'>): number {
-  return (ball.fx * normal[0] + ball.fy * normal[1] + ball.fz * normal[2]) * ball.inverseMass;
+  return (ball.fx * normal[0] + ball.fy * normal[1] + ball.fz * normal[2]) * ball.$inverseMass;
 }
 
 /**
@@ -41,11 +41,11 @@ export function addImpulseContact(sim: Simulation, law: ContactLaw): void {
       const touch = p.touchOfPair(pair, a, b, p);
       const gain = dt * (p.accelerationAlong(touch, a) - p.accelerationAlong(touch, b));
       const lost = p.speedLost(touch, gain, p.restitution, p.duration);
-      if (p.isCounting) return { impactCount: lost > 0 ? 1 : 0 };
-      const inverseMass = a.impactCount * a.inverseMass + b.impactCount * b.inverseMass;
+      if (p.isCounting) return { $impactCount: lost > 0 ? 1 : 0 };
+      const inverseMass = a.$impactCount * a.$inverseMass + b.$impactCount * b.$inverseMass;
       const [push, drag] = p.impulsesOf(touch, lost, inverseMass, p.friction);
-      const [impulseX, impulseY, impulseZ] = p.reaction(touch, push, drag, p.leastSlip);
-      return { impulseX, impulseY, impulseZ };
+      const [$impulseX, $impulseY, $impulseZ] = p.reaction(touch, push, drag, p.leastSlip);
+      return { $impulseX, $impulseY, $impulseZ };
     });
   const walls = (name: string, isCounting: boolean) =>
     rule({ ...shared, name, params: { ...params, isCounting } }, (ball, p, { dt }) => {
@@ -54,21 +54,21 @@ export function addImpulseContact(sim: Simulation, law: ContactLaw): void {
         const touch = p.touchOfWall(wall, ball, p);
         if (touch.overlap > 0) {
           const lost = p.speedLost(touch, dt * p.accelerationAlong(touch, ball), wall.restitution, p.duration);
-          if (p.isCounting) ball.impactCount += lost > 0 ? 1 : 0;
+          if (p.isCounting) ball.$impactCount += lost > 0 ? 1 : 0;
           else {
-            const [push, drag] = p.impulsesOf(touch, lost, ball.impactCount * ball.inverseMass, wall.friction);
+            const [push, drag] = p.impulsesOf(touch, lost, ball.$impactCount * ball.$inverseMass, wall.friction);
             const [x, y, z] = p.reaction(touch, push, drag, p.leastSlip);
-            ball.impulseX += x;
-            ball.impulseY += y;
-            ball.impulseZ += z;
+            ball.$impulseX += x;
+            ball.$impulseY += y;
+            ball.$impulseZ += z;
           }
         }
       }
     });
   const apply = rule({ ...shared, name: 'apply-impulses' }, (ball) => {
-    ball.vx += ball.impulseX * ball.inverseMass;
-    ball.vy += ball.impulseY * ball.inverseMass;
-    ball.vz += ball.impulseZ * ball.inverseMass;
+    ball.vx += ball.$impulseX * ball.$inverseMass;
+    ball.vy += ball.$impulseY * ball.$inverseMass;
+    ball.vz += ball.$impulseZ * ball.$inverseMass;
   });
   const counting = [pairs('count-impacts', true), walls('count-wall-impacts', true)];
   for (const kernel of [...counting, pairs('contact-pairs', false), walls('contact-walls', false), apply]) {

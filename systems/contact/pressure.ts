@@ -14,13 +14,13 @@ import { vectorFields } from '../motion/motion.ts';
 const END = { type: 'entity' } as const;
 
 // The ends are internal, so that facets, which outlast the bonds along them, are not drawn.
-const EdgeEnds = component('EdgeEnds', { edgeFrom: END, edgeTo: END }, { internal: true });
-const FaceEnds = component('FaceEnds', { facetA: END, facetB: END, facetC: END }, { internal: true });
+const EdgeEnds = component('$EdgeEnds', { $edgeFrom: END, $edgeTo: END }, { internal: true });
+const FaceEnds = component('$FaceEnds', { $facetA: END, $facetB: END, $facetC: END }, { internal: true });
 const LoadedEdge = component('LoadedEdge', {}, { requires: [EdgeEnds] });
 const LoadedFace = component('LoadedFace', {}, { requires: [FaceEnds] });
 
 /** The sum of the outward normals of a point's facets, each as long as its facet is large. */
-const Outward = component('Outward', vectorFields('outward'), { internal: true });
+const Outward = component('$Outward', vectorFields('$outward'), { internal: true });
 
 const over = [Pressurised, Outward] as const;
 const name = 'pressure-normals';
@@ -28,11 +28,11 @@ const name = 'pressure-normals';
 /** Over a point's two edges this adds up to the chord between its neighbours, turned clockwise. */
 const edgeNormals = linkSum({ name, over, links: LoadedEdge }, ({ dx, dy, end }) => {
   const sense = end === 0 ? 1 : -1;
-  return { outwardX: sense * dy, outwardY: -sense * dx };
+  return { $outwardX: sense * dy, $outwardY: -sense * dx };
 });
 
 const load = rule({ name: 'pressure-load', over }, (point) => {
-  const { outwardX: x, outwardY: y, outwardZ: z } = point;
+  const { $outwardX: x, $outwardY: y, $outwardZ: z } = point;
   const length = Math.sqrt(x * x + y * y + z * z);
   const scale = length > 0 ? point.pressureForce / length : 0;
   point.fx += scale * x;
@@ -43,14 +43,14 @@ const load = rule({ name: 'pressure-load', over }, (point) => {
 function addPressureSystems(sim: Simulation): void {
   const params = { nearestImage, space: sim.space };
   const faceNormals = linkSum({ name, over, links: LoadedFace, params }, ({ link }, p, _a, _b, { follow }) => {
-    const origin = follow(link.facetA);
+    const origin = follow(link.$facetA);
     const side = (corner: typeof origin): number[] => [
       p.nearestImage(corner.x - origin.x, p.space.x.period),
       p.nearestImage(corner.y - origin.y, p.space.y.period),
       p.nearestImage(corner.z - origin.z, p.space.z.period),
     ];
-    const [[ux, uy, uz], [vx, vy, vz]] = [side(follow(link.facetB)), side(follow(link.facetC))];
-    return { outwardX: uy * vz - uz * vy, outwardY: uz * vx - ux * vz, outwardZ: ux * vy - uy * vx };
+    const [[ux, uy, uz], [vx, vy, vz]] = [side(follow(link.$facetB)), side(follow(link.$facetC))];
+    return { $outwardX: uy * vz - uz * vy, $outwardY: uz * vx - ux * vz, $outwardZ: ux * vy - uy * vx };
   });
   sim.addSystem(sim.space.dimensions === 2 ? edgeNormals : faceNormals, { phase: 'force' });
   sim.addSystem(load, { after: name });
@@ -70,7 +70,7 @@ export function pressurise(sim: Simulation, facets: readonly (readonly Entity[])
   if (!pressureLoad.optionsIn(sim)) sim.use(pressureLoad());
   for (const point of new Set(facets.flat())) sim.add(point, Pressurised, { pressureForce: force });
   for (const [a, b, c] of facets) {
-    if (dimensions === 2) sim.spawn([LoadedEdge], { edgeFrom: a, edgeTo: b });
-    else sim.spawn([LoadedFace], { facetA: a, facetB: b, facetC: c });
+    if (dimensions === 2) sim.spawn([LoadedEdge], { $edgeFrom: a, $edgeTo: b });
+    else sim.spawn([LoadedFace], { $facetA: a, $facetB: b, $facetC: c });
   }
 }

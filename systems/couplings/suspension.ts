@@ -19,12 +19,12 @@ import { liquidMedium } from '../liquid/medium.ts';
 import { vectorFields } from '../motion/motion.ts';
 
 const Coupling = component(
-  'Coupling',
+  '$Coupling',
   {
     /** 1 for a cell, -1 for a particle that is free and -2 for one that is fixed. */
-    couplingRole: 0,
-    couplingDrag: 0,
-    ...vectorFields('coupling'),
+    $couplingRole: 0,
+    $couplingDrag: 0,
+    ...vectorFields('$coupling'),
   },
   { internal: true },
 );
@@ -34,26 +34,26 @@ const COUPLED = [Sphere, Velocity, Force, Coupling, without(Dormant)] as const;
 
 const ROLES = [
   rule({ name, over: [Matter, Coupling, Mass] }, (particle) => {
-    particle.couplingRole = -1;
+    particle.$couplingRole = -1;
   }),
   rule({ name, over: [Matter, Coupling, without(Mass), without(Dormant)] }, (particle) => {
-    particle.couplingRole = -2;
+    particle.$couplingRole = -2;
   }),
   rule({ name, over: [Cell, Velocity, Coupling] }, (cell) => {
-    cell.couplingRole = 1;
+    cell.$couplingRole = 1;
     [cell.vx, cell.vy, cell.vz] = [0, 0, 0];
   }),
 ];
 
 const addCoupling = rule({ name, over: [Matter, Coupling, without(Dormant)] }, (particle) => {
-  particle.fx += particle.couplingX;
-  particle.fy += particle.couplingY;
-  particle.fz += particle.couplingZ;
+  particle.fx += particle.$couplingX;
+  particle.fy += particle.$couplingY;
+  particle.fz += particle.$couplingZ;
 });
 
 const totals = reduction(
   { name, over: COUPLED, combine: { x: 'sum', y: 'sum', z: 'sum', gross: 'sum' } },
-  ({ couplingX: x, couplingY: y, couplingZ: z }) => ({ x, y, z, gross: Math.abs(x) + Math.abs(y) + Math.abs(z) }),
+  ({ $couplingX: x, $couplingY: y, $couplingZ: z }) => ({ x, y, z, gross: Math.abs(x) + Math.abs(y) + Math.abs(z) }),
 );
 
 /** The forces between cells and liquid in the last step: the size of their vector sum, and the sum of their sizes. */
@@ -92,26 +92,26 @@ export const suspension = plugin({
     const params = { friction, perSpacing: 1 / spacing, wallStiffness: friction * (friction / mass) };
     const range = { field: 'radius', times: 1 } as const;
     const exchange = neighbourSum({ name, over: COUPLED, range, params }, ({ r, dx, dy, dz }, p, a, b) => {
-      const roles = a.couplingRole * b.couplingRole;
+      const roles = a.$couplingRole * b.$couplingRole;
       const depth = a.radius + b.radius - r;
       const drag = roles < 0 ? p.friction * Math.min(depth * p.perSpacing, 1) : 0;
       const repulsion = roles === -2 ? (p.wallStiffness * depth) / r : 0;
       return {
-        couplingDrag: drag,
-        couplingX: drag * (b.vx - a.vx) - repulsion * dx,
-        couplingY: drag * (b.vy - a.vy) - repulsion * dy,
-        couplingZ: drag * (b.vz - a.vz) - repulsion * dz,
+        $couplingDrag: drag,
+        $couplingX: drag * (b.vx - a.vx) - repulsion * dx,
+        $couplingY: drag * (b.vy - a.vy) - repulsion * dy,
+        $couplingZ: drag * (b.vz - a.vz) - repulsion * dz,
       };
     });
     const balance = rule({ name, over: [Cell, Drag, Velocity, Coupling], params }, (cell, p, step) => {
-      if (cell.couplingDrag < 0.01 * p.friction) {
+      if (cell.$couplingDrag < 0.01 * p.friction) {
         step.fail('this cell is not in the liquid. Place cells within it, with a radius of at least its spacing.');
       }
-      cell.drag = cell.couplingDrag;
+      cell.drag = cell.$couplingDrag;
       // These sums were taken with the cell at rest.
-      cell.fx += cell.couplingX;
-      cell.fy += cell.couplingY;
-      cell.fz += cell.couplingZ;
+      cell.fx += cell.$couplingX;
+      cell.fy += cell.$couplingY;
+      cell.fz += cell.$couplingZ;
       [cell.vx, cell.vy, cell.vz] = [cell.fx / cell.drag, cell.fy / cell.drag, cell.fz / cell.drag];
     });
     sim.register(Sphere, Velocity, Coupling, Dormant);

@@ -80,12 +80,12 @@ function addViscosity(sim: Simulation, medium: Material, w: Smoothing, lattice: 
     least: wall.wallVolume,
   }));
   const noteExcess = rule({ name, over: FREE, params }, (particle, p) => {
-    if (particle.sphFade >= 0) return;
-    particle.sphExcess = Math.max(particle.liquidDensity / p.density - 1, 0);
-    particle.sphFade = particle.sphExcess / p.steps;
+    if (particle.$sphFade >= 0) return;
+    particle.$sphExcess = Math.max(particle.liquidDensity / p.density - 1, 0);
+    particle.$sphFade = particle.$sphExcess / p.steps;
   });
   const worst = reduction({ name, over: FREE, combine: { excess: 'max', mass: 'max' } }, (particle) => ({
-    excess: particle.sphExcess,
+    excess: particle.$sphExcess,
     mass: particle.mass,
   }));
   const fresh = sim.state('new matter', { isWaiting: false });
@@ -120,8 +120,8 @@ function addViscosity(sim: Simulation, medium: Material, w: Smoothing, lattice: 
 
 async function overlapError(sim: Simulation, excess: number): Promise<InputError> {
   await sim.sync([Position, Work]);
-  const { x, y, z, sphExcess } = sim.columns(Position, Work);
-  const at = sim.query(...FREE).reduce((a, b) => (sphExcess[b] > sphExcess[a] ? b : a));
+  const { x, y, z, $sphExcess } = sim.columns(Position, Work);
+  const at = sim.query(...FREE).reduce((a, b) => ($sphExcess[b] > $sphExcess[a] ? b : a));
   const place = [x, y, z].slice(0, sim.space.dimensions).map((axis) => brief(axis[at], 4));
   return new InputError(
     `The particle at (${place.join(', ')}) starts ${brief(100 * excess, 3)} % denser than the liquid at rest, which ` +

@@ -35,19 +35,19 @@ const name = 'liquid-pressure';
 
 const predict = rule({ name, over: FREE, inputs: ['kick', 'length'] }, (particle, _, { kick, length }) => {
   const scale = kick / particle.mass;
-  particle.sphShiftX = length * (particle.vx + scale * (particle.fx + particle.sphPushX));
-  particle.sphShiftY = length * (particle.vy + scale * (particle.fy + particle.sphPushY));
-  particle.sphShiftZ = length * (particle.vz + scale * (particle.fz + particle.sphPushZ));
+  particle.$sphShiftX = length * (particle.vx + scale * (particle.fx + particle.$sphPushX));
+  particle.$sphShiftY = length * (particle.vy + scale * (particle.fy + particle.$sphPushY));
+  particle.$sphShiftZ = length * (particle.vz + scale * (particle.fz + particle.$sphPushZ));
 });
 
 const predictWalls = rule({ name, over: [MovingWall, Work], inputs: ['length'] }, (wall, _, { length }) => {
-  [wall.sphShiftX, wall.sphShiftY, wall.sphShiftZ] = [length * wall.vx, length * wall.vy, length * wall.vz];
+  [wall.$sphShiftX, wall.$sphShiftY, wall.$sphShiftZ] = [length * wall.vx, length * wall.vy, length * wall.vz];
 });
 
 const outcome = reduction({ name, over: FREE, combine: { total: 'sum', peak: 'max', move: 'max' } }, (particle) => ({
-  total: Math.max(particle.sphError, 0),
-  peak: particle.sphError,
-  move: Math.hypot(particle.sphShiftX, particle.sphShiftY, particle.sphShiftZ),
+  total: Math.max(particle.$sphError, 0),
+  peak: particle.$sphError,
+  move: Math.hypot(particle.$sphShiftX, particle.$sphShiftY, particle.$sphShiftZ),
 }));
 
 /** Pairs that come into range during a step are not predicted, so the loop aims this far within its bounds. */
@@ -56,19 +56,19 @@ const [MEAN_AIM, PEAK_AIM] = [0.95, 0.75];
 const MOST_MOVE = 0.45;
 
 const notePressure = rule({ name, over: FREE }, (particle) => {
-  particle.liquidPressure = particle.sphLoad;
+  particle.liquidPressure = particle.$sphLoad;
 });
 
 /** Takes back the last correction, which was never applied. */
 const recallPressure = rule({ name, over: FREE }, (particle) => {
-  particle.sphLoad = particle.liquidPressure;
+  particle.$sphLoad = particle.liquidPressure;
 });
 
 export const addPressure = rule({ name, over: AWAKE }, (particle) => {
-  particle.fx += particle.sphPushX;
-  particle.fy += particle.sphPushY;
-  particle.fz += particle.sphPushZ;
-  particle.sphExcess = Math.max(particle.sphExcess - Math.max(particle.sphFade, 0), 0);
+  particle.fx += particle.$sphPushX;
+  particle.fy += particle.$sphPushY;
+  particle.fz += particle.$sphPushZ;
+  particle.$sphExcess = Math.max(particle.$sphExcess - Math.max(particle.$sphFade, 0), 0);
 });
 
 /** The predictive-corrective loop of Solenthaler and Pajarola. Only its two error norms leave the GPU. */
@@ -89,31 +89,31 @@ export function pressureSolver(
     scale: (medium.volume * lattice.share) / support ** 2,
   };
   const density = neighbourSum({ name, ...PAIRS, range: support, params }, (pair, p, a, b) => {
-    const dx = pair.dx + (b.sphShiftX - a.sphShiftX);
-    const dy = pair.dy + (b.sphShiftY - a.sphShiftY);
-    const dz = pair.dz + (b.sphShiftZ - a.sphShiftZ);
-    return { sphCrowd: p.volumeOf(b.sphLoad) * p.w.shape(Math.sqrt(dx * dx + dy * dy + dz * dz) * p.perSupport) };
+    const dx = pair.dx + (b.$sphShiftX - a.$sphShiftX);
+    const dy = pair.dy + (b.$sphShiftY - a.$sphShiftY);
+    const dz = pair.dz + (b.$sphShiftZ - a.$sphShiftZ);
+    return { $sphCrowd: p.volumeOf(b.$sphLoad) * p.w.shape(Math.sqrt(dx * dx + dy * dy + dz * dz) * p.perSupport) };
   });
   // The first round extrapolates the density at its present rate, which saves a sum. The later ones measure it afresh.
   const begin = rule({ name, over: FREE, params, inputs: ['gain', 'length'] }, (particle, p, { gain, length }) => {
-    const growth = p.share * p.perSupport ** 2 * length * particle.sphCrowding;
-    particle.sphError = particle.liquidDensity / p.density + growth - 1 - particle.sphExcess;
-    particle.sphLoad = Math.max(gain * particle.sphError, 0);
+    const growth = p.share * p.perSupport ** 2 * length * particle.$sphCrowding;
+    particle.$sphError = particle.liquidDensity / p.density + growth - 1 - particle.$sphExcess;
+    particle.$sphLoad = Math.max(gain * particle.$sphError, 0);
   });
   const correct = rule({ name, over: FREE, params, inputs: ['gain'] }, (particle, p, { gain }) => {
-    const error = p.share * (p.own + particle.sphCrowd) - 1 - particle.sphExcess;
+    const error = p.share * (p.own + particle.$sphCrowd) - 1 - particle.$sphExcess;
     // The gain is that of a lattice. In a disordered packing or a corner it can overshoot, and the error then alternates.
-    const step = gain * error * (error * particle.sphError < 0 ? 0.5 : 1);
-    particle.sphError = error;
-    particle.liquidPressure = particle.sphLoad;
+    const step = gain * error * (error * particle.$sphError < 0 ? 0.5 : 1);
+    particle.$sphError = error;
+    particle.liquidPressure = particle.$sphLoad;
     // The sum is clamped and not the increment, so that an overshoot can be taken back.
-    particle.sphLoad = Math.max(particle.sphLoad + step, 0);
+    particle.$sphLoad = Math.max(particle.$sphLoad + step, 0);
   });
   const push = neighbourSum({ name, ...PAIRS, range: support, params }, (pair, p, a, b) => {
-    const pressures = Math.max(a.sphLoad, 0) + Math.max(b.sphLoad, 0);
-    const volumes = p.scale * p.volumeOf(a.sphLoad) * p.volumeOf(b.sphLoad);
+    const pressures = Math.max(a.$sphLoad, 0) + Math.max(b.$sphLoad, 0);
+    const volumes = p.scale * p.volumeOf(a.$sphLoad) * p.volumeOf(b.$sphLoad);
     const force = volumes * pressures * p.w.shapeSlopeOverQ(pair.r * p.perSupport);
-    return { sphPushX: force * pair.dx, sphPushY: force * pair.dy, sphPushZ: force * pair.dz };
+    return { $sphPushX: force * pair.dx, $sphPushY: force * pair.dy, $sphPushZ: force * pair.dz };
   });
 
   function round(sim: Simulation, { length, kick }: Stride, gain: number): void {

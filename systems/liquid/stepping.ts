@@ -81,7 +81,7 @@ export function stepControl(owner: Simulation, medium: Material, viscousStep: nu
     },
     (particle, p) => {
       const { mass } = particle;
-      const compression = Math.max(particle.liquidDensity * p.perDensity - 1 - particle.sphExcess, 0);
+      const compression = Math.max(particle.liquidDensity * p.perDensity - 1 - particle.$sphExcess, 0);
       return {
         speed: Math.hypot(particle.vx, particle.vy, particle.vz),
         acceleration: Math.hypot(particle.fx / mass, particle.fy / mass, particle.fz / mass),

@@ -16,21 +16,21 @@ export interface ShearKernels {
 
 /** A particle without mass that is no wall counts as one liquid particle, at which liquid sticks. */
 export const preparePinned = rule({ name: 'liquid-viscosity', over: [...FIXED, without(WallParticle)] }, (particle) => {
-  particle.sphLoad = -1;
-  particle.sphGrip = 0;
+  particle.$sphLoad = -1;
+  particle.$sphGrip = 0;
   particle.liquidPressure = 0;
-  [particle.sphShiftX, particle.sphShiftY, particle.sphShiftZ] = [0, 0, 0];
+  [particle.$sphShiftX, particle.$sphShiftY, particle.$sphShiftZ] = [0, 0, 0];
 });
 
 export const prepareWalls = rule({ name: 'liquid-viscosity', over: [WallParticle, Work] }, (wall) => {
-  wall.sphLoad = -wall.wallVolume;
-  wall.sphGrip = wall.wallDepth;
+  wall.$sphLoad = -wall.wallVolume;
+  wall.$sphGrip = wall.wallDepth;
 });
 
 export const addShear = rule({ name: 'liquid-viscosity', over: AWAKE }, (particle) => {
-  particle.fx += particle.sphShearX;
-  particle.fy += particle.sphShearY;
-  particle.fz += particle.sphShearZ;
+  particle.fx += particle.$sphShearX;
+  particle.fy += particle.$sphShearY;
+  particle.fz += particle.$sphShearZ;
 });
 
 /** Morris' viscosity. Against a wall the velocity is extrapolated, so that it is the wall's own at the surface. */
@@ -53,37 +53,37 @@ export function shearKernels(
   };
   const sum = neighbourSum({ name: 'liquid-viscosity', ...PAIRS, range: w.support, params }, (pair, p, a, b) => {
     const q = pair.r * p.perSupport;
-    const volume = p.volumeOf(b.sphLoad);
+    const volume = p.volumeOf(b.$sphLoad);
     const [crowd, slope] = [volume * p.w.shape(q), volume * p.w.shapeSlopeOverQ(q)];
     const [ux, uy, uz] = [b.vx - a.vx, b.vy - a.vy, b.vz - a.vz];
     // Two fixed particles exert nothing on each other.
-    const own = p.volumeOf(a.sphLoad);
-    const [byFixed, byFree] = a.sphLoad < 0 ? [0, own] : [1, 1];
-    const atWall = p.wallsSlip ? 0 : 1 + a.sphGrip * b.sphGrip;
-    const drag = -p.viscous * slope * (b.sphLoad < 0 ? byFixed * atWall : a.sphLoad < 0 ? own * atWall : 1);
+    const own = p.volumeOf(a.$sphLoad);
+    const [byFixed, byFree] = a.$sphLoad < 0 ? [0, own] : [1, 1];
+    const atWall = p.wallsSlip ? 0 : 1 + a.$sphGrip * b.$sphGrip;
+    const drag = -p.viscous * slope * (b.$sphLoad < 0 ? byFixed * atWall : a.$sphLoad < 0 ? own * atWall : 1);
     let [x, y, z] = [drag * ux, drag * uy, drag * uz];
     if (p.cohesive > 0) {
-      const pull = (b.sphLoad < 0 ? p.cohesive * byFixed * volume : p.cohesive * byFree) * p.attraction.shape(q);
+      const pull = (b.$sphLoad < 0 ? p.cohesive * byFixed * volume : p.cohesive * byFree) * p.attraction.shape(q);
       [x, y, z] = [x + pull * pair.dx, y + pull * pair.dy, z + pull * pair.dz];
     }
     return {
-      sphShearX: x,
-      sphShearY: y,
-      sphShearZ: z,
-      sphCrowd: crowd,
-      sphWallCrowd: b.sphLoad < 0 ? crowd : 0,
-      sphCrowding: slope * (ux * pair.dx + uy * pair.dy + uz * pair.dz),
+      $sphShearX: x,
+      $sphShearY: y,
+      $sphShearZ: z,
+      $sphCrowd: crowd,
+      $sphWallCrowd: b.$sphLoad < 0 ? crowd : 0,
+      $sphCrowding: slope * (ux * pair.dx + uy * pair.dy + uz * pair.dz),
     };
   });
   const constants = { ...lattice, own: w.shape(0), density: medium.density, reach: w.support / medium.spacing - 0.5 };
   const measure = rule({ name: 'liquid-viscosity', over: FREE, params: constants }, (particle, p) => {
-    particle.liquidDensity = p.density * p.share * (p.own + particle.sphCrowd);
+    particle.liquidDensity = p.density * p.share * (p.own + particle.$sphCrowd);
     // A wall's share of the density falls off as the cube of what is left of its reach. It tells the distance to a
     // wall of any shape without normals, and is exact for liquid at rest on a flat one.
-    const closeness = Math.cbrt((p.share * particle.sphWallCrowd) / p.oneSide);
-    particle.sphGrip = 1 / Math.max(p.reach - (p.reach - 0.5) * closeness, 0.25);
+    const closeness = Math.cbrt((p.share * particle.$sphWallCrowd) / p.oneSide);
+    particle.$sphGrip = 1 / Math.max(p.reach - (p.reach - 0.5) * closeness, 0.25);
     // Its mass may have just been given back.
-    particle.sphLoad = Math.max(particle.sphLoad, 0);
+    particle.$sphLoad = Math.max(particle.$sphLoad, 0);
   });
   return { sum, measure };
 }

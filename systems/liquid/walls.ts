@@ -20,7 +20,7 @@ import type { LatticeSums } from './medium.ts';
 import { Work } from './work.ts';
 
 /** Where a free particle stood when the walls were last woken. */
-const Watch = component('WallWatch', vectorFields('wallWatch'), { internal: true });
+const Watch = component('$WallWatch', vectorFields('$wallWatch'), { internal: true });
 
 /** Walls are woken this many spacings before a particle can feel them. */
 const MARGIN = 1.5;
@@ -31,9 +31,9 @@ const BLOCK_BITS = 10;
 export function wallVolumeKernels(w: Smoothing, { share }: LatticeSums): [Sum<never>, Rule<never>] {
   const options = { name: 'wall-volumes', over: [WallParticle, Work], params: { w, share } } as const;
   return [
-    neighbourSum({ ...options, range: w.support }, ({ r }, p) => ({ sphCrowd: p.w.shape(r / p.w.support) })),
+    neighbourSum({ ...options, range: w.support }, ({ r }, p) => ({ $sphCrowd: p.w.shape(r / p.w.support) })),
     rule(options, (wall, p) => {
-      if (wall.wallVolume <= 0) wall.wallVolume = 1 / (p.share * (p.w.shape(0) + wall.sphCrowd));
+      if (wall.wallVolume <= 0) wall.wallVolume = 1 / (p.share * (p.w.shape(0) + wall.$sphCrowd));
     }),
   ];
 }
@@ -100,13 +100,13 @@ export function addDormancy(sim: Simulation, support: number, spacing: number): 
     params: { space: sim.space, nearestImage },
   } as const;
   const remember = rule(watched, (particle) => {
-    [particle.wallWatchX, particle.wallWatchY, particle.wallWatchZ] = [particle.x, particle.y, particle.z];
+    [particle.$wallWatchX, particle.$wallWatchY, particle.$wallWatchZ] = [particle.x, particle.y, particle.z];
   });
   const travelled = reduction({ ...watched, combine: { furthest: 'max' } }, (particle, p) => ({
     furthest: Math.max(
-      Math.abs(p.nearestImage(particle.x - particle.wallWatchX, p.space.x.period)),
-      Math.abs(p.nearestImage(particle.y - particle.wallWatchY, p.space.y.period)),
-      Math.abs(p.nearestImage(particle.z - particle.wallWatchZ, p.space.z.period)),
+      Math.abs(p.nearestImage(particle.x - particle.$wallWatchX, p.space.x.period)),
+      Math.abs(p.nearestImage(particle.y - particle.$wallWatchY, p.space.y.period)),
+      Math.abs(p.nearestImage(particle.z - particle.$wallWatchZ, p.space.z.period)),
     ),
   }));
   sim.register(Watch, Dormant);

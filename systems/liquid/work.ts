@@ -6,27 +6,27 @@ import { component, without } from '../../src/engine.ts';
 import { vectorFields } from '../motion/motion.ts';
 
 export const Work = component(
-  'LiquidWork',
+  '$LiquidWork',
   {
     /** A free particle's pressure, or minus a fixed one's volume. Sharing a field keeps a pair's record to one vector. */
-    sphLoad: 0,
+    $sphLoad: 0,
     /** For a free particle 1 / its distance from the wall's surface, and for a fixed one its depth, in spacings. */
-    sphGrip: 0,
+    $sphGrip: 0,
     /** Sums of the smoothing function's shape over all neighbours, and over the fixed ones. */
-    sphCrowd: 0,
-    sphWallCrowd: 0,
+    $sphCrowd: 0,
+    $sphWallCrowd: 0,
     /** The rate at which the first sum grows at the present velocities, times the squared support. */
-    sphCrowding: 0,
+    $sphCrowding: 0,
     /** The compression that a particle started with and has yet to lose, and how much goes in a step; -1 until known. */
-    sphExcess: 0,
-    sphFade: -1,
+    $sphExcess: 0,
+    $sphFade: -1,
     /** The predicted compression. */
-    sphError: 0,
+    $sphError: 0,
     /** The predicted displacement. */
-    ...vectorFields('sphShift'),
+    ...vectorFields('$sphShift'),
     /** The forces of viscosity with cohesion, and of pressure. */
-    ...vectorFields('sphShear'),
-    ...vectorFields('sphPush'),
+    ...vectorFields('$sphShear'),
+    ...vectorFields('$sphPush'),
   },
   { internal: true },
 );

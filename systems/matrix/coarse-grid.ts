@@ -14,8 +14,8 @@ const STEPS_BETWEEN_BUILDS = 500;
 
 /** The cell that held a particle when the grid was built, or -1, and where in it. As columns, they are saved. */
 export const GridPlace = component(
-  'MatrixGridPlace',
-  { coarseCell: { type: 'int', default: -1 }, coarseU: 0, coarseV: 0 },
+  '$MatrixGridPlace',
+  { $coarseCell: { type: 'int', default: -1 }, $coarseU: 0, $coarseV: 0 },
   { internal: true },
 );
 
@@ -74,7 +74,7 @@ export class CoarseGrid {
     conductance: (slot: number) => number,
     anchoring: Column,
   ): void {
-    const { x, y, coarseCell, coarseU, coarseV } = fields;
+    const { x, y, $coarseCell, $coarseU, $coarseV } = fields;
     const { space, steps } = this.sim;
     const box = boxAround(free, x, y);
     const lengths = [space.x, space.y].map(({ period }, axis) => period || box[axis][1] - box[axis][0]);
@@ -86,12 +86,12 @@ export class CoarseGrid {
     const particles = this.sim.count(MatrixParticle);
     const grid = { ...emptyStencil(columns, rows), left, bottom, width, height, builtAt: steps, particles, travel: 0 };
     this.#saved.grid = grid;
-    coarseCell.fill(-1);
+    $coarseCell.fill(-1);
     for (const slot of free) {
       const [across, up] = [(x[slot] - left) / width, (y[slot] - bottom) / height];
       const [column, row] = [Math.floor(across), Math.floor(up)];
       const [u, v] = [across - column, up - row];
-      [coarseCell[slot], coarseU[slot], coarseV[slot]] = [nodeAt(grid, column, row), u, v];
+      [$coarseCell[slot], $coarseU[slot], $coarseV[slot]] = [nodeAt(grid, column, row), u, v];
       const weights = [(1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v];
       const [alongX, alongY] = [conductance(slot) / (2 * width * width), conductance(slot) / (2 * height * height)];
       // By which corners differ: in neither direction, along x, along y, or in both.
@@ -107,19 +107,19 @@ export class CoarseGrid {
   }
 
   /** Comes before the corrections of a step. */
-  prepare(particles: Int32Array, { coarseCell, coarseU, coarseV }: Places): void {
+  prepare(particles: Int32Array, { $coarseCell, $coarseU, $coarseV }: Places): void {
     const grid = this.#saved.grid as Grid;
     if (this.#solver?.grid !== grid) this.#solver = { grid, multigrid: new Multigrid(grid) };
     else if (this.#sortedFrom === particles) return;
     this.#sortedFrom = particles;
-    const placed = particles.filter((slot) => coarseCell[slot] >= 0);
+    const placed = particles.filter((slot) => $coarseCell[slot] >= 0);
     const starts = new Int32Array(grid.columns * grid.rows + 1);
-    for (const slot of placed) starts[coarseCell[slot] + 1]++;
+    for (const slot of placed) starts[$coarseCell[slot] + 1]++;
     for (let cell = 1; cell < starts.length; cell++) starts[cell] += starts[cell - 1];
     const [next, slots] = [starts.slice(), new Int32Array(placed.length)];
-    for (const slot of placed) slots[next[coarseCell[slot]]++] = slot;
+    for (const slot of placed) slots[next[$coarseCell[slot]]++] = slot;
     [this.#starts, this.#slots] = [starts, slots];
-    [this.#across, this.#up] = [coarseU, coarseV].map((part) => Float64Array.from(slots, (slot) => part[slot]));
+    [this.#across, this.#up] = [$coarseU, $coarseV].map((part) => Float64Array.from(slots, (slot) => part[slot]));
   }
 
   /** Replaces the particles' residuals by their corrections, and gives the product of the two. */

@@ -6,29 +6,29 @@ import type { Material } from './material.ts';
 
 /** What one step works out for each node. */
 export const Balance = component(
-  'MatrixBalance',
+  '$MatrixBalance',
   {
-    currentArea: 1,
-    solidArea: 1,
+    $currentArea: 1,
+    $solidArea: 1,
     /** Stress over (rho / rho0)^2. */
-    scaledPressure: 0,
-    scaledXX: 0,
-    scaledYY: 0,
-    scaledXY: 0,
+    $scaledPressure: 0,
+    $scaledXX: 0,
+    $scaledYY: 0,
+    $scaledXY: 0,
     /** Gamma: the share of the smoothing function that lies outside bodies. */
-    openShare: 1,
-    elasticX: 0,
-    elasticY: 0,
+    $openShare: 1,
+    $elasticX: 0,
+    $elasticY: 0,
     /** Velocities to try, and the viscous force against them. */
-    trialX: 0,
-    trialY: 0,
-    responseX: 0,
-    responseY: 0,
+    $trialX: 0,
+    $trialY: 0,
+    $responseX: 0,
+    $responseY: 0,
     /** The diagonal of the viscous system: the part from particles, and that from bodies or the ground. */
-    particleFriction: 0,
-    wallFriction: 0,
+    $particleFriction: 0,
+    $wallFriction: 0,
     /** Psi: the sum of V W over the other particles. */
-    surrounded: 0,
+    $surrounded: 0,
   },
   { internal: true },
 );
@@ -64,14 +64,14 @@ export function scaleStress(material: Material): Rule<never> {
   return rule({ name: 'matrix-forces', over: [MatrixParticle, Balance], params }, (particle, p) => {
     const swelling = 1 / (1 + particle.compression);
     const scale = swelling * swelling;
-    particle.currentArea = particle.restArea * swelling;
-    particle.scaledPressure = scale * p.pressureOf(particle.compression, particle.matrixBulkModulus, p.law);
-    particle.scaledXX = scale * particle.deviatorXX;
-    particle.scaledYY = scale * particle.deviatorYY;
-    particle.scaledXY = scale * particle.deviatorXY;
-    particle.solidArea = particle.intact * particle.currentArea;
-    particle.openShare = 1;
-    particle.wallFriction = 0;
+    particle.$currentArea = particle.restArea * swelling;
+    particle.$scaledPressure = scale * p.pressureOf(particle.compression, particle.matrixBulkModulus, p.law);
+    particle.$scaledXX = scale * particle.deviatorXX;
+    particle.$scaledYY = scale * particle.deviatorYY;
+    particle.$scaledXY = scale * particle.deviatorXY;
+    particle.$solidArea = particle.intact * particle.$currentArea;
+    particle.$openShare = 1;
+    particle.$wallFriction = 0;
   });
 }
 
@@ -86,11 +86,11 @@ export function elasticForces(material: Material): Sum<never> {
     ({ r, dx, dy }, p, a, b) => {
       const weight = p.gradientWeight(r, a.restArea, p.w) * b.restArea;
       const solid = a.intact * b.intact;
-      const pressure = a.scaledPressure + b.scaledPressure;
-      const shear = solid * (a.scaledXY + b.scaledXY);
+      const pressure = a.$scaledPressure + b.$scaledPressure;
+      const shear = solid * (a.$scaledXY + b.$scaledXY);
       return {
-        elasticX: weight * ((solid * (a.scaledXX + b.scaledXX) - pressure) * dx + shear * dy),
-        elasticY: weight * ((solid * (a.scaledYY + b.scaledYY) - pressure) * dy + shear * dx),
+        $elasticX: weight * ((solid * (a.$scaledXX + b.$scaledXX) - pressure) * dx + shear * dy),
+        $elasticY: weight * ((solid * (a.$scaledYY + b.$scaledYY) - pressure) * dy + shear * dx),
       };
     },
   );
@@ -98,16 +98,16 @@ export function elasticForces(material: Material): Sum<never> {
 
 /** With `isRepeated`, the friction of each pair is kept for the rounds of a solve. */
 export function viscousResponse(material: Material, isRepeated: boolean): Sum<never> {
-  const varying = isRepeated ? (['trialX', 'trialY'] as const) : undefined;
+  const varying = isRepeated ? (['$trialX', '$trialY'] as const) : undefined;
   return neighbourSum(
     { name: 'matrix-velocities', over: [MatrixParticle, Balance], ...sumOptions(material), varying },
     ({ r, dx, dy }, p, a, b) => {
-      const weight = p.gradientWeight(r, a.currentArea, p.w) * b.currentArea;
+      const weight = p.gradientWeight(r, a.$currentArea, p.w) * b.$currentArea;
       const friction = p.pairFriction(dx * dx + dy * dy, weight, a.matrixViscosity + b.matrixViscosity, p.w);
       return {
-        responseX: friction * (a.trialX - b.trialX),
-        responseY: friction * (a.trialY - b.trialY),
-        particleFriction: friction,
+        $responseX: friction * (a.$trialX - b.$trialX),
+        $responseY: friction * (a.$trialY - b.$trialY),
+        $particleFriction: friction,
       };
     },
   );
@@ -116,14 +116,14 @@ export function viscousResponse(material: Material, isRepeated: boolean): Sum<ne
 export function surroundings(material: Material): Sum<never> {
   return neighbourSum(
     { name: 'matrix-surroundings', over: [MatrixParticle, Balance], ...sumOptions(material) },
-    ({ r }, p, _a, b) => ({ surrounded: b.currentArea * p.w.value(r, p.w) }),
+    ({ r }, p, _a, b) => ({ $surrounded: b.$currentArea * p.w.value(r, p.w) }),
   );
 }
 
-type Forced = Record<'openShare' | 'fx' | 'fy' | 'loadX' | 'loadY' | 'elasticX' | 'elasticY', number>;
+type Forced = Record<'$openShare' | 'fx' | 'fy' | 'loadX' | 'loadY' | '$elasticX' | '$elasticY', number>;
 
 /** A kernel helper: the right-hand side, which is every force but the viscous ones. */
 export function drive(node: Forced): [number, number] {
-  const { openShare, fx, fy, loadX, loadY, elasticX, elasticY } = node;
-  return [openShare * (fx + loadX) + elasticX, openShare * (fy + loadY) + elasticY];
+  const { $openShare, fx, fy, loadX, loadY, $elasticX, $elasticY } = node;
+  return [$openShare * (fx + loadX) + $elasticX, $openShare * (fy + loadY) + $elasticY];
 }

@@ -18,19 +18,19 @@ import type { Material } from './material.ts';
 import { hostColumns, type Walls } from './walls.ts';
 
 const Solver = component(
-  'MatrixSolver',
+  '$MatrixSolver',
   {
     /** The residual. */
-    imbalanceX: 0,
-    imbalanceY: 0,
+    $imbalanceX: 0,
+    $imbalanceY: 0,
 
     /** The grid's part of the preconditioned residual. Before that, the residual that it is to work on. */
-    smoothX: 0,
-    smoothY: 0,
+    $smoothX: 0,
+    $smoothY: 0,
     /** 1 / friction, or 0 for a node whose velocity is not solved for. */
-    compliance: 0,
-    earlierVx: 0,
-    earlierVy: 0,
+    $compliance: 0,
+    $earlierVx: 0,
+    $earlierVy: 0,
   },
   { internal: true },
 );
@@ -41,28 +41,28 @@ const over = [MatrixNode, Balance, Solver, GridPlace] as const;
 /** Carries each velocity on at its last rate of change, as a first guess. */
 const extrapolate = rule({ name, over, inputs: ['trend'] }, (node, _, { trend }) => {
   const { vx, vy } = node;
-  node.vx += node.held ? 0 : trend * (vx - node.earlierVx);
-  node.vy += node.held ? 0 : trend * (vy - node.earlierVy);
-  node.earlierVx = vx;
-  node.earlierVy = vy;
-  node.trialX = node.vx;
-  node.trialY = node.vy;
+  node.vx += node.held ? 0 : trend * (vx - node.$earlierVx);
+  node.vy += node.held ? 0 : trend * (vy - node.$earlierVy);
+  node.$earlierVx = vx;
+  node.$earlierVy = vy;
+  node.$trialX = node.vx;
+  node.$trialY = node.vy;
 });
 
 const begin = rule({ name, over, params: { drive } }, (node, p, step) => {
   const [fx, fy] = p.drive(node);
-  const friction = node.particleFriction + node.wallFriction;
+  const friction = node.$particleFriction + node.$wallFriction;
   if (!node.held && friction === 0 && (fx !== 0 || fy !== 0)) {
     step.fail('it bears a force but has no neighbour to resist it. The matrix has torn, or its spacing is wrong.');
   }
   const isSolved = !node.held && friction > 0;
   node.vx = isSolved || node.held ? node.vx : 0;
   node.vy = isSolved || node.held ? node.vy : 0;
-  node.smoothX = 0;
-  node.smoothY = 0;
-  node.compliance = isSolved ? 1 / friction : 0;
-  node.imbalanceX = isSolved ? fx - node.responseX : 0;
-  node.imbalanceY = isSolved ? fy - node.responseY : 0;
+  node.$smoothX = 0;
+  node.$smoothY = 0;
+  node.$compliance = isSolved ? 1 / friction : 0;
+  node.$imbalanceX = isSolved ? fx - node.$responseX : 0;
+  node.$imbalanceY = isSolved ? fy - node.$responseY : 0;
 });
 
 const driving = reduction({ name, over, params: { drive }, combine: { squared: 'sum', speed: 'max' } }, (node, p) => {
@@ -71,35 +71,35 @@ const driving = reduction({ name, over, params: { drive }, combine: { squared: '
 });
 
 const imbalance = reduction({ name, over, combine: { squared: 'sum', scaled: 'sum' } }, (node) => {
-  const squared = node.imbalanceX ** 2 + node.imbalanceY ** 2;
-  return { squared, scaled: squared * node.compliance };
+  const squared = node.$imbalanceX ** 2 + node.$imbalanceY ** 2;
+  return { squared, scaled: squared * node.$compliance };
 });
 
 const offerResidual = rule({ name, over }, (node) => {
-  node.smoothX = node.coarseCell < 0 ? 0 : node.imbalanceX;
-  node.smoothY = node.coarseCell < 0 ? 0 : node.imbalanceY;
+  node.$smoothX = node.$coarseCell < 0 ? 0 : node.$imbalanceX;
+  node.$smoothY = node.$coarseCell < 0 ? 0 : node.$imbalanceY;
 });
 
 const turn = rule({ name, over, inputs: ['beta'] }, (node, _, { beta }) => {
-  const isSolved = node.compliance > 0;
-  node.trialX = isSolved ? node.compliance * node.imbalanceX + node.smoothX + beta * node.trialX : 0;
-  node.trialY = isSolved ? node.compliance * node.imbalanceY + node.smoothY + beta * node.trialY : 0;
+  const isSolved = node.$compliance > 0;
+  node.$trialX = isSolved ? node.$compliance * node.$imbalanceX + node.$smoothX + beta * node.$trialX : 0;
+  node.$trialY = isSolved ? node.$compliance * node.$imbalanceY + node.$smoothY + beta * node.$trialY : 0;
 });
 
 const moveAsOne = rule({ name, over }, (node) => {
-  node.trialX = node.held ? 0 : 1;
+  node.$trialX = node.held ? 0 : 1;
 });
 
 const curvature = reduction({ name, over, combine: { product: 'sum' } }, (node) => ({
-  product: node.trialX * node.responseX + node.trialY * node.responseY,
+  product: node.$trialX * node.$responseX + node.$trialY * node.$responseY,
 }));
 
 const advance = rule({ name, over, inputs: ['alpha'] }, (node, _, { alpha }) => {
-  const length = node.compliance > 0 ? alpha : 0;
-  node.vx += length * node.trialX;
-  node.vy += length * node.trialY;
-  node.imbalanceX -= length * node.responseX;
-  node.imbalanceY -= length * node.responseY;
+  const length = node.$compliance > 0 ? alpha : 0;
+  node.vx += length * node.$trialX;
+  node.vy += length * node.$trialY;
+  node.$imbalanceX -= length * node.$responseX;
+  node.$imbalanceY -= length * node.$responseY;
 });
 
 export interface SolverTally {
@@ -164,16 +164,16 @@ export class VelocitySolver implements LinearSystem {
     const { sim } = this;
     if (!this.#grid || !this.#hasGrid) return this.#norms.scaled;
     sim.dispatch(offerResidual);
-    const names = ['imbalanceX', 'imbalanceY', 'smoothX', 'smoothY'] as const;
-    const { imbalanceX, imbalanceY, smoothX, smoothY } = await hostColumns(sim, this.#columns, names);
+    const names = ['$imbalanceX', '$imbalanceY', '$smoothX', '$smoothY'] as const;
+    const { $imbalanceX, $imbalanceY, $smoothX, $smoothY } = await hostColumns(sim, this.#columns, names);
     for (const { body, particle, share } of this.#grips) {
-      smoothX[particle] += share * imbalanceX[body];
-      smoothY[particle] += share * imbalanceY[body];
+      $smoothX[particle] += share * $imbalanceX[body];
+      $smoothY[particle] += share * $imbalanceY[body];
     }
-    const product = this.#grid.correct(smoothX, smoothY);
+    const product = this.#grid.correct($smoothX, $smoothY);
     for (const { body, particle, share } of this.#grips) {
-      smoothX[body] += share * smoothX[particle];
-      smoothY[body] += share * smoothY[particle];
+      $smoothX[body] += share * $smoothX[particle];
+      $smoothY[body] += share * $smoothY[particle];
     }
     return this.#norms.scaled + product;
   }
@@ -207,28 +207,28 @@ export class VelocitySolver implements LinearSystem {
     const { sim } = this;
     const grid = this.#grid;
     if (!grid) return false;
-    const places = await hostColumns(sim, this.#columns, ['compliance', 'coarseCell', 'coarseU', 'coarseV']);
-    const { compliance, coarseCell } = places;
+    const places = await hostColumns(sim, this.#columns, ['$compliance', '$coarseCell', '$coarseU', '$coarseV']);
+    const { $compliance, $coarseCell } = places;
     const particles = sim.query(MatrixParticle);
     this.#grips = [];
     for (const { body, touches } of this.walls.rims) {
       for (const { particle, friction } of touches) {
-        const share = friction * compliance[body];
-        if (share > 0 && compliance[particle] > 0) this.#grips.push({ body, particle, share });
+        const share = friction * $compliance[body];
+        if (share > 0 && $compliance[particle] > 0) this.#grips.push({ body, particle, share });
       }
     }
     if (grid.isDue(particles)) {
-      const free = particles.filter((particle) => compliance[particle] > 0);
+      const free = particles.filter((particle) => $compliance[particle] > 0);
       if (free.length === 0) return false;
       // When all that can move does so together, only the friction against the rest is left.
       sim.dispatch(moveAsOne);
       await this.#respond();
-      const names = ['x', 'y', 'responseX', 'matrixViscosity', 'currentArea'] as const;
-      const { x, y, responseX, matrixViscosity, currentArea } = await hostColumns(sim, this.#columns, names);
-      for (const { body, particle, share } of this.#grips) responseX[particle] += share * responseX[body];
-      grid.build(free, { ...places, x, y }, (slot) => matrixViscosity[slot] * currentArea[slot], responseX);
+      const names = ['x', 'y', '$responseX', 'matrixViscosity', '$currentArea'] as const;
+      const { x, y, $responseX, matrixViscosity, $currentArea } = await hostColumns(sim, this.#columns, names);
+      for (const { body, particle, share } of this.#grips) $responseX[particle] += share * $responseX[body];
+      grid.build(free, { ...places, x, y }, (slot) => matrixViscosity[slot] * $currentArea[slot], $responseX);
     }
-    this.#grips = this.#grips.filter(({ particle }) => coarseCell[particle] >= 0);
+    this.#grips = this.#grips.filter(({ particle }) => $coarseCell[particle] >= 0);
     grid.prepare(particles, places);
     return true;
   }

@@ -7,19 +7,19 @@ import { Balance, pressureLaw, pressureOf, sumOptions } from './forces.ts';
 import type { Material } from './material.ts';
 
 export const Rates = component(
-  'MatrixRates',
+  '$MatrixRates',
   {
     /** The velocity gradient, dvx/dx, dvx/dy and so on, before the factor intact / gamma. */
-    flowXX: 0,
-    flowXY: 0,
-    flowYX: 0,
-    flowYY: 0,
+    $flowXX: 0,
+    $flowXY: 0,
+    $flowYX: 0,
+    $flowYY: 0,
     /** The rate at which compression falls, before the factor 1 / gamma. */
-    expanding: 0,
-    intactBefore: 1,
+    $expanding: 0,
+    $intactBefore: 1,
     /** What rounding has left out of the position. */
-    unmovedX: 0,
-    unmovedY: 0,
+    $unmovedX: 0,
+    $unmovedY: 0,
   },
   { internal: true },
 );
@@ -33,11 +33,11 @@ export function particleRates(material: Material): Sum<never> {
       const [alongX, alongY] = [weight * dx, weight * dy];
       const [xx, yy] = [dvx * alongX, dvy * alongY];
       return {
-        flowXX: b.solidArea * xx,
-        flowXY: b.solidArea * (dvx * alongY),
-        flowYX: b.solidArea * (dvy * alongX),
-        flowYY: b.solidArea * yy,
-        expanding: b.restArea * (xx + yy),
+        $flowXX: b.$solidArea * xx,
+        $flowXY: b.$solidArea * (dvx * alongY),
+        $flowYX: b.$solidArea * (dvy * alongX),
+        $flowYY: b.$solidArea * yy,
+        $expanding: b.restArea * (xx + yy),
       };
     },
   );
@@ -47,14 +47,23 @@ export function particleRates(material: Material): Sum<never> {
 export const advanceStress = rule(
   { name: 'matrix-stress', over: [MatrixParticle, Balance, Rates] },
   (particle, _, step) => {
-    const { flowXX, flowXY, flowYX, flowYY, deviatorXX, deviatorYY, deviatorXY, matrixShearModulus: shear } = particle;
-    const time = step.dt / particle.openShare;
+    const {
+      $flowXX,
+      $flowXY,
+      $flowYX,
+      $flowYY,
+      deviatorXX,
+      deviatorYY,
+      deviatorXY,
+      matrixShearModulus: shear,
+    } = particle;
+    const time = step.dt / particle.$openShare;
     const solidTime = time * particle.intact;
-    const [spin, mean] = [(flowXY - flowYX) / 2, (flowXX + flowYY) / 3];
-    particle.deviatorXX += solidTime * 2 * (shear * (flowXX - mean) + spin * deviatorXY);
-    particle.deviatorYY += solidTime * 2 * (shear * (flowYY - mean) - spin * deviatorXY);
-    particle.deviatorXY += solidTime * (shear * (flowXY + flowYX) + spin * (deviatorYY - deviatorXX));
-    particle.compression -= time * particle.expanding;
+    const [spin, mean] = [($flowXY - $flowYX) / 2, ($flowXX + $flowYY) / 3];
+    particle.deviatorXX += solidTime * 2 * (shear * ($flowXX - mean) + spin * deviatorXY);
+    particle.deviatorYY += solidTime * 2 * (shear * ($flowYY - mean) - spin * deviatorXY);
+    particle.deviatorXY += solidTime * (shear * ($flowXY + $flowYX) + spin * (deviatorYY - deviatorXX));
+    particle.compression -= time * particle.$expanding;
     if (particle.compression <= -1) {
       step.fail('its density fell to zero, so the matrix has torn or blown up. Use a smaller dt or a smaller load.');
     }
@@ -66,11 +75,11 @@ export function releaseStress(material: Material): Rule<never> {
   const params = { pressureOf, law: pressureLaw(material) };
   return rule({ name: 'release-stress', over: [MatrixParticle, Rates], params }, (particle, p) => {
     const intact = Math.min(Math.max(particle.intact, 0), 1);
-    const kept = intact < particle.intactBefore ? intact / particle.intactBefore : 1;
+    const kept = intact < particle.$intactBefore ? intact / particle.$intactBefore : 1;
     const [xx, yy, xy] = [kept * particle.deviatorXX, kept * particle.deviatorYY, kept * particle.deviatorXY];
     [particle.deviatorXX, particle.deviatorYY, particle.deviatorXY] = [xx, yy, xy];
     particle.intact = intact;
-    particle.intactBefore = intact;
+    particle.$intactBefore = intact;
     // With Szz = -(Sxx + Syy).
     particle.vonMises = Math.sqrt(1.5 * (xx * xx + yy * yy + (xx + yy) * (xx + yy) + 2 * xy * xy));
     particle.matrixPressure = p.pressureOf(particle.compression, particle.matrixBulkModulus, p.law);
@@ -88,10 +97,10 @@ export function moveNodes({ w }: Material, space: Space): Rule<never> {
           'Use a smaller dt or a smaller load; in 2D a force is per unit thickness.',
       );
     }
-    const [dueX, dueY] = [dx + node.unmovedX, dy + node.unmovedY];
+    const [dueX, dueY] = [dx + node.$unmovedX, dy + node.$unmovedY];
     const [x, y] = [node.x + dueX, node.y + dueY];
-    node.unmovedX = dueX - (x - node.x);
-    node.unmovedY = dueY - (y - node.y);
+    node.$unmovedX = dueX - (x - node.x);
+    node.$unmovedY = dueY - (y - node.y);
     node.x = p.confine(x, p.space.x);
     node.y = p.confine(y, p.space.y);
     node.ux += dx;

@@ -167,7 +167,7 @@ export class TouchFinder {
   #judgeContact(touches: readonly Touch[], before: readonly number[] = []): number[] {
     const { spacing, w } = this.material;
     const { space } = this.sim;
-    const { x, y, id, surrounded, currentArea } = this.sim.columns(MatrixParticle, Balance);
+    const { x, y, id, $surrounded, $currentArea } = this.sim.columns(MatrixParticle, Balance);
     const earlier = new Set(before);
     for (const touch of touches) {
       touch.isFelt = touch.distance <= spacing * (earlier.has(id[touch.particle]) ? RELEASE : CONTACT);
@@ -177,7 +177,7 @@ export class TouchFinder {
       nearestImage(x[a] - x[b], space.x.period) ** 2 + nearestImage(y[a] - y[b], space.y.period) ** 2 < w.support ** 2;
     for (const touch of touches) {
       const { particle } = touch;
-      const isInterior = surrounded[particle] + currentArea[particle] * w.value(0, w) > INTERIOR;
+      const isInterior = $surrounded[particle] + $currentArea[particle] * w.value(0, w) > INTERIOR;
       touch.isFelt ||= isInterior && primary.some((other) => isNear(particle, other));
     }
     return primary.map((particle) => id[particle]);

@@ -25,20 +25,21 @@ interface WallState {
 
 /** Means over the free particles in contact, weighted by V W. Stress is averaged as stress / density. */
 function stateAt(k: number, nearby: Nearby, columns: ParticleColumns, { w, spacing }: Material): WallState {
-  const { currentArea, compression, scaledPressure, scaledXX, scaledYY, scaledXY, intact, restArea, held } = columns;
+  const { $currentArea, compression, $scaledPressure, $scaledXX, $scaledYY, $scaledXY, intact, restArea, held } =
+    columns;
   let [total, density, pressure, xx, yy, xy, solid, area] = [0, 0, 0, 0, 0, 0, 0, 0];
   for (let pair = nearby.starts[k]; pair < nearby.starts[k + 1]; pair++) {
     const { particle, isFelt } = nearby.touches[pair];
     if (!isFelt || held[particle]) continue;
     const r = Math.sqrt(nearby.dx[pair] * nearby.dx[pair] + nearby.dy[pair] * nearby.dy[pair]);
-    const weight = currentArea[particle] * w.value(r, w);
+    const weight = $currentArea[particle] * w.value(r, w);
     const dense = weight * (1 + compression[particle]);
     total += weight;
     density += dense;
-    pressure += dense * scaledPressure[particle];
-    xx += dense * scaledXX[particle];
-    yy += dense * scaledYY[particle];
-    xy += dense * scaledXY[particle];
+    pressure += dense * $scaledPressure[particle];
+    xx += dense * $scaledXX[particle];
+    yy += dense * $scaledYY[particle];
+    xy += dense * $scaledXY[particle];
     solid += weight * intact[particle];
     area += weight * restArea[particle];
   }
@@ -118,7 +119,7 @@ export class WallTerms {
       if (!touch.isFelt || r >= w.support) continue;
       const { particle } = touch;
       const weight = gradientWeight(r, restArea, w);
-      const current = (weight * columns.currentArea[particle]) / wall.density;
+      const current = (weight * columns.$currentArea[particle]) / wall.density;
       touch.friction += pairFriction(r * r, current, 2 * columns.matrixViscosity[particle], w);
       this.#addStress(pair, wall, -weight * dx, -weight * dy);
       touch.flowX -= (wall.intact / wall.density) * weight * dx;
@@ -138,7 +139,7 @@ export class WallTerms {
       const along = nearby.dy[pair] * normalX - nearby.dx[pair] * normalY;
       integrals.over(height, along - from * length, (to - from) * length);
       const { gradient } = integrals;
-      const viscous = 2 * columns.matrixViscosity[particle] * columns.currentArea[particle];
+      const viscous = 2 * columns.matrixViscosity[particle] * columns.$currentArea[particle];
       touch.hidden += integrals.hidden;
       touch.friction += (viscous * gradient) / Math.max(height, this.material.spacing);
       this.#addStress(pair, wall, -wall.density * gradient * normalX, -wall.density * gradient * normalY);
@@ -151,13 +152,13 @@ export class WallTerms {
 
   /** The sum of the particle's and the wall's scaled stress, applied to the vector (x, y). */
   #addStress(pair: number, wall: WallState, x: number, y: number): void {
-    const { restArea, intact, scaledPressure, scaledXX, scaledYY, scaledXY } = this.columns;
+    const { restArea, intact, $scaledPressure, $scaledXX, $scaledYY, $scaledXY } = this.columns;
     const touch = this.nearby.touches[pair];
     const { particle } = touch;
     const solid = intact[particle] * wall.intact;
-    const pressure = scaledPressure[particle] + wall.pressure;
-    const shear = solid * (scaledXY[particle] + wall.xy);
-    touch.forceX += restArea[particle] * ((solid * (scaledXX[particle] + wall.xx) - pressure) * x + shear * y);
-    touch.forceY += restArea[particle] * ((solid * (scaledYY[particle] + wall.yy) - pressure) * y + shear * x);
+    const pressure = $scaledPressure[particle] + wall.pressure;
+    const shear = solid * ($scaledXY[particle] + wall.xy);
+    touch.forceX += restArea[particle] * ((solid * ($scaledXX[particle] + wall.xx) - pressure) * x + shear * y);
+    touch.forceY += restArea[particle] * ((solid * ($scaledYY[particle] + wall.yy) - pressure) * y + shear * x);
   }
 }

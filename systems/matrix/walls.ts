@@ -14,8 +14,8 @@ import { type ParticleColumns, WallTerms } from './wall-terms.ts';
 const LEAST_OPEN_SHARE = 0.2;
 
 const READ = [
-  ...['held', 'intact', 'compression', 'restArea', 'currentArea', 'matrixViscosity', 'matrixBulkModulus'],
-  ...['scaledPressure', 'scaledXX', 'scaledYY', 'scaledXY'],
+  ...['held', 'intact', 'compression', 'restArea', '$currentArea', 'matrixViscosity', 'matrixBulkModulus'],
+  ...['$scaledPressure', '$scaledXX', '$scaledYY', '$scaledXY'],
 ] as const;
 
 /** The value of each of these columns, since a read through `sim.columns` is a call. */
@@ -54,7 +54,7 @@ export class Walls {
     if (sim.count(RigidBody) === 0) return;
     const { contactCriterion } = await hostColumns(sim, this.#columns, ['contactCriterion']);
     if (sim.query(RigidBody).some((body) => contactCriterion[body])) sim.dispatch(this.#surroundings);
-    if (sim.backend === 'gpu') await sim.sync([RigidBody, 'surrounded']);
+    if (sim.backend === 'gpu') await sim.sync([RigidBody, '$surrounded']);
     const columns = (await hostColumns(sim, this.#columns, READ as never)) as ParticleColumns;
     const terms = new WallTerms(material, this.#integrals, this.#finder.nearby, columns);
     this.rims = this.#finder.each((rim) => terms.add(rim));
@@ -63,23 +63,23 @@ export class Walls {
 
   async #exchange(): Promise<void> {
     const { sim, material } = this;
-    const names = ['drag', 'openShare', 'wallFriction', 'elasticX', 'elasticY'] as const;
-    const { drag, openShare, wallFriction, elasticX, elasticY } = await hostColumns(sim, this.#columns, names);
+    const names = ['drag', '$openShare', '$wallFriction', '$elasticX', '$elasticY'] as const;
+    const { drag, $openShare, $wallFriction, $elasticX, $elasticY } = await hostColumns(sim, this.#columns, names);
     this.#drags = this.rims.map(({ body, touches }) => {
-      wallFriction[body] = elasticX[body] = elasticY[body] = 0;
+      $wallFriction[body] = $elasticX[body] = $elasticY[body] = 0;
       for (const { particle, hidden, friction, forceX, forceY } of touches) {
-        openShare[particle] = Math.max(openShare[particle] - hidden, LEAST_OPEN_SHARE);
-        wallFriction[particle] += friction;
-        wallFriction[body] += friction;
-        elasticX[particle] += forceX;
-        elasticX[body] -= forceX;
-        elasticY[particle] += forceY;
-        elasticY[body] -= forceY;
+        $openShare[particle] = Math.max($openShare[particle] - hidden, LEAST_OPEN_SHARE);
+        $wallFriction[particle] += friction;
+        $wallFriction[body] += friction;
+        $elasticX[particle] += forceX;
+        $elasticX[body] -= forceX;
+        $elasticY[particle] += forceY;
+        $elasticY[body] -= forceY;
       }
       // Without inertia, a body that touches nothing would have no equation.
-      const least = material.method === 'nsph' ? Math.max(material.viscosity - wallFriction[body], 0) : 0;
+      const least = material.method === 'nsph' ? Math.max(material.viscosity - $wallFriction[body], 0) : 0;
       const own = sim.has(body, Drag) ? drag[body] : least;
-      wallFriction[body] += own;
+      $wallFriction[body] += own;
       return own;
     });
   }
@@ -87,31 +87,31 @@ export class Walls {
   /** Adds the viscous forces against the trial velocities. */
   async addResponse(): Promise<void> {
     if (this.rims.length === 0) return;
-    const names = ['trialX', 'trialY', 'responseX', 'responseY'] as const;
-    const { trialX, trialY, responseX, responseY } = await hostColumns(this.sim, this.#columns, names);
+    const names = ['$trialX', '$trialY', '$responseX', '$responseY'] as const;
+    const { $trialX, $trialY, $responseX, $responseY } = await hostColumns(this.sim, this.#columns, names);
     this.rims.forEach(({ body, touches }, k) => {
-      let totalX = this.#drags[k] * trialX[body];
-      let totalY = this.#drags[k] * trialY[body];
+      let totalX = this.#drags[k] * $trialX[body];
+      let totalY = this.#drags[k] * $trialY[body];
       for (const { particle, friction } of touches) {
-        const forceX = friction * (trialX[body] - trialX[particle]);
-        const forceY = friction * (trialY[body] - trialY[particle]);
-        responseX[particle] -= forceX;
-        responseY[particle] -= forceY;
+        const forceX = friction * ($trialX[body] - $trialX[particle]);
+        const forceY = friction * ($trialY[body] - $trialY[particle]);
+        $responseX[particle] -= forceX;
+        $responseY[particle] -= forceY;
         totalX += forceX;
         totalY += forceY;
       }
-      responseX[body] = totalX;
-      responseY[body] = totalY;
+      $responseX[body] = totalX;
+      $responseY[body] = totalY;
     });
   }
 
   /** With the new velocities: adds the walls' part of the rates, and notes the force on each body. */
   async addRates(): Promise<void> {
     if (this.rims.length === 0) return;
-    const { vx, vy, flowXX, flowXY, flowYX, flowYY, expanding, matrixForceX, matrixForceY } = await hostColumns(
+    const { vx, vy, $flowXX, $flowXY, $flowYX, $flowYY, $expanding, matrixForceX, matrixForceY } = await hostColumns(
       this.sim,
       this.#columns,
-      ['vx', 'vy', 'flowXX', 'flowXY', 'flowYX', 'flowYY', 'expanding', 'matrixForceX', 'matrixForceY'],
+      ['vx', 'vy', '$flowXX', '$flowXY', '$flowYX', '$flowYY', '$expanding', 'matrixForceX', 'matrixForceY'],
     );
     for (const { body, touches } of this.rims) {
       let [forceX, forceY] = [0, 0];
@@ -119,11 +119,11 @@ export class Walls {
         const { particle } = touch;
         const dvx = vx[body] - vx[particle];
         const dvy = vy[body] - vy[particle];
-        flowXX[particle] += dvx * touch.flowX;
-        flowXY[particle] += dvx * touch.flowY;
-        flowYX[particle] += dvy * touch.flowX;
-        flowYY[particle] += dvy * touch.flowY;
-        expanding[particle] += dvx * touch.squeezeX + dvy * touch.squeezeY;
+        $flowXX[particle] += dvx * touch.flowX;
+        $flowXY[particle] += dvx * touch.flowY;
+        $flowYX[particle] += dvy * touch.flowX;
+        $flowYY[particle] += dvy * touch.flowY;
+        $expanding[particle] += dvx * touch.squeezeX + dvy * touch.squeezeY;
         forceX -= touch.forceX + touch.friction * dvx;
         forceY -= touch.forceY + touch.friction * dvy;
       }

@@ -29,7 +29,7 @@ export interface Coordinates {
 function coordinates(holder: Component, pairs: readonly (readonly [value: string, rate: string])[]): Coordinates {
   const isPosition = holder === Drag;
   const named = (role: string, value: string): string =>
-    isPosition ? role + value.toUpperCase() : `${role} of ${value}`;
+    isPosition ? `$${role}${value.toUpperCase()}` : `$${role} of ${value}`;
   const roles = Object.values(WORK).flat();
   const parts = pairs.map(([value, rate]) => ({
     ...{ value, rate },
@@ -37,7 +37,9 @@ function coordinates(holder: Component, pairs: readonly (readonly [value: string
   })) as Coordinate[];
   const storeOf = (work: Work): Component => {
     const fields = WORK[work].flatMap((role) => parts.map((part) => [part[role], { depth: part.value === 'z' }]));
-    return component(isPosition ? work : `${work} of ${holder.name}`, Object.fromEntries(fields), { internal: true });
+    return component(isPosition ? `$${work}` : `$${work} of ${holder.name}`, Object.fromEntries(fields), {
+      internal: true,
+    });
   };
   return { params: { parts, isPosition }, over: (...work) => [holder, ...work.map(storeOf)] };
 }

@@ -22,7 +22,7 @@ export interface Bounds {
 }
 
 /** Between steps, how far the velocity is ahead of its half step. From the kick to the drift, the velocity before. */
-export const Lead = component('Lead', vectorFields('velocityLead'), { internal: true });
+export const Lead = component('$Lead', vectorFields('$velocityLead'), { internal: true });
 
 /** A kernel helper. */
 export function kick(particle: Particle, length: number): void {
@@ -89,15 +89,19 @@ export function semiImplicitEuler(sim: Simulation, bounds: Bounds): void {
 }
 
 const rewind = rule({ name: 'half-step-velocities', over: [Mass, Lead] }, (particle) => {
-  particle.vx -= particle.velocityLeadX;
-  particle.vy -= particle.velocityLeadY;
-  particle.vz -= particle.velocityLeadZ;
+  particle.vx -= particle.$velocityLeadX;
+  particle.vy -= particle.$velocityLeadY;
+  particle.vz -= particle.$velocityLeadZ;
 });
 
 const staggeredKick = rule(
   { name: 'kick', over: [Mass, Lead], params: { kick }, inputs: ['length'] },
   (particle, p, { length }) => {
-    [particle.velocityLeadX, particle.velocityLeadY, particle.velocityLeadZ] = [particle.vx, particle.vy, particle.vz];
+    [particle.$velocityLeadX, particle.$velocityLeadY, particle.$velocityLeadZ] = [
+      particle.vx,
+      particle.vy,
+      particle.vz,
+    ];
     p.kick(particle, length);
   },
 );
@@ -115,12 +119,12 @@ export function leapfrog(sim: Simulation, bounds: Bounds): void {
       const [vx, vy, vz] = [particle.vx, particle.vy, particle.vz];
       p.drift(particle, [step.dt * vx, step.dt * vy, step.dt * vz], p.bounds, step);
       // A particle that a wall has just stopped stays stopped.
-      particle.velocityLeadX = particle.vx === vx ? step.share * (vx - particle.velocityLeadX) : 0;
-      particle.velocityLeadY = particle.vy === vy ? step.share * (vy - particle.velocityLeadY) : 0;
-      particle.velocityLeadZ = particle.vz === vz ? step.share * (vz - particle.velocityLeadZ) : 0;
-      particle.vx += particle.velocityLeadX;
-      particle.vy += particle.velocityLeadY;
-      particle.vz += particle.velocityLeadZ;
+      particle.$velocityLeadX = particle.vx === vx ? step.share * (vx - particle.$velocityLeadX) : 0;
+      particle.$velocityLeadY = particle.vy === vy ? step.share * (vy - particle.$velocityLeadY) : 0;
+      particle.$velocityLeadZ = particle.vz === vz ? step.share * (vz - particle.$velocityLeadZ) : 0;
+      particle.vx += particle.$velocityLeadX;
+      particle.vy += particle.$velocityLeadY;
+      particle.vz += particle.$velocityLeadZ;
     },
   );
   sim.register(Mass, Lead);

@@ -35,7 +35,7 @@ export function vectorFields<P extends string>(prefix: P): Record<`${P}${'X' | '
 }
 
 /** Where each entity stood when the step began. */
-export const StepStart = component('StepStart', vectorFields('stepStart'), { internal: true });
+export const StepStart = component('$StepStart', vectorFields('$stepStart'), { internal: true });
 
 export function rememberStart({ over, params }: Coordinates): Rule<never> {
   return rule({ name: 'integrate', over: over('StepStart'), params }, (entity: Fields, p) => {

@@ -9,14 +9,20 @@ import { largest, ROUNDING, StepStart, vectorFields } from './motion.ts';
 
 /** u at the start of the step, and the direction of the next displacement, whose greatest length is 1. */
 const Probe = component(
-  'StiffnessProbe',
-  { ...vectorFields('probeBase'), ...vectorFields('probe') },
+  '$StiffnessProbe',
+  { ...vectorFields('$probeBase'), ...vectorFields('$probe') },
   { internal: true },
 );
 
 const PARTS = AXES.map((axis) => {
   const upper = axis.toUpperCase();
-  return { axis, force: `f${axis}`, start: `stepStart${upper}`, base: `probeBase${upper}`, direction: `probe${upper}` };
+  return {
+    axis,
+    force: `f${axis}`,
+    start: `$stepStart${upper}`,
+    base: `$probeBase${upper}`,
+    direction: `$probe${upper}`,
+  };
 });
 
 const ROUNDS = 4;

@@ -27,13 +27,13 @@ export const TRAPEZOIDAL_OPTIONS = {
 
 /** The velocity and force at the start of the step, and how much the last iteration changed the velocity. */
 const Trial = component(
-  'Trial',
-  { ...vectorFields('startVelocity'), ...vectorFields('startForce'), trialChange: 0 },
+  '$Trial',
+  { ...vectorFields('$startVelocity'), ...vectorFields('$startForce'), $trialChange: 0 },
   { internal: true },
 );
 
 /** What systems after the force phase have added, such as a liquid's pressure. It is held over the step. */
-const Held = component('HeldForce', vectorFields('heldForce'), { internal: true });
+const Held = component('$HeldForce', vectorFields('$heldForce'), { internal: true });
 
 const MAX_HALVINGS = 10;
 /** An iteration that changes this many times more than the first two did has diverged. */
@@ -46,9 +46,9 @@ type Outcome = 'converged' | 'stalled' | 'unfinished' | 'diverged';
 /** A kernel helper: the displacement over the step, Eq. 30 of Campello and Zohdi. */
 function displacement(particle: Fields, phi: number, dt: number): number[] {
   return [
-    dt * (phi * particle.vx + (1 - phi) * particle.startVelocityX),
-    dt * (phi * particle.vy + (1 - phi) * particle.startVelocityY),
-    dt * (phi * particle.vz + (1 - phi) * particle.startVelocityZ),
+    dt * (phi * particle.vx + (1 - phi) * particle.$startVelocityX),
+    dt * (phi * particle.vy + (1 - phi) * particle.$startVelocityY),
+    dt * (phi * particle.vz + (1 - phi) * particle.$startVelocityZ),
   ];
 }
 
@@ -59,33 +59,41 @@ function norm([x, y, z]: number[]): number {
 const shared = { name: 'kick', over: [Mass, StepStart, Trial, Held] } as const;
 
 const noteForces = rule({ ...shared, name: 'note-forces' }, (particle) => {
-  [particle.heldForceX, particle.heldForceY, particle.heldForceZ] = [particle.fx, particle.fy, particle.fz];
+  [particle.$heldForceX, particle.$heldForceY, particle.$heldForceZ] = [particle.fx, particle.fy, particle.fz];
 });
 
 const findHeld = rule(shared, (particle) => {
-  particle.heldForceX = particle.fx - particle.heldForceX;
-  particle.heldForceY = particle.fy - particle.heldForceY;
-  particle.heldForceZ = particle.fz - particle.heldForceZ;
+  particle.$heldForceX = particle.fx - particle.$heldForceX;
+  particle.$heldForceY = particle.fy - particle.$heldForceY;
+  particle.$heldForceZ = particle.fz - particle.$heldForceZ;
 });
 
 const addHeld = rule(shared, (particle) => {
-  particle.fx += particle.heldForceX;
-  particle.fy += particle.heldForceY;
-  particle.fz += particle.heldForceZ;
+  particle.fx += particle.$heldForceX;
+  particle.fy += particle.$heldForceY;
+  particle.fz += particle.$heldForceZ;
 });
 
 const begin = rule(shared, (particle) => {
-  [particle.stepStartX, particle.stepStartY, particle.stepStartZ] = [particle.x, particle.y, particle.z];
-  [particle.startVelocityX, particle.startVelocityY, particle.startVelocityZ] = [particle.vx, particle.vy, particle.vz];
-  [particle.startForceX, particle.startForceY, particle.startForceZ] = [particle.fx, particle.fy, particle.fz];
+  [particle.$stepStartX, particle.$stepStartY, particle.$stepStartZ] = [particle.x, particle.y, particle.z];
+  [particle.$startVelocityX, particle.$startVelocityY, particle.$startVelocityZ] = [
+    particle.vx,
+    particle.vy,
+    particle.vz,
+  ];
+  [particle.$startForceX, particle.$startForceY, particle.$startForceZ] = [particle.fx, particle.fy, particle.fz];
 });
 
 const moveBack = rule(shared, (particle) => {
-  [particle.x, particle.y, particle.z] = [particle.stepStartX, particle.stepStartY, particle.stepStartZ];
+  [particle.x, particle.y, particle.z] = [particle.$stepStartX, particle.$stepStartY, particle.$stepStartZ];
 });
 
 const resumeVelocity = rule(shared, (particle) => {
-  [particle.vx, particle.vy, particle.vz] = [particle.startVelocityX, particle.startVelocityY, particle.startVelocityZ];
+  [particle.vx, particle.vy, particle.vz] = [
+    particle.$startVelocityX,
+    particle.$startVelocityY,
+    particle.$startVelocityZ,
+  ];
 });
 
 /** The generalised trapezoidal rule, Eqs. 26 and 30, solved by the fixed-point iteration of Eqs. 32 and 33. */
@@ -96,16 +104,16 @@ export function trapezoidal(sim: Simulation, bounds: Bounds, options: ParamValue
   // `weight` is that of the present force. The first iteration has only the starting one.
   const iterate = rule({ ...shared, params, inputs: ['weight'] }, (particle, p, { dt, weight }) => {
     const scale = dt / particle.mass;
-    const vx = particle.startVelocityX + scale * (weight * particle.fx + (1 - weight) * particle.startForceX);
-    const vy = particle.startVelocityY + scale * (weight * particle.fy + (1 - weight) * particle.startForceY);
-    const vz = particle.startVelocityZ + scale * (weight * particle.fz + (1 - weight) * particle.startForceZ);
-    particle.trialChange = p.norm([vx - particle.vx, vy - particle.vy, vz - particle.vz]);
+    const vx = particle.$startVelocityX + scale * (weight * particle.fx + (1 - weight) * particle.$startForceX);
+    const vy = particle.$startVelocityY + scale * (weight * particle.fy + (1 - weight) * particle.$startForceY);
+    const vz = particle.$startVelocityZ + scale * (weight * particle.fz + (1 - weight) * particle.$startForceZ);
+    particle.$trialChange = p.norm([vx - particle.vx, vy - particle.vy, vz - particle.vz]);
     [particle.vx, particle.vy, particle.vz] = [vx, vy, vz];
     const [dx, dy, dz] = p.displacement(particle, p.phi, dt);
     [particle.x, particle.y, particle.z] = [
-      particle.stepStartX + dx,
-      particle.stepStartY + dy,
-      particle.stepStartZ + dz,
+      particle.$stepStartX + dx,
+      particle.$stepStartY + dy,
+      particle.$stepStartZ + dz,
     ];
   });
   const inspect = reduction(
@@ -113,8 +121,8 @@ export function trapezoidal(sim: Simulation, bounds: Bounds, options: ParamValue
     (particle, p, { dt }) => {
       const { vx, vy, vz } = particle;
       return {
-        change: particle.trialChange,
-        kicked: p.norm([vx - particle.startVelocityX, vy - particle.startVelocityY, vz - particle.startVelocityZ]),
+        change: particle.$trialChange,
+        kicked: p.norm([vx - particle.$startVelocityX, vy - particle.$startVelocityY, vz - particle.$startVelocityZ]),
         moved: p.norm(p.displacement(particle, p.phi, dt)),
         speed: p.norm([vx, vy, vz]),
       };

@@ -81,7 +81,7 @@ test('bad values name their field', async () => {
   expect(() => sim.spawn([Energy], { enrgy: 1 })).toThrow(/Did you mean "energy"/);
   expect(() => sim.spawn([Energy], { energy: Number.NaN })).toThrow(/"energy" must be a finite number/);
   expect(() => sim.spawn([Position], { z: 1 })).toThrow(/"z" must be 0 in a 2D/);
-  expect(() => sim.spawn([component('Other', { energy: 1 })])).toThrow(/both have a field "energy"/);
+  expect(() => sim.spawn([component('Other', { energy: { type: 'int' } })])).toThrow(/both have a field "energy"/);
   expect(sim.count()).toBe(0);
 });
 

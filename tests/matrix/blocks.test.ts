@@ -34,7 +34,7 @@ describe.each([
     expect(rate('deviatorXX')).toBeCloseTo(4 / 3, 4);
     expect(rate('deviatorYY')).toBeCloseTo(-2 / 3, 4);
     expect(rate('vonMises')).toBeCloseTo(2, 4);
-    expect(-sim.get(centre, 'responseY') / sim.get(centre, 'restArea') / 2).toBeCloseTo(viscosityFactor, 5);
+    expect(-sim.get(centre, '$responseY') / sim.get(centre, 'restArea') / 2).toBeCloseTo(viscosityFactor, 5);
   });
 });
 
@@ -73,7 +73,7 @@ describe.each([
     const particles = [0.5, 0.7, 1, 1.5, 2].map((gap) => sim.spawn([MatrixParticle], { x: 4 + gap, held: 1 }));
     await sim.step();
     for (const [k, particle] of particles.entries()) {
-      expect(Math.abs(sim.get(particle, 'openShare') - expected[k])).toBeLessThan(2e-4);
+      expect(Math.abs(sim.get(particle, '$openShare') - expected[k])).toBeLessThan(2e-4);
     }
   });
 });
@@ -84,7 +84,7 @@ test('overlapping bodies hide only their union', async () => {
     for (const shape of shapes) addBody(sim, { ...shape, velocity: [0, 0] });
     const particle = sim.spawn([MatrixParticle], { x: 0.2, y: 4.8, held: 1 });
     await sim.step();
-    return sim.get(particle, 'openShare');
+    return sim.get(particle, '$openShare');
   };
   const union = [
     [-6, -4],

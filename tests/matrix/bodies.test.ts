@@ -68,7 +68,7 @@ test('contact begins at one spacing, and lasts to 1.1', async () => {
   for (let step = 0; step < 16; step++) {
     if (step === 9) sim.set(body, { vy: 1 });
     await sim.step();
-    if (sim.get(particle, 'openShare') < 1) felt.push(Number(sim.get(body, 'clearance').toFixed(2)));
+    if (sim.get(particle, '$openShare') < 1) felt.push(Number(sim.get(body, 'clearance').toFixed(2)));
   }
   expect(felt).toEqual([0.99, 0.95, 0.99, 1.03, 1.07]);
 });
@@ -114,7 +114,7 @@ test('a free block takes from a cell just the momentum that the cell loses', asy
   await sim.run(1);
   const before = valuesOf(sim, MatrixParticle, 'vx');
   await sim.step();
-  const gained = sum(particles.map((p, k) => sim.get(p, 'openShare') * (sim.get(p, 'vx') - before[k]))) / sim.dt;
+  const gained = sum(particles.map((p, k) => sim.get(p, '$openShare') * (sim.get(p, 'vx') - before[k]))) / sim.dt;
   expect(gained).toBeGreaterThan(0.01);
-  expect(gained + sim.get(body, 'elasticX') - sim.get(body, 'responseX')).toBeCloseTo(0, 10);
+  expect(gained + sim.get(body, '$elasticX') - sim.get(body, '$responseX')).toBeCloseTo(0, 10);
 });

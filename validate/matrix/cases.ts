@@ -135,7 +135,7 @@ export async function pushDisc(spacing: number, isSolid: boolean, execution: Exe
 export function watchForceBalance(sim: Simulation, options: Pick<MatrixOptions, 'spacing' | 'smoothing'>) {
   const response = viscousResponse(resolveMaterial({ ...options, viscosity: 1, bulkModulus: 1 }), false);
   const trySolved = rule({ name: 'force-balance', over: [MatrixParticle, Balance] }, (particle) => {
-    [particle.trialX, particle.trialY] = [particle.vx, particle.vy];
+    [particle.$trialX, particle.$trialY] = [particle.vx, particle.vy];
   });
   const found = { greatestSum: 0, greatestForce: 0 };
   const run = (): void => {
@@ -144,7 +144,7 @@ export function watchForceBalance(sim: Simulation, options: Pick<MatrixOptions, 
     const columns = sim.columns(RigidBody, Balance);
     const { held } = columns;
     for (const axis of ['X', 'Y'] as const) {
-      const [elastic, viscous, onBody] = (['elastic', 'response', 'matrixForce'] as const).map(
+      const [elastic, viscous, onBody] = (['$elastic', '$response', 'matrixForce'] as const).map(
         (name) => columns[`${name}${axis}`],
       );
       let sum = 0;

@@ -13,7 +13,7 @@ const [FIRST_SWEEPS, MOST_SWEEPS] = [4, 30];
 /** Sweeps stop once they change no displacement by more than this share of the gap. */
 const SETTLED = 1e-4;
 const MOST_HALVINGS = 10;
-const PUSH = ['sphPushX', 'sphPushY', 'sphPushZ'] as const;
+const PUSH = ['$sphPushX', '$sphPushY', '$sphPushZ'] as const;
 
 /** Holds liquid on its own side of every membrane. Its sweeps are sequential, so they run on the CPU on every backend. */
 export class Barrier {
@@ -83,7 +83,7 @@ export class Barrier {
 
   /** The velocities after the kick, with this share of the last pressure force added to the forces. */
   #predict({ members, roles, motion }: Roster, kick: number, pushShare: number): void {
-    const { mass, vx, vy, vz, fx, fy, fz, sphPushX, sphPushY, sphPushZ } = this.sim.columns(Mass, Work);
+    const { mass, vx, vy, vz, fx, fy, fz, $sphPushX, $sphPushY, $sphPushZ } = this.sim.columns(Mass, Work);
     const { velocity, inverseMass } = motion;
     for (let k = 0; k < members.length; k++) {
       const slot = members[k];
@@ -91,9 +91,9 @@ export class Barrier {
       if (!(roles[slot] & HAS_MASS)) continue;
       inverseMass[slot] = 1 / mass[slot];
       const scale = kick * inverseMass[slot];
-      velocity[3 * slot] = vx[slot] + scale * (fx[slot] + pushShare * sphPushX[slot]);
-      velocity[3 * slot + 1] = vy[slot] + scale * (fy[slot] + pushShare * sphPushY[slot]);
-      velocity[3 * slot + 2] = vz[slot] + scale * (fz[slot] + pushShare * sphPushZ[slot]);
+      velocity[3 * slot] = vx[slot] + scale * (fx[slot] + pushShare * $sphPushX[slot]);
+      velocity[3 * slot + 1] = vy[slot] + scale * (fy[slot] + pushShare * $sphPushY[slot]);
+      velocity[3 * slot + 2] = vz[slot] + scale * (fz[slot] + pushShare * $sphPushZ[slot]);
     }
   }
 

@@ -13,7 +13,7 @@ import type { Contacts, Vectors } from './contacts.ts';
 import { IS_LIQUID, type Roster } from './roster.ts';
 
 /** A corner reaches across the faces that it is the first of, and on to any liquid that could touch them. */
-export const Reach = component('MembraneReach', { membraneReach: 0 }, { internal: true });
+export const Reach = component('$MembraneReach', { $membraneReach: 0 }, { internal: true });
 
 const SEARCHED = [Matter, Reach, without(WallParticle)];
 
@@ -43,19 +43,19 @@ export class ContactSearch {
   /** Offers `contacts` every pair that may be within `reach`, in an order that depends on slots alone. */
   run({ fans, roles }: Roster, reach: number, contacts: Contacts): void {
     const { sim, spacing, furthest } = this;
-    const { x, y, z, membraneReach } = sim.columns(Position, Reach);
+    const { x, y, z, $membraneReach } = sim.columns(Position, Reach);
     const position: Vectors = [x, y, z];
     const [near, face] = [this.#near, this.#face];
     // Liquid needs some reach of its own, since the list's skin is a share of it.
-    for (const particle of sim.query(...SEARCHED)) membraneReach[particle] = spacing;
+    for (const particle of sim.query(...SEARCHED)) $membraneReach[particle] = spacing;
     for (const [corner, others] of fans) {
       let longest = 0;
       for (const other of others) longest = Math.max(longest, this.#offset(position, corner, other, face, 3));
-      membraneReach[corner] = Math.max(Math.sqrt(longest) + furthest - spacing, spacing);
+      $membraneReach[corner] = Math.max(Math.sqrt(longest) + furthest - spacing, spacing);
     }
-    const { count, order, rank, spans, entries } = sim.workspace.pairs(SEARCHED, { field: 'membraneReach', times: 1 });
+    const { count, order, rank, spans, entries } = sim.workspace.pairs(SEARCHED, { field: '$membraneReach', times: 1 });
     for (const [corner, others] of fans) {
-      const within = (membraneReach[corner] + spacing - furthest + reach) ** 2;
+      const within = ($membraneReach[corner] + spacing - furthest + reach) ** 2;
       let found = 0;
       for (let k = spans[2 * rank[corner]]; k < spans[2 * rank[corner] + 1] && entries[k] < count; k++) {
         const other = order[entries[k]];
