@@ -17,3 +17,5 @@ export { type NumberTable, readTable } from './table.ts';
 export { type DecodedText, decodeText } from './text.ts';
 export { numberIn, quoted, type Row, rowsOf } from './text-rows.ts';
 export { type ImageArray, imagePieces } from './vtk.ts';
+export { readXml, type XmlNode } from './xml.ts';
+export { readZip } from './zip.ts';

@@ -1,5 +1,6 @@
 import { InputError } from '../core/errors.ts';
 import type { InputFile } from '../core/params.ts';
+import { plainNumber } from './numbers.ts';
 import { decodeText } from './text.ts';
 
 /** A line that is not blank, split at white space. */
@@ -7,8 +8,6 @@ export interface Row {
   readonly line: number;
   readonly fields: readonly string[];
 }
-
-const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
 /** The rows of a text file, plain or gzipped, without what follows the `comment` mark. */
 export function* rowsOf(file: InputFile, comment: string): Generator<Row> {
@@ -28,7 +27,8 @@ export function quoted(text: string): string {
 
 /** `place` begins the error, as in "cell.obj, line 3". */
 export function numberIn(text: string, place: () => string): number {
-  if (DECIMAL.test(text) && Number.isFinite(Number(text))) return Number(text);
+  const value = plainNumber(text);
+  if (!Number.isNaN(value)) return value;
   const remedy = /[,;]/.test(text) ? 'Use a decimal point, and tabs or spaces between numbers.' : 'Correct it.';
   throw new InputError(`${place()}: ${quoted(text)} is not a finite number. ${remedy}`);
 }

@@ -26,6 +26,15 @@ export function tooLarge(name: string, limit: number): InputError {
   return new InputError(`${name} holds more than the limit of ${limit / 1e6} MB of text. Remove rows or columns.`);
 }
 
+/** Refuses a compressed file whose first `packed` bytes come to too many. */
+export function checkExpansion(name: string, packed: number, size: number, limit: number, format: string): void {
+  if (size > limit) throw tooLarge(name, limit);
+  if (size <= Math.max(ANY_RATIO_BYTES, MAX_GZIP_RATIO * packed)) return;
+  throw new InputError(
+    `${name} expands more than the limit of ${MAX_GZIP_RATIO} times, as a ${format} bomb does. If you trust it, unpack it first.`,
+  );
+}
+
 function gunzip({ name, bytes }: InputFile, limit: number): Uint8Array {
   const parts: Uint8Array[] = [];
   let [size, checksum] = [0, 0];
@@ -45,12 +54,7 @@ function gunzip({ name, bytes }: InputFile, limit: number): Uint8Array {
     } catch {
       throw damaged;
     }
-    if (size > limit) throw tooLarge(name, limit);
-    if (size > Math.max(ANY_RATIO_BYTES, MAX_GZIP_RATIO * (at + GZIP_BLOCK))) {
-      throw new InputError(
-        `${name} expands more than the limit of ${MAX_GZIP_RATIO} times, as a gzip bomb does. If you trust it, unpack it first.`,
-      );
-    }
+    checkExpansion(name, at + GZIP_BLOCK, size, limit, 'gzip');
   }
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   if (bytes.length < 18 || view.getUint32(bytes.length - 8, true) !== checksum) throw damaged;
