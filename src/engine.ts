@@ -24,6 +24,7 @@ export {
   type Field,
   type FieldOptions,
   type FieldsOf,
+  isEnd,
   type Term,
   without,
 } from './core/component.ts';

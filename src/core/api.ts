@@ -198,8 +198,10 @@ export interface Simulation {
   ): Entity;
   /** Spawns an entity with the components and values of `original`, and a new lasting id. */
   clone(original: Entity, values?: Values, options?: ChangeOptions): Entity;
-  /** Takes effect when a spawn would. Its links and pending events go with it. */
+  /** Takes effect when a spawn would. Its links and pending events go with it, and references to it are emptied. */
   destroy(entity: Entity, reason?: string): void;
+  /** Whether it has been destroyed, though queries may list it until the events phase. Ask before you eat or kill. */
+  isDoomed(entity: Entity): boolean;
   add<F extends string>(
     entity: Entity,
     component: Component<F>,
@@ -219,7 +221,7 @@ export interface Simulation {
   columns<const T extends readonly Component[]>(...components: T): Columns<FieldsOf<T>>;
   /** The other entities matching `over` that are nearer than `range`, in slot order. */
   neighbours(entity: Entity, over: readonly Term[], range: Range): Entity[];
-  /** The links with this component that end on the entity, in slot order. */
+  /** The links with this component that end on the entity, or its holders that refer to the entity, in slot order. */
   linksOf(entity: Entity, link: Component): Entity[];
   /** A named stream, or that stream for one entity. Each call carries on where the last left off. */
   random(stream: string, entity?: Entity): Random;

@@ -1,12 +1,16 @@
 import { type Bounds, checkChoice, checkKeys, checkNumber, InputError } from './errors.ts';
 import { noteProvider } from './providers.ts';
 
-/** `real` has the simulation's precision, `int` is 32-bit, and `entity` refers to another entity. */
+/** `real` has the simulation's precision, `int` is 32-bit, and `entity` holds the slot of another entity. */
 export type FieldType = 'real' | 'int' | 'entity';
 
 export interface FieldOptions {
   default?: number;
-  type?: FieldType;
+  /**
+   * An `entity` field is one end of a link: it is fixed, and the link goes when that entity does. A `reference` may be
+   * empty, which is 0, can be changed, and is emptied when its target goes.
+   */
+  type?: FieldType | 'reference';
   unit?: string;
   about?: string;
   /** A part along z, which stays 0 in a 2D simulation. */
@@ -18,12 +22,26 @@ export interface FieldOptions {
    * and the overdamped integrator advances the field together with the positions.
    */
   rate?: string;
+  /** Like `fx`, it is cleared by its plugin before each evaluation of the force phase, whose systems add to it. */
+  isForce?: boolean;
+  /**
+   * What each daughter gets at a division: the same value (the default), half of it, or a binomial share of a count.
+   * The halves and the shares add up to the mother's value exactly.
+   */
+  division?: 'copied' | 'halved' | 'binomial';
 }
 
+type Rare = 'bounds' | 'rate' | 'isForce' | 'division';
+
 export interface Field
-  extends Readonly<Required<Omit<FieldOptions, 'bounds' | 'rate'>>>,
-    Readonly<Pick<FieldOptions, 'bounds' | 'rate'>> {
+  extends Readonly<Required<Omit<FieldOptions, Rare | 'type'>>>,
+    Readonly<Pick<FieldOptions, Rare>> {
   readonly name: string;
+  readonly type: FieldType;
+  /** Of an `entity` field: it is a reference, and not the end of a link. */
+  readonly isReference?: boolean;
+  /** It is a reference because it is its component's only `entity` field. */
+  readonly isLone?: boolean;
 }
 
 export interface ComponentOptions<R extends readonly Component[]> {
@@ -35,6 +53,8 @@ export interface ComponentOptions<R extends readonly Component[]> {
   removable?: boolean;
   /** The call that adds the plugin without which it does nothing, for a component that is made after that plugin. */
   servedBy?: string;
+  /** Makes its only `entity` field the end of a link, as two or more always are, so its holder goes with that entity. */
+  link?: boolean;
 }
 
 /** A named set of fields. It holds no data: each simulation owns its own columns. */
@@ -61,18 +81,38 @@ export type FieldsOf<T extends readonly Term[]> = T[number] extends infer C
     : never
   : never;
 
+const FIELD_OPTIONS = ['default', 'type', 'unit', 'about', 'depth', 'bounds', 'rate', 'isForce', 'division'];
 const OWNED_NAMES = ['id', '__proto__'];
 
 export function defineField(name: string, spec: number | FieldOptions): Field {
   const options = typeof spec === 'object' ? spec : { default: spec };
-  checkKeys(`option of field ${name}`, options, ['default', 'type', 'unit', 'about', 'depth', 'bounds', 'rate']);
+  checkKeys(`option of field ${name}`, options, FIELD_OPTIONS);
   checkKeys(`bound of field ${name}`, options.bounds ?? {}, ['min', 'max', 'above']);
-  const type = checkChoice(`type of field ${name}`, options.type ?? 'real', ['real', 'int', 'entity']);
+  const asked = checkChoice(`type of field ${name}`, options.type ?? 'real', ['real', 'int', 'entity', 'reference']);
+  const type = asked === 'reference' ? 'entity' : asked;
+  const division = checkChoice(`division of field ${name}`, options.division ?? 'copied', [
+    'copied',
+    'halved',
+    'binomial',
+  ]);
+  if (type === 'entity' && (options.default || options.rate || division !== 'copied'))
+    throw new InputError(
+      `Field "${name}" names an entity, so it takes no default, rate or division. Remove that option.`,
+    );
   const initial = checkNumber(`The default of field "${name}"`, options.default ?? 0, {
     ...options.bounds,
     integer: type !== 'real',
   });
-  return { unit: '', about: '', depth: false, ...options, name, type, default: initial };
+  return {
+    unit: '',
+    about: '',
+    depth: false,
+    ...options,
+    name,
+    type,
+    default: initial,
+    ...(asked === 'reference' && { isReference: true }),
+  };
 }
 
 /**
@@ -88,7 +128,7 @@ export function component<F extends string = never, const R extends readonly Com
   if (typeof name !== 'string' || name === '') {
     throw new InputError("A component needs a name first, as in component('Oxygen', { level: 1 }).");
   }
-  checkKeys(`option of component ${name}`, options, ['requires', 'internal', 'removable', 'servedBy']);
+  checkKeys(`option of component ${name}`, options, ['requires', 'internal', 'removable', 'servedBy', 'link']);
   const specs = Object.entries<number | FieldOptions>(fields);
   for (const [field] of specs) {
     if (OWNED_NAMES.includes(field)) {
@@ -99,6 +139,11 @@ export function component<F extends string = never, const R extends readonly Com
   const reals = defined.filter(({ type, rate }) => type === 'real' && rate === undefined).map((field) => field.name);
   for (const { name: field, rate } of defined) if (rate !== undefined) checkChoice(`rate of ${field}`, rate, reals);
   const { requires = [], internal = false, removable = false, servedBy } = options;
+  if (internal && defined.some(({ isReference }) => isReference))
+    throw new InputError(`Component ${name} holds a reference, so it cannot be internal.`);
+  const own = defined.filter(isEnd);
+  if (own.length === 1 && !options.link && !internal && linkEnds(requires).length === 0)
+    defined[defined.indexOf(own[0])] = { ...own[0], isReference: true, isLone: true };
   const made = Object.freeze({ name, fields: defined, requires, internal, removable });
   if (servedBy) noteProvider(made, servedBy);
   else if (defined.some(({ rate }) => rate)) noteProvider(made, 'sim.use(cells()) or sim.use(overdamped())');
@@ -132,9 +177,19 @@ export function fieldsIn(terms: readonly Term[]): Map<string, Field> {
   return new Map(fields.map((field) => [field.name, field]));
 }
 
+/** Whether a field is the end of a link, as opposed to a number or a reference. */
+export function isEnd({ type, isReference }: Field): boolean {
+  return type === 'entity' && !isReference;
+}
+
+/** A lone `entity` field counts, since a component that requires its own may add the other end. */
+function linkEnds(terms: readonly Term[]): Field[] {
+  return [...fieldsIn(terms).values()].filter((field) => isEnd(field) || field.isLone);
+}
+
 /** The fields by which a link component names its ends. */
 export function endsOf(link: Component): string[] {
-  const ends = [...fieldsIn([link]).values()].filter((field) => field.type === 'entity');
+  const ends = linkEnds([link]);
   if (ends.length < 2) {
     throw new InputError(`A link needs at least two fields of type "entity"; ${link.name} has ${ends.length}.`);
   }

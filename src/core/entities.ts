@@ -1,4 +1,4 @@
-import { type Component, componentsIn, type Term } from './component.ts';
+import { type Component, componentsIn, isEnd, type Term } from './component.ts';
 import { InputError, SimulationError } from './errors.ts';
 import { Selection } from './selection.ts';
 import { type Column, MAX_ENTITIES, type Storage } from './storage.ts';
@@ -31,6 +31,13 @@ export interface EntityState {
   holders: Record<string, Int32Array>;
 }
 
+/** The columns that hold slots, among the first `seen` of the storage. */
+interface EntityColumns {
+  readonly ends: readonly Column[];
+  readonly references: readonly Column[];
+  readonly seen: number;
+}
+
 /** What bitECS knows a component by: its definition, or until the model has used that, the kind itself. */
 const keyOf = (kind: Kind): object => kind.definition ?? kind;
 
@@ -43,9 +50,19 @@ export class Entities {
   readonly world = new World(this.living);
   /** Whether any two components share a field. */
   sharesFields = false;
+  #entityColumns: EntityColumns | undefined;
   readonly #selections = new Map<string, Selection>();
 
   constructor(readonly storage: Storage) {}
+
+  get entityColumns(): EntityColumns {
+    const { all } = this.storage;
+    if (this.#entityColumns?.seen !== all.length) {
+      const references = all.filter(({ field }) => field.isReference);
+      this.#entityColumns = { ends: all.filter(({ field }) => isEnd(field)), references, seen: all.length };
+    }
+    return this.#entityColumns;
+  }
 
   register(component: Component): Kind {
     const known = this.kinds.get(component?.name);
@@ -60,10 +77,17 @@ export class Entities {
     for (const other of required) this.require(kind, this.register(other));
     kind.columns.push(...component.fields.map((field) => this.storage.define(field, kind.name, component.internal)));
     kind.columns.forEach((column, k) => {
-      kind.defaults.set(
-        column,
-        column.owner === kind.name && !column.isShared ? column.initial : component.fields[k].default,
-      );
+      const field = component.fields[k];
+      if (isEnd(column.field) !== isEnd(field)) {
+        if (column.owner !== kind.name)
+          throw new InputError(
+            `"${field.name}" is a reference in one of ${column.owner} and ${kind.name}, and the end of a link in the other. Rename one.`,
+          );
+        // The column came from an older snapshot, in which every entity field was an end.
+        Object.assign(column, { field });
+        this.#entityColumns = undefined;
+      }
+      kind.defaults.set(column, column.owner === kind.name && !column.isShared ? column.initial : field.default);
       this.sharesFields ||= column.isShared === true;
     });
     // Entities from a snapshot may hold it already.

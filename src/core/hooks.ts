@@ -44,6 +44,8 @@ export class Hooks {
   advance(): Promise<void> | undefined {
     const { lifecycle } = this;
     if (this.entities.storage.mirror && lifecycle.leaving().length > 0) {
+      const references = this.entities.storage.mirror.pull(lifecycle.references.columns);
+      if (references) return references;
       for (const { access } of this.losses.all) {
         const pulling = access.open(() => lifecycle.leaving());
         if (pulling) return pulling;

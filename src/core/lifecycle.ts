@@ -1,7 +1,9 @@
 import { Arrivals, type Gain } from './arrivals.ts';
+import { isEnd } from './component.ts';
 import type { Entities, Entity, Kind } from './entities.ts';
 import { InputError } from './errors.ts';
 import { LinkIndex } from './links.ts';
+import { References } from './references.ts';
 import type { Column } from './storage.ts';
 import { ValueChecks, type Values } from './values.ts';
 
@@ -45,11 +47,14 @@ export class Lifecycle {
   requests = 0;
   readonly arrivals = new Arrivals();
   readonly links: LinkIndex;
+  readonly references: References;
   readonly check: ValueChecks;
   #changes: (Gained | Lost)[] = [];
   #leaving = new Map<Entity, Departure>();
   readonly #intents = new Map<Entity, Intent>();
   #isRemoving = false;
+  /** The entities whose hooks of departure are running. */
+  #departing: ReadonlyMap<Entity, Departure> | undefined;
 
   constructor(
     private readonly entities: Entities,
@@ -58,6 +63,7 @@ export class Lifecycle {
     private readonly onDeparture: (departure: Departure) => void,
   ) {
     this.links = new LinkIndex(entities);
+    this.references = new References(entities, warn);
     this.check = new ValueChecks(entities, dimensions);
   }
 
@@ -68,6 +74,13 @@ export class Lifecycle {
   /** The entities whose removal has been asked for. */
   leaving(): Entity[] {
     return [...this.#leaving.keys()];
+  }
+
+  /** Whether its removal has been asked for, or that of an entity that it links. */
+  isDoomed(entity: Entity): boolean {
+    if (this.#leaving.size === 0 && !this.#departing) return false;
+    const isLeaving = (slot: Entity): boolean => this.#leaving.has(slot) || this.#departing?.has(slot) === true;
+    return isLeaving(entity) || this.links.ends.some(({ array }) => isLeaving(array[entity]));
   }
 
   /** Every entity that a request concerns. */
@@ -154,8 +167,10 @@ export class Lifecycle {
   set(entity: Entity, column: Column, value: number): void {
     this.check.entity(entity);
     this.check.value(column, value, column.isShared ? this.intendedKinds(entity) : []);
-    if (column.field.type === 'entity') {
-      throw new InputError(`The end "${column.field.name}" of a link is fixed. Destroy the link and spawn another.`);
+    if (isEnd(column.field)) {
+      throw new InputError(
+        `The end "${column.field.name}" of a link is fixed. Destroy the link and spawn another, or give the field the type "reference".`,
+      );
     }
     this.entities.storage.overwrite(column, entity, value);
   }
@@ -174,6 +189,20 @@ export class Lifecycle {
         if (!this.#intents.get(entity)?.kinds.includes(owner))
           entities.storage.overwrite(column, entity, column.initial);
       }
+    }
+  }
+
+  /** Tells the hooks of a newborn that these fields were given, as if they had been among its first values. */
+  noteGiven(entity: Entity, fields: readonly string[]): void {
+    const amended = (gain: Gain): Gain => ({ ...gain, given: [...new Set([...gain.given, ...fields])] });
+    const waiting = this.#changes.findLast(
+      (change) => change.entity === entity && change.type === 'gain' && change.gain.isBirth,
+    );
+    const { gains, numbers } = this.arrivals;
+    if (waiting?.type === 'gain') waiting.gain = amended(waiting.gain);
+    else {
+      const k = gains.findLastIndex(({ isBirth }, index) => isBirth && numbers[3 * index] === entity);
+      if (k >= 0) gains[k] = amended(gains[k]);
     }
   }
 
@@ -208,10 +237,12 @@ export class Lifecycle {
       this.#leaving = new Map();
       this.applied += doomed.size;
       this.#isRemoving = true;
+      this.#departing = doomed;
       try {
         this.#removeEntities(doomed);
       } finally {
         this.#isRemoving = false;
+        this.#departing = undefined;
       }
     }
   }
@@ -273,11 +304,18 @@ export class Lifecycle {
   }
 
   #removeEntities(doomed: Map<Entity, Departure>): void {
-    const { links } = this;
-    // A map's iteration reaches the entries added on the way, so links to links go too.
-    for (const { entity, time } of doomed.values()) {
-      for (const link of links.linksTo(entity))
-        if (!doomed.has(link)) doomed.set(link, { entity: link, time, reason: 'unlinked' });
+    const { links, references } = this;
+    // Each round dooms what hangs on the entities of the round before, so links to links go too.
+    for (let round = [...doomed.keys()]; round.length > 0; ) {
+      const next: Entity[] = [];
+      const unlink = (entity: Entity, end: Entity): void => {
+        if (doomed.has(entity)) return;
+        doomed.set(entity, { entity, time: (doomed.get(end) as Departure).time, reason: 'unlinked' });
+        next.push(entity);
+      };
+      for (const end of round) for (const link of links.linksTo(end)) unlink(link, end);
+      for (const { marker, target } of references.markers(round)) unlink(marker, target);
+      round = next;
     }
     for (const departure of doomed.values()) this.onDeparture(departure);
     // The hooks may have made requests about the doomed, or linked new entities to them.
@@ -286,6 +324,7 @@ export class Lifecycle {
       if (change.type === 'gain' && links.ends.some(({ array }) => doomed.has(array[change.entity])))
         this.destroy(change.entity, change.time, 'unlinked');
     }
+    if (references.columns.length > 0) references.clear([...doomed.keys()]);
     for (const entity of doomed.keys()) {
       this.#leaving.delete(entity);
       this.#intents.delete(entity);

@@ -5,17 +5,12 @@ import type { Column } from './storage.ts';
 export class LinkIndex {
   /** It may hold links that have since gone. */
   #linksTo: Map<Entity, Set<Entity>> | undefined;
-  #ends: Column[] = [];
-  #columnsSeen = 0;
 
   constructor(private readonly entities: Entities) {}
 
-  /** The columns of type `entity`. */
+  /** The columns that hold the ends of links. */
   get ends(): readonly Column[] {
-    const { all } = this.entities.storage;
-    if (all.length !== this.#columnsSeen) this.#ends = all.filter(({ field }) => field.type === 'entity');
-    this.#columnsSeen = all.length;
-    return this.#ends;
+    return this.entities.entityColumns.ends;
   }
 
   isLink(entity: Entity): boolean {

@@ -83,9 +83,23 @@ export class Membership {
 
   set(entity: Entity, values: Values): void {
     for (const name in values) {
-      this.#lifecycle.set(entity, this.#entities.storage.column(name), values[name] as number);
+      const column = this.#entities.storage.column(name);
+      // A search that found nothing gives undefined, which empties a reference.
+      this.#lifecycle.set(entity, column, (values[name] ?? (column.field.isReference ? 0 : values[name])) as number);
       this.parts.onSet(entity, name);
     }
+  }
+
+  get(entity: Entity, field: string): number {
+    this.#lifecycle.check.entity(entity);
+    const { storage } = this.#entities;
+    const column = storage.column(field);
+    const value = storage.read(column, entity);
+    return column.field.isReference && this.#hooks.scope.hides(value) ? 0 : value;
+  }
+
+  isDoomed(entity: Entity): boolean {
+    return !this.#entities.exists(entity) || this.#lifecycle.isDoomed(entity);
   }
 
   has(entity: Entity, component: Component): boolean {
@@ -122,7 +136,13 @@ export class Membership {
   linksOf(entity: Entity, link: Component): Entity[] {
     this.#hooks.scope.update();
     this.#lifecycle.check.entity(entity);
-    return this.#lifecycle.links.linksTo(entity).filter((found) => this.has(found, link));
+    const { links, references } = this.#lifecycle;
+    const { columns } = this.#entities.register(link);
+    const holders = columns.flatMap((column) => (column.field.isReference ? references.holders(column, [entity]) : []));
+    const found = links.linksTo(entity);
+    return (holders.length > 0 ? [...new Set([...found, ...holders])].sort((a, b) => a - b) : found).filter((other) =>
+      this.has(other, link),
+    );
   }
 
   #shown<T extends Int32Array | Entity[]>(entities: T): T {

@@ -21,6 +21,8 @@ export interface Placement {
   phase?: Phase;
   before?: string | readonly string[];
   after?: string | readonly string[];
+  /** It takes its turn after the others of its phase, even those added later, as one that reads the total force must. */
+  last?: boolean;
 }
 
 export interface Placed extends Placement {
@@ -62,7 +64,11 @@ export function orderSystems<S extends Placed>(systems: readonly S[]): Record<Ph
         `since phases run in the order ${PHASES.join(', ')}. Change its phase or its order.`,
     );
   };
-  const turns = PHASES.flatMap((phase) => inTurn(systems.filter((system) => phaseOf(system) === phase)));
+  const turns = PHASES.flatMap((phase) =>
+    inTurn(systems.filter((system) => phaseOf(system) === phase)).sort(
+      (a, b) => Number(a.last ?? 0) - Number(b.last ?? 0),
+    ),
+  );
   for (const system of turns) {
     for (const name of namesIn(system.after)) constrain(find(name, system), system);
     for (const name of namesIn(system.before)) constrain(system, find(name, system));

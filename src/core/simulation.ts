@@ -321,8 +321,11 @@ export class Engine implements api.Simulation {
   }
 
   get(entity: Entity, field: string): number {
-    this.#events.hooks.lifecycle.check.entity(entity);
-    return this.#storage.read(this.#storage.column(field), entity);
+    return this.#membership.get(entity, field);
+  }
+
+  isDoomed(entity: Entity): boolean {
+    return this.#membership.isDoomed(entity);
   }
 
   set(entity: Entity, values: Values): void {

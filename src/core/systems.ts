@@ -13,7 +13,18 @@ import { isMechanical, type Origin } from './stages.ts';
 import type { AnySystem, Body, Entry } from './system-entry.ts';
 import { planTick, type TickPlan } from './tick-plan.ts';
 
-const OPTION_KEYS = ['phase', 'before', 'after', 'every', 'catchUp', 'derived', 'shortens', 'atStart', 'enabled'];
+const OPTION_KEYS = [
+  'phase',
+  'before',
+  'after',
+  'last',
+  'every',
+  'catchUp',
+  'derived',
+  'shortens',
+  'atStart',
+  'enabled',
+];
 
 export interface Schedule extends TickPlan {
   readonly phases: Record<Phase, Entry[]>;
@@ -80,6 +91,7 @@ export class Systems {
       phase,
       before,
       after,
+      last,
       every,
       catchUp,
       derived,
@@ -90,7 +102,7 @@ export class Systems {
     const periods =
       every === undefined ? undefined : new TimeGrid(checkNumber(`"every" of system "${name}"`, every, { above: 0 }));
     const entry: Entry = {
-      ...{ name, phase, before, after, periods, catchUp, derived, shortens, atStart, origin, ...body },
+      ...{ name, phase, before, after, last, periods, catchUp, derived, shortens, atStart, origin, ...body },
       ...{ isMechanical: isMechanical(origin), placedIn: phase ?? 'behaviour' },
       ...{ enabled, enabledAtFirst: enabled, runs: 0, seconds: 0 },
     };

@@ -1,5 +1,6 @@
 // The checks on values that a model gives to spawn, clone, add and set.
 
+import { isEnd } from './component.ts';
 import type { Entities, Entity, Kind } from './entities.ts';
 import { checkNumber, InputError } from './errors.ts';
 import type { Column } from './storage.ts';
@@ -46,8 +47,9 @@ export class ValueChecks {
   /** Of a shared column, the bounds that hold are those of the entity's own `kinds`. */
   value({ field, owner, isShared }: Column, value: number, kinds: readonly Kind[]): void {
     if (owner === '') throw new InputError('Lasting ids are given by the engine and cannot be set.');
-    if (field.type === 'entity') this.entity(value);
-    else if (
+    if (field.type === 'entity') {
+      if (value !== 0 || !field.isReference) this.entity(value);
+    } else if (
       field.type === 'int' ? (value | 0) !== value : !(typeof value === 'number' && Math.abs(value) < F32_BOUNDS.max)
     ) {
       const realBounds = this.entities.storage.precision === 'f32' ? F32_BOUNDS : {};
@@ -68,7 +70,7 @@ export class ValueChecks {
   ends(kinds: readonly Kind[], values: Values): void {
     for (const kind of kinds) {
       for (const { field } of kind.columns) {
-        if (field.type === 'entity' && values[field.name] === undefined)
+        if (isEnd(field) && values[field.name] === undefined)
           throw new InputError(`A ${kind.name} needs the entity "${field.name}" that it links to.`);
       }
     }
