@@ -1,7 +1,14 @@
 // Colours are 32-bit words whose bytes in memory are red, green, blue and alpha.
 
 import { lch } from 'd3-color';
-import { interpolateCividis, interpolateMagma, interpolateViridis } from 'd3-scale-chromatic';
+import {
+  interpolateBlues,
+  interpolateCividis,
+  interpolateMagma,
+  interpolateReds,
+  interpolateViridis,
+  interpolateYlOrBr,
+} from 'd3-scale-chromatic';
 import type { ViewHints } from '../scenario/scenario.ts';
 
 export type MapName = NonNullable<ViewHints['maps']>[string];
@@ -59,5 +66,8 @@ export const MAPS: Readonly<Record<MapName, Uint32Array>> = {
   magma: tabulate((t) => interpolateMagma(0.04 + 0.92 * t)),
   cividis: tabulate((t) => interpolateCividis(0.08 + 0.92 * t)),
   'blue-red': tabulate(diverging),
+  blues: tabulate(interpolateBlues),
+  reds: tabulate(interpolateReds),
+  sand: tabulate(interpolateYlOrBr),
   grey: tabulate((t) => `rgb(${Array(3).fill(Math.round(12 + 243 * t))})`),
 };

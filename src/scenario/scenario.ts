@@ -1,5 +1,5 @@
 import type { Simulation } from '../core/api.ts';
-import { checkKeys, checkNumber, InputError, SimulationError } from '../core/errors.ts';
+import { checkChoice, checkKeys, checkNumber, InputError, SimulationError } from '../core/errors.ts';
 import type { Json } from '../core/event-queue.ts';
 import {
   expandParam,
@@ -19,6 +19,7 @@ import {
   type SimulationOptions,
 } from '../create-simulation.ts';
 import type { Plot } from '../draw/plot.ts';
+import { allowInterventions, type Intervention, type Interventions, type LiveChange } from './interventions.ts';
 import { checkHints, type ViewHints, withCategories } from './view-hints.ts';
 
 export type { ViewHints };
@@ -41,10 +42,50 @@ export interface OutputFile {
 
 type FromParams<T, V> = T | ((params: V) => T);
 
-export interface ScenarioDefinition<S extends ParamSpecs, V = ParamValues<S>> {
-  name: string;
+/** What a newcomer is told of a scenario or a study. */
+export interface Introduction {
+  /** In plain words, as in "A tumour outgrows its oxygen". */
+  title?: string;
+  /** One sentence, for lists. */
   about?: string;
+  /** A paragraph: what is modelled, and what to look for. */
+  description?: string;
+  /** The paper that it follows, with its DOI. */
+  source?: string;
+  /** Sets of parameters that are worth trying, by name, as in { 'No adhesion': { adhesion: 0 } }. */
+  presets?: Readonly<Record<string, GivenParams>>;
+  /** The parameters that concern the numerics. The studio folds them away, with usual ones such as `dt`. */
+  advanced?: readonly string[];
+  /** True if it tests the numerics rather than models something. The gallery lists these last. */
+  isCheck?: boolean;
+  /** The units of results that are not observers, by name, such as 'time' or 'µm/min'. */
+  resultUnits?: Readonly<Record<string, string>>;
+}
+
+export const INTRODUCTION = [
+  'title',
+  'about',
+  'description',
+  'source',
+  'presets',
+  'advanced',
+  'isCheck',
+  'resultUnits',
+] as const satisfies (keyof Introduction)[];
+
+export function introductionOf(definition: Introduction): Introduction {
+  return Object.fromEntries(INTRODUCTION.flatMap((key) => (key in definition ? [[key, definition[key]]] : [])));
+}
+
+export interface ScenarioDefinition<S extends ParamSpecs, V = ParamValues<S>> extends Introduction {
+  name: string;
   params: S;
+  /**
+   * The parameters that may change during a run, each with the function that makes the change. It may alter only what
+   * a checkpoint holds: fields, defaults, `sim.state`, events and switches. The `params` object that `setup` was given
+   * follows the change too, so for a value that is read from it each time, the function is empty.
+   */
+  live?: { readonly [K in keyof V]?: LiveChange<V[K], V> };
   space?: FromParams<SpaceOptions, V>;
   units?: FromParams<Units, V>;
   view?: FromParams<ViewHints, V>;
@@ -69,11 +110,19 @@ export interface Scenario extends Readonly<ScenarioDefinition<Record<string, Par
   start?(options: StartOptions): Promise<ScenarioRun>;
 }
 
+/**
+ * Defines an experiment, which the command line, the studio, sweeps and fits can then run.
+ * It needs a `name`, `params` that include a `duration`, and `setup`. Units are the model's own.
+ *
+ * @example
+ * export default scenario({ name: 'one-cell', params: { duration: 24 }, setup: (sim) => sim.spawn([Cell]) });
+ */
 export function scenario<S extends ParamSpecs>(definition: ScenarioDefinition<S>): Scenario {
   const keys = [
     'name',
-    'about',
+    ...INTRODUCTION,
     'params',
+    'live',
     'space',
     'units',
     'view',
@@ -100,7 +149,13 @@ export function scenario<S extends ParamSpecs>(definition: ScenarioDefinition<S>
     if (spec.type === 'value') throw new InputError(`Parameter ${key} is a param.value, which only a plugin can take.`);
     if (spec.default === undefined) throw new InputError(`Parameter ${key} needs a default, or null for none.`);
   }
-  resolveParams(specs, {});
+  for (const preset of [{}, ...Object.values(definition.presets ?? {})]) resolveParams(specs, preset);
+  for (const key of [...Object.keys(definition.live ?? {}), ...(definition.advanced ?? [])])
+    checkChoice('parameter', key, Object.keys(specs));
+  for (const [key, change] of Object.entries(definition.live ?? {})) {
+    if (typeof change !== 'function' || specs[key].type === 'file')
+      throw new InputError(`live.${key} must be a function (sim, value), of a parameter that is not a file.`);
+  }
   return Object.freeze({ ...definition, about, params: specs });
 }
 
@@ -112,6 +167,8 @@ export interface StartOptions extends ExecutionOptions {
   readFile?(name: string, endings?: readonly string[]): FileContents | Promise<FileContents>;
   /** For a scenario that is a study: how its runs are followed and made. */
   study?: StudyHooks;
+  /** Timed changes, such as those that the studio records. `sim.run` applies them on its way. */
+  interventions?: readonly Intervention[];
 }
 
 /** A scenario that has been set up and has yet to run to `duration`. */
@@ -125,6 +182,7 @@ export interface ScenarioRun {
   readonly duration: number;
   readonly units: Units;
   readonly view: ViewHints;
+  readonly interventions: Interventions;
   results(): Promise<Results>;
   plots(results: Results): readonly Plot[];
   outputs(): readonly OutputFile[];
@@ -157,8 +215,12 @@ async function setUp(definition: Scenario, values: unknown, options: SimulationO
 }
 
 export async function startScenario(definition: Scenario, options: StartOptions = {}): Promise<ScenarioRun> {
+  const { params: given = {}, readFile, study: _, interventions: planned, ...execution } = options;
+  if (definition.start && planned?.length)
+    throw new InputError(
+      `"${definition.name}" is a study of many runs. Intervene in the scenario that it is based on.`,
+    );
   if (definition.start) return definition.start(options);
-  const { params: given = {}, readFile, study: _, ...execution } = options;
   const params = resolveParams(definition.params, given);
   const values: Record<string, unknown> = structuredClone(params);
   const files: Record<string, InputFile> = {};
@@ -175,6 +237,15 @@ export async function startScenario(definition: Scenario, options: StartOptions 
   const [space, size] = [resolve(definition.space), definition.size?.(values)];
   const sim = await setUp(definition, values, { ...execution, space, size });
   const view = withCategories(sim, resolve(definition.view) ?? {});
+  let interventions: Interventions;
+  try {
+    interventions = allowInterventions(sim, definition, values, planned);
+  } catch (error) {
+    sim.dispose();
+    throw error;
+  }
+  if (planned?.some(({ time }) => time > duration))
+    sim.warn(`An intervention is due after the run ends at t = ${duration}, so it is not made. Lengthen the run.`);
   async function results(): Promise<Results> {
     const found = await (definition.results ? definition.results(sim, values) : sim.measure());
     checkHints(sim, view);
@@ -194,6 +265,7 @@ export async function startScenario(definition: Scenario, options: StartOptions 
     duration,
     units: resolve(definition.units) ?? {},
     view,
+    interventions,
     results,
     plots: (found) => definition.plots?.(found, values) ?? [],
     outputs: () => definition.outputs?.(sim, values) ?? [],

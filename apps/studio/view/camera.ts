@@ -33,7 +33,7 @@ export class Camera {
   /** The frame only ever grows, or a model that jitters would shake the picture. */
   see({ space, look, focus, sheet }: Scene): void {
     this.#squareness = sheet || [space.x, space.y, space.z].some(({ boundary }) => boundary !== 'open') ? 0.9 : 0.3;
-    const mode = space.dimensions === 2 ? 'flat' : look.mode;
+    const mode = space.dimensions === 2 ? 'flat' : look.mode === 'slice' ? 'slice' : 'projection';
     const sliceAxis = mode === 'slice' ? look.sliceAxis : 2;
     if (mode !== this.mode || sliceAxis !== this.#sliceAxis) this.#isFollowing = this.#mustJump = true;
     [this.mode, this.#sliceAxis] = [mode, sliceAxis];
