@@ -3,6 +3,7 @@ import { checkKeys, checkNumber, InputError, showValue } from './errors.ts';
 export const AXES = ['x', 'y', 'z'] as const;
 
 export type Interval = readonly [min: number, max: number];
+/** For a wall on one side only, give the other end as Infinity or -Infinity, as in `{ walls: [0, Infinity] }`. */
 export type AxisOptions = { walls: Interval } | { periodic: Interval };
 
 /** Space is 3D and open along every axis unless stated. */
@@ -15,6 +16,7 @@ export interface SpaceOptions {
 
 export interface Axis {
   readonly boundary: 'open' | 'walls' | 'periodic';
+  /** Infinite on a side that has no wall. */
   readonly min: number;
   readonly max: number;
   /** The length of a periodic axis, else 0. */
@@ -38,8 +40,15 @@ function resolveAxis(name: string, options: AxisOptions | undefined): Axis {
       `space.${name} must be { walls: [min, max] } or { periodic: [min, max] }; got ${showValue(options)}.`,
     );
   }
-  const min = checkNumber(`The lower end of space.${name}`, interval[0]);
-  const max = checkNumber(`The upper end of space.${name}`, interval[1], { above: min });
+  // JSON, and so a run's folder, stores an infinite end as null.
+  const [hasMin, hasMax] = [-Infinity, Infinity].map(
+    (far, end) => boundary === 'periodic' || (interval[end] !== far && interval[end] !== null),
+  );
+  if (!hasMin && !hasMax) return resolveAxis(name, undefined);
+  const min = hasMin ? checkNumber(`The lower end of space.${name}`, interval[0]) : -Infinity;
+  const max = hasMax
+    ? checkNumber(`The upper end of space.${name}`, interval[1], hasMin ? { above: min } : {})
+    : Infinity;
   return { boundary, min, max, period: boundary === 'periodic' ? max - min : 0 };
 }
 

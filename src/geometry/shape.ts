@@ -1,6 +1,8 @@
 import { brief, checkNumber, InputError } from '../core/errors.ts';
+import type { Point } from './vector.ts';
 
-export type Point = readonly [x: number, y: number, z: number];
+export { boundsOf, cross, distance, dot, type Point, plus, pointFrom, scaled, unit } from './vector.ts';
+
 /** The indices of three points, or in 2D of two. */
 export type Face = readonly number[];
 
@@ -42,42 +44,6 @@ export function checkShape(shape: Shape): Shape {
   const stray = shape.faces?.findIndex((face) => face.some((corner) => shape.points[corner] === undefined)) ?? -1;
   if (stray >= 0) throw new InputError(`Face ${stray} has a corner that is not among the shape's points.`);
   return shape;
-}
-
-export function pointFrom(part: (axis: number) => number): Point {
-  return [part(0), part(1), part(2)];
-}
-
-/** a + times x b. */
-export function plus(a: Point, b: Point, times = 1): Point {
-  return pointFrom((axis) => a[axis] + times * b[axis]);
-}
-
-export function scaled(a: Point, times: number): Point {
-  return pointFrom((axis) => times * a[axis]);
-}
-
-export function dot(a: Point, b: Point): number {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
-export function cross(a: Point, b: Point): Point {
-  return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
-}
-
-export function unit(a: Point): Point {
-  return scaled(a, 1 / (Math.hypot(...a) || 1));
-}
-
-export function distance(a: Point, b: Point): number {
-  return Math.hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
-}
-
-export function boundsOf(points: readonly Point[]): { min: Point; max: Point } {
-  return {
-    min: pointFrom((axis) => points.reduce((least, point) => Math.min(least, point[axis]), Infinity)),
-    max: pointFrom((axis) => points.reduce((most, point) => Math.max(most, point[axis]), -Infinity)),
-  };
 }
 
 /** One number for an unordered pair of points. */

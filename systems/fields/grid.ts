@@ -42,7 +42,7 @@ function extentOf(sim: Simulation, axis: 'x' | 'y' | 'z', given: Extent | undefi
     if (given) throw new InputError('A 2D space has no z axis. Remove z from the fields.');
     return [-0.5, 0.5];
   }
-  if (given === undefined && boundary !== 'open') return [min, max];
+  if (given === undefined && max - min < Infinity) return [min, max];
   if (given?.length !== 2) {
     throw new InputError(`Fields need an extent along ${axis}, as in fields({ ${axis}: [-10, 10], ... }).`);
   }
