@@ -37,7 +37,7 @@ const MAX_SEGMENTS = 1_000_000;
 const OutlinePoint = component(
   'OutlinePoint',
   { outlineOf: { type: 'entity' }, outlineX: { unit: 'length' }, outlineY: { unit: 'length' } },
-  { requires: [Position] },
+  { requires: [Position], link: true },
 );
 const OutlineEdge = component('OutlineEdge', { outlineFrom: { type: 'entity' }, outlineTo: { type: 'entity' } });
 
