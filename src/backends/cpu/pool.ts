@@ -13,9 +13,16 @@ import {
   type WorkerSetup,
 } from './worker.ts';
 
-/** Fewer chunks than this are done sooner by one thread. */
-const LEAST_SHARED_CHUNKS = 4;
+/** In milliseconds: a shorter loop is done sooner by one thread. Object data must be encoded first, so they need more. */
+const LEAST_SHARED = { address: 0.012, object: 0.06 };
+/** A loop of this many chunks is shared before its cost is known. */
+const MANY_CHUNKS = 8;
+/** The threads are started once loops that could have been shared have taken this many milliseconds. */
+const WORK_BEFORE_START = 5;
 const SPINS_BEFORE_SLEEP = 100_000;
+/** A forced pool hands over this many of a job's first calls, and then one call in this many. */
+const FORCED_CALLS = 13;
+const START_TIMEOUT = 60_000;
 
 /** V8 reuses the optimised code of a module with the same bytes while one is alive. So a sweep's later runs start warm. */
 const recentModules: WebAssembly.Module[] = [];
@@ -26,6 +33,24 @@ export interface Job<D extends number | object> {
   readonly address: number;
   readonly library: Library;
   readonly run: ChunkFunction<D>;
+  calls: number;
+  /** Milliseconds for each item on the caller's thread, or 0 before the first measurement. */
+  cost: number;
+}
+
+function runAlone<D extends number | object>(job: Job<D>, data: D, total: number, chunkSize: number): number {
+  let least = -1;
+  for (let from = 0; from < total; from += chunkSize) {
+    const result = job.run(data, from, Math.min(from + chunkSize, total), 0, job.library as never);
+    if (result >= 0 && (least < 0 || result < least)) least = result;
+  }
+  return least;
+}
+
+/** A pause of the thread can only lengthen a measurement, so the estimate falls at once and rises slowly. */
+function noteCost(job: { cost: number }, start: number, items: number): void {
+  const cost = Math.max(performance.now() - start, 1e-4) / items;
+  job.cost = Math.min(cost, 1.25 * job.cost || cost);
 }
 
 /**
@@ -33,12 +58,16 @@ export interface Job<D extends number | object> {
  * on which thread takes it, so results are the same for any number of threads.
  */
 export class Pool {
+  /** For tests: pools made while this is set hand even the smallest loops to other threads, and wait for them. */
+  static isForced = false;
   /** Chunks done by threads other than the caller's. */
   sharedChunks = 0;
   readonly #control: Int32Array;
   readonly #failure: Uint8Array;
   readonly #data: Scratch<Int32Array>;
   readonly #canSleep = canSleep();
+  readonly #isForced = Pool.isForced;
+  #unsharedWork = 0;
   #workers: Thread[] | undefined;
   #startError: string | undefined;
 
@@ -68,19 +97,29 @@ export class Pool {
     // This thread calls the functions themselves, not copies made from their source.
     const library = { ...loadJob(this.heap.memory, block.byteOffset), ...functions };
     lengths[1] = source.length;
-    return { address: block.byteOffset, library, run: library.run as ChunkFunction<D> };
+    return { address: block.byteOffset, library, run: library.run as ChunkFunction<D>, calls: 0, cost: 0 };
   }
 
-  /** Runs items [0, total), and gives the least result that is not negative, or else -1. */
-  run<D extends number | object>(job: Job<D>, data: D, total: number, chunkSize: number): number {
-    if (this.threads > 1 && total > (LEAST_SHARED_CHUNKS - 1) * chunkSize)
-      return this.#share(job, data, total, chunkSize);
-    let least = -1;
-    for (let from = 0; from < total; from += chunkSize) {
-      const result = job.run(data, from, Math.min(from + chunkSize, total), 0, job.library as never);
-      if (result >= 0 && (least < 0 || result < least)) least = result;
+  /**
+   * Runs items [0, total), and gives the least result that is not negative, or else -1. `grain` is the least chunk
+   * size that gives the same results as `chunkSize`. Timing decides who does the work, and never what it gives.
+   */
+  run<D extends number | object>(job: Job<D>, data: D, total: number, chunkSize: number, grain = chunkSize): number {
+    if (this.threads === 1 || total === 0) return runAlone(job, data, total, chunkSize);
+    if (this.#isForced) {
+      if (++job.calls > FORCED_CALLS && job.calls % FORCED_CALLS > 0) return runAlone(job, data, total, chunkSize);
+      return this.#share(job, data, total, Math.min(chunkSize, grain * Math.ceil(total / grain / (2 * this.threads))));
     }
-    return least;
+    if (total <= chunkSize) return runAlone(job, data, total, chunkSize);
+    const work = job.cost * total;
+    const isWorthIt = work > (typeof data === 'number' ? LEAST_SHARED.address : LEAST_SHARED.object);
+    if (isWorthIt) this.#unsharedWork += work;
+    if (isWorthIt ? this.#workers || this.#unsharedWork > WORK_BEFORE_START : !work && total > MANY_CHUNKS * chunkSize)
+      return this.#share(job, data, total, chunkSize);
+    const start = performance.now();
+    const result = runAlone(job, data, total, chunkSize);
+    noteCost(job, start, total);
+    return result;
   }
 
   /** Starts the other threads, if that has not been done. They join in when they are ready. */
@@ -102,6 +141,7 @@ export class Pool {
         failure: this.#failure,
         slots: CONTROL,
         thread: index + 1,
+        spins: this.#isForced ? 0 : SPINS_BEFORE_SLEEP,
       };
       return startThread(main, setup, (reason) => {
         this.#startError = reason;
@@ -139,26 +179,37 @@ export class Pool {
     control[CONTROL.chunkSize] = chunkSize;
     control[CONTROL.chunks] = chunks;
     control[CONTROL.heapPages] = this.heap.pages;
-    control[CONTROL.fromFront] = control[CONTROL.fromBack] = control[CONTROL.finished] = 0;
+    control[CONTROL.fromBack] = control[CONTROL.finished] = 0;
     control[CONTROL.result] = -1;
     Atomics.add(control, CONTROL.generation, 1);
     Atomics.store(control, CONTROL.tickets, chunks);
     if (Atomics.load(control, CONTROL.sleepers) > 0) Atomics.notify(control, CONTROL.generation);
 
+    if (this.#isForced) this.#awaitFirstChunk();
     // This thread works from the front and the others from the back, so each tends to keep its data in cache.
+    const start = performance.now();
+    let done = 0;
     while (Atomics.sub(control, CONTROL.tickets, 1) > 0) {
-      const from = control[CONTROL.fromFront]++ * chunkSize;
-      finishChunk(control, CONTROL, job.run(data, from, Math.min(from + chunkSize, total), 0, job.library as never));
+      const from = done;
+      done = Math.min(from + chunkSize, total);
+      finishChunk(control, CONTROL, job.run(data, from, done, 0, job.library as never));
     }
-    for (let spins = 0, finished = 0; finished < chunks; spins++) {
+    if (done > 0) noteCost(job, start, done);
+    for (let spins = this.#isForced ? 0 : SPINS_BEFORE_SLEEP, finished = 0; finished < chunks; spins--) {
       finished = Atomics.load(control, CONTROL.finished);
-      if (finished < chunks && spins > SPINS_BEFORE_SLEEP && this.#canSleep)
-        Atomics.wait(control, CONTROL.finished, finished, 100);
+      if (finished < chunks && spins <= 0 && this.#canSleep) Atomics.wait(control, CONTROL.finished, finished, 100);
     }
     this.sharedChunks += control[CONTROL.fromBack];
     const failureLength = Atomics.exchange(control, CONTROL.failed, 0);
     if (failureLength > 0)
       throw new SimulationError(`A thread failed: ${new TextDecoder().decode(this.#failure.slice(0, failureLength))}`);
     return control[CONTROL.result];
+  }
+
+  #awaitFirstChunk(): void {
+    const deadline = performance.now() + START_TIMEOUT;
+    while (Atomics.wait(this.#control, CONTROL.finished, 0, 1) === 'timed-out') {
+      if (performance.now() > deadline) throw new SimulationError('No other thread has taken any work.');
+    }
   }
 }

@@ -6,7 +6,6 @@ export const CONTROL = {
   generation: 0,
   sleepers: 1,
   tickets: 16,
-  fromFront: 17,
   fromBack: 18,
   finished: 32,
   result: 33,
@@ -28,6 +27,8 @@ export interface WorkerSetup {
   failure: Uint8Array;
   slots: typeof CONTROL;
   thread: number;
+  /** How often to look for the next job before sleeping. */
+  spins: number;
 }
 
 export type Library = Record<string, unknown>;
@@ -100,7 +101,7 @@ export function serve(
       finish(control, slots, result);
     }
     // The next job usually follows within microseconds, sooner than a sleeping thread could wake.
-    let spins = 100_000;
+    let { spins } = setup;
     while (
       spins-- > 0 &&
       Atomics.load(control, slots.generation) === generation &&
