@@ -24,7 +24,7 @@ export type AdhesionTable = readonly (readonly number[])[];
 /** The sum of the repulsions on a cell. It is internal, so that the force sum shares its list with other sums. */
 const Load = component('$Load', { $compressiveLoad: 0 }, { internal: true });
 
-interface Constants {
+export interface Constants {
   formula: ForceLaw['formula'];
   params: object;
   gain: number;
@@ -35,6 +35,7 @@ interface Constants {
   adhesion: AdhesionTable | null;
   tension: typeof tension;
   along: typeof along;
+  wallRepulsion: typeof wallRepulsion;
 }
 
 /**
@@ -52,10 +53,11 @@ function along({ dx, dy, dz }: Pair, perLength: number): { fx: number; fy: numbe
   return { fx: perLength * dx, fy: perLength * dy, fz: perLength * dz };
 }
 
-function constantsOf(law: ForceLaw, adhesion: AdhesionTable | null): Constants {
+/** A law as the `params` of a kernel, with the helpers that evaluate it. */
+export function constantsOf(law: ForceLaw, adhesion: AdhesionTable | null): Constants {
   const { formula, params, gain, diameter = 0, range, options } = law;
   const { fixedStrength = false } = options;
-  return { formula, params, gain, diameter, range, fixedStrength, adhesion, tension, along };
+  return { formula, params, gain, diameter, range, fixedStrength, adhesion, tension, along, wallRepulsion };
 }
 
 export function reachOf({ range, diameter, options }: ForceLaw): Range<'radius'> {
@@ -117,15 +119,17 @@ function contactTracker(reach: number): System {
   };
 }
 
-/** A wall pushes a cell as its own mirror image would, and never pulls. */
+/** A kernel helper: a wall at `gap` from a cell's centre pushes it as its own mirror image would, and never pulls. */
+export function wallRepulsion(gap: number, law: Constants, cell: Sized): number {
+  const range = law.diameter === 0 ? law.range : (2 * cell.radius * law.range) / law.diameter;
+  const r = Math.max(2 * gap, 1e-6 * range);
+  return r < range ? Math.max(-r * law.tension(r, law, cell, cell), 0) : 0;
+}
+
+/** A kernel helper: the force along an axis from the space's walls. */
 function wallPush(coordinate: number, axis: Axis, law: Constants, cell: Sized): number {
   if (axis.boundary !== 'walls') return 0;
-  const range = law.diameter === 0 ? law.range : (2 * cell.radius * law.range) / law.diameter;
-  const push = (gap: number): number => {
-    const r = Math.max(2 * gap, 1e-6 * range);
-    return r < range ? Math.max(-r * law.tension(r, law, cell, cell), 0) : 0;
-  };
-  return push(coordinate - axis.min) - push(axis.max - coordinate);
+  return law.wallRepulsion(coordinate - axis.min, law, cell) - law.wallRepulsion(axis.max - coordinate, law, cell);
 }
 
 export function addMechanics(sim: Simulation, law: ForceLaw, table: AdhesionTable | null, pressure: boolean): void {
