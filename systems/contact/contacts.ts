@@ -56,7 +56,7 @@ function wallsOfSpace({ space }: Simulation): ContactWall[] {
     return [
       { point: along(space[axis].min), normal: along(1) },
       { point: along(space[axis].max), normal: along(-1) },
-    ];
+    ].filter(({ point }) => point.every(Number.isFinite));
   });
 }
 
