@@ -39,7 +39,7 @@ export class Dispatcher {
     if (!known) {
       this.backend.prepare(kernel);
       const traits = traitsOf(kernel, this.host.programs);
-      const declared = [...fieldsIn(kernel.over).values()].map(({ rate }) => rate);
+      const declared = [...fieldsIn(kernel.over).values()].map(({ name, rate, isForce }) => (isForce ? name : rate));
       const isRate = (name: string): boolean => FORCE_FIELDS.includes(name) || declared.includes(name);
       known = Object.assign(traits, {
         rates: traits.writes.filter((name) => isRate(name) && !traits.zeroed.includes(name)),
