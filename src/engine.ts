@@ -54,6 +54,7 @@ export { ball, honeycomb } from './geometry/arrangements.ts';
 export { closestOnFace } from './geometry/closest.ts';
 export { type UnitSurface, unitEdges, unitRing, unitSphere } from './geometry/geodesic.ts';
 export { shapes } from './geometry/index.ts';
+export * from './geometry/public.ts';
 export { splitLongEdges } from './geometry/remesh.ts';
 export {
   checkShape,
