@@ -1,12 +1,12 @@
 // cytoforge/engine: what the built-in methods and behaviours are written with, for authors of plugins.
 
 export { Bond } from './components/bond.ts';
-export { Cell, Contact, Dying, Pressure } from './components/cell.ts';
+export { Agent, Cell, Contact, Dying, Pressure } from './components/cell.ts';
 export { Attachment, Cycle, Growth, Motility, Sticky, Vitality } from './components/cell-behaviour.ts';
 export { FieldNode } from './components/field-node.ts';
 export { MATTERS, Matter } from './components/liquid.ts';
 export { MatrixNode } from './components/matrix.ts';
-export { Drag, Force, Mass, Position, Sphere, Velocity } from './components/motion.ts';
+export { Drag, Force, Mass, Oriented, Position, Sphere, Unwrapped, Velocity } from './components/motion.ts';
 export { GridNode, SolidBody } from './components/solid.ts';
 export * from './src/engine.ts';
 export { addBond } from './systems/bonds/add-bond.ts';
@@ -38,5 +38,5 @@ export { checkInUse } from './systems/fields/readings.ts';
 export { exchangesIn, type Substance } from './systems/fields/substance.ts';
 export { kickLength } from './systems/motion/kick-drift.ts';
 export { roundStep, vectorFields } from './systems/motion/motion.ts';
-export { overdampedStability } from './systems/motion/overdamped.ts';
-export { EVERY, FORMULA, isFunction, OVER, OVER_ALL, PARAMS, vectorOption } from './systems/options.ts';
+export { overdamped, overdampedStability } from './systems/motion/overdamped.ts';
+export { A_COMPONENT, EVERY, FORMULA, isFunction, OVER, OVER_ALL, PARAMS, vectorOption } from './systems/options.ts';

@@ -36,3 +36,37 @@ export const Mass = component(
   { mass: { default: 1, unit: 'mass', bounds: { above: 0 } } },
   { requires: [Position, Velocity, Force], removable: true },
 );
+
+const AXIS_RATE = { unit: '1/time', about: 'How fast its axis changes' };
+
+/** The part of Oriented that the integrator advances. */
+const Direction = component('Oriented axis', {
+  axisX: { rate: 'axisRateX', about: 'A unit vector: its polarity, or its long axis' },
+  axisY: { rate: 'axisRateY' },
+  axisZ: { rate: 'axisRateZ', depth: true },
+  axisRateX: AXIS_RATE,
+  axisRateY: AXIS_RATE,
+  axisRateZ: { ...AXIS_RATE, depth: true },
+});
+
+const TORQUE = { unit: 'force length', isForce: true };
+
+/** A direction that torques turn. In 2D it turns about z, so the other two parts of the torque stay 0. */
+export const Oriented = component(
+  'Oriented',
+  {
+    torqueX: { ...TORQUE, depth: true },
+    torqueY: { ...TORQUE, depth: true },
+    torqueZ: TORQUE,
+    turnDrag: { default: 1, unit: 'force length time', bounds: { above: 0 }, about: 'Torque over angular speed' },
+    rotationalDiffusion: { unit: 'rad^2/time', bounds: { min: 0 } },
+  },
+  { requires: [Position, Direction] },
+);
+
+/** Where it would be if a periodic box did not wrap it round. */
+export const Unwrapped = component(
+  'Unwrapped',
+  { unwrappedX: { unit: 'length' }, unwrappedY: { unit: 'length' }, unwrappedZ: { unit: 'length', depth: true } },
+  { requires: [Position] },
+);

@@ -33,7 +33,7 @@ export { brief, checkChoice, checkKeys, checkNumber, InputError, SimulationError
 export type { EventFilter, Json, SimulationEvent } from './core/event-queue.ts';
 export type { Vector } from './core/hash.ts';
 export type { Precision } from './core/heap.ts';
-export type { Arrival, Change, Departure, LifeEvent } from './core/lifecycle.ts';
+export type { Arrival, Change, Departure, Division, LifeEvent } from './core/lifecycle.ts';
 export {
   type GivenOptions,
   type OptionsOf,

@@ -1,6 +1,6 @@
 // Options that several plugins have.
 
-import { type Param, param, type Term } from '../src/engine.ts';
+import { type Component, type Param, param, type Term } from '../src/engine.ts';
 
 export const EVERY = param.number({
   optional: true,
@@ -15,6 +15,12 @@ const isTermList = (value: unknown): boolean =>
   Array.isArray(value) && value.every((term) => term?.fields || term?.without);
 
 const TERMS = { expected: 'a list of the components of the entities concerned, as in [Cell]', accepts: isTermList };
+
+/** For `param.value`: the test of an option that names one component. */
+export const A_COMPONENT = {
+  expected: 'a component, such as Cell',
+  accepts: (value: unknown): boolean => Array.isArray((value as Component)?.fields),
+};
 
 export const OVER = param.value<readonly Term[]>(TERMS);
 export const OVER_ALL = param.value<readonly Term[]>({ ...TERMS, default: [] });

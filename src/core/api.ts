@@ -6,7 +6,7 @@ import type { Component, FieldsOf, Term } from './component.ts';
 import type { Entity } from './entities.ts';
 import type { EventDetails, EventFilter, Json, SimulationEvent } from './event-queue.ts';
 import type { Numbers, Precision } from './heap.ts';
-import type { Arrival, Change, Departure } from './lifecycle.ts';
+import type { Arrival, Change, Departure, Division } from './lifecycle.ts';
 import type { ParamSpecs } from './params.ts';
 import type { Random } from './random.ts';
 import type { Phase, Placement } from './schedule.ts';
@@ -198,6 +198,12 @@ export interface Simulation {
   ): Entity;
   /** Spawns an entity with the components and values of `original`, and a new lasting id. */
   clone(original: Entity, values?: Values, options?: ChangeOptions): Entity;
+  /**
+   * Replaces an entity by two clones, each with its own `values`, and gives them. They get their lineage and their shares
+   * of the fields that declare a `division`, and the hooks of `onDivision` are called. For a Cell, schedule the event
+   * `division` instead, which also places the daughters.
+   */
+  divide(mother: Entity, values?: readonly [Values, Values]): [Entity, Entity];
   /** Takes effect when a spawn would. Its links and pending events go with it, and references to it are emptied. */
   destroy(entity: Entity, reason?: string): void;
   /** Whether it has been destroyed, though queries may list it until the events phase. Ask before you eat or kill. */
@@ -243,6 +249,11 @@ export interface Simulation {
   onAdd(component: Component, handler: (event: Arrival) => void, options?: HandlerOptions): void;
   /** Called just before an entity loses this component, or is removed with it, while its fields can still be read. */
   onRemove(component: Component, handler: (event: Change) => void, options?: HandlerOptions): void;
+  /**
+   * Called when an entity with this component divides, with the mother and both daughters. It comes before their hooks of
+   * `onAdd`, for which the fields that it sets count as given. So `growth` leaves a radius that is set here.
+   */
+  onDivision(component: Component, handler: (event: Division) => void, options?: HandlerOptions): void;
   /** Called at once when `set` or `add` gives this field a value. Writes by kernels and to columns do not count. */
   onSet(field: string, handler: (entity: Entity) => void): void;
   /** Called just before an entity with this component is removed, while its fields can still be read. */

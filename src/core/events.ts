@@ -148,7 +148,8 @@ export class Events {
       const event = this.#nextEvent();
       if (shouldStop() || !event || !isDue(event)) return;
       const handlers = this.#isAdmitted(event) ? this.#handlersOf(event.kind) : [];
-      for (const { access } of handlers) {
+      // The hooks of a division run within its handler, which cannot wait for the GPU.
+      for (const { access } of event.kind === 'division' ? [...handlers, ...hooks.divisions.all] : handlers) {
         const pulling = access.open(concerned, event.entity);
         if (pulling) await pulling;
       }

@@ -1,6 +1,6 @@
 import type { Entities, Entity, Kind } from './entities.ts';
 import { type Handler, HandlerList, HandlerScope } from './handlers.ts';
-import { type Arrival, type Change, type Departure, Lifecycle } from './lifecycle.ts';
+import { type Arrival, type Change, type Departure, type Division, Lifecycle } from './lifecycle.ts';
 
 export interface Hook<E> extends Handler<E> {
   readonly kind: Kind;
@@ -14,6 +14,7 @@ export class Hooks {
   readonly scope: HandlerScope;
   readonly gains = new HandlerList<Hook<Arrival>>();
   readonly losses = new HandlerList<Hook<Departure & Change>>();
+  readonly divisions = new HandlerList<Hook<Division>>();
   /** Set when an entity other than a link has come by default values, from which derived ones have yet to be found. */
   hasFreshValues = false;
 

@@ -18,6 +18,13 @@ export interface Departure extends LifeEvent {
   readonly reason: string;
 }
 
+/** The mother's fields can still be read, and the daughters' can be set. */
+export interface Division {
+  readonly mother: Entity;
+  readonly daughters: readonly [Entity, Entity];
+  readonly time: number;
+}
+
 /** When and why a change is asked for. */
 export interface Occasion {
   readonly time: number;

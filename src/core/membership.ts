@@ -4,17 +4,20 @@ import type { Backend } from '../backends/backend.ts';
 import type { Range } from '../kernel/kernel.ts';
 import type { Category, ChangeOptions, RemovalOptions } from './api.ts';
 import type { Component, Term } from './component.ts';
+import { Divisions } from './division.ts';
 import type { Entities, Entity, Kind } from './entities.ts';
 import { checkKeys, checkNumber, InputError } from './errors.ts';
 import type { Events } from './events.ts';
 import type { Hooks } from './hooks.ts';
 import type { Lifecycle, Occasion } from './lifecycle.ts';
+import type { Streams } from './random.ts';
 import type { Values } from './values.ts';
 
 export interface MembershipParts {
   readonly entities: Entities;
   readonly events: Events;
   readonly backend: Backend;
+  readonly streams: Streams;
   /** Whether requests wait for the events phase. Between runs they are applied at once. */
   isDeferring(): boolean;
   /** Called for each field that `set` or `add` gives a value. */
@@ -28,11 +31,13 @@ export class Membership {
   readonly #entities: Entities;
   readonly #hooks: Hooks;
   readonly #lifecycle: Lifecycle;
+  readonly #divisions: Divisions;
 
   constructor(private readonly parts: MembershipParts) {
     this.#entities = parts.entities;
     this.#hooks = parts.events.hooks;
     this.#lifecycle = this.#hooks.lifecycle;
+    this.#divisions = new Divisions(parts.entities, this.#hooks, parts.streams);
   }
 
   spawn(components: readonly Component[], values: Values, options?: ChangeOptions): Entity {
@@ -49,6 +54,12 @@ export class Membership {
 
   clone(original: Entity, values: Values, options?: ChangeOptions): Entity {
     return this.#settled(this.#lifecycle.clone(original, values, this.#occasion('clone', options)));
+  }
+
+  divide(mother: Entity, values: readonly [Values, Values]): [Entity, Entity] {
+    const daughters = this.#divisions.divide(mother, values, this.parts.events.now);
+    this.destroy(mother, 'divided');
+    return daughters;
   }
 
   destroy(entity: Entity, reason: string): void {
@@ -86,6 +97,7 @@ export class Membership {
       const column = this.#entities.storage.column(name);
       // A search that found nothing gives undefined, which empties a reference.
       this.#lifecycle.set(entity, column, (values[name] ?? (column.field.isReference ? 0 : values[name])) as number);
+      this.#divisions.noteSet(entity, name);
       this.parts.onSet(entity, name);
     }
   }
@@ -157,8 +169,9 @@ export class Membership {
   #categoryOf(kinds: readonly Kind[], values: Values): Category | undefined {
     for (const field in this.categories) {
       const [number, known] = [values[field], this.categories[field]];
-      const owner = this.#entities.kindNamed(this.#entities.storage.column(field).owner);
-      if (number === undefined || !kinds.some(({ bundle }) => bundle.has(owner))) continue;
+      const column = this.#entities.storage.column(field);
+      const holds = ({ bundle }: Kind): boolean => [...bundle].some(({ columns }) => columns.includes(column));
+      if (number === undefined || !kinds.some(holds)) continue;
       const bounds = { integer: true, min: 0, max: known.length - 1 };
       return (
         known[number] ??

@@ -2,6 +2,7 @@ import seedrandom from 'seedrandom';
 import { portableMath } from '../kernel/portable-math.ts';
 import { defineField } from './component.ts';
 import type { Entity } from './entities.ts';
+import { checkNumber } from './errors.ts';
 import { directionFrom, keyedUniform, mix, normalFrom, type Vector } from './hash.ts';
 import type { Storage } from './storage.ts';
 
@@ -28,6 +29,38 @@ export class Random {
 
   exponential(mean = 1): number {
     return -mean * portableMath.log(this.#next());
+  }
+
+  /** The number of successes in `trials`, each with this probability. It is exact, and takes about log(trials) draws. */
+  binomial(trials: number, probability: number): number {
+    let left = checkNumber('The trials of a binomial draw', trials, { integer: true, min: 0 });
+    let chance = checkNumber('The probability of a binomial draw', probability, { min: 0, max: 1 });
+    let successes = 0;
+    // The median of the trials' uniform numbers has a beta distribution, and settles half of the trials at once.
+    while (left > 32) {
+      const rank = Math.floor(left / 2) + 1;
+      const below = this.#gamma(rank);
+      const median = below / (below + this.#gamma(left + 1 - rank));
+      if (median >= chance) [left, chance] = [rank - 1, chance / median];
+      else [successes, left, chance] = [successes + rank, left - rank, (chance - median) / (1 - median)];
+    }
+    for (; left > 0; left--) if (this.#next() < chance) successes++;
+    return successes;
+  }
+
+  /** A gamma value with a shape of at least 1, by the rejection method of Marsaglia and Tsang. */
+  #gamma(shape: number): number {
+    const base = shape - 1 / 3;
+    for (;;) {
+      const normal = this.normal();
+      const root = 1 + normal / Math.sqrt(9 * base);
+      const cube = root * root * root;
+      if (
+        cube > 0 &&
+        portableMath.log(this.#next()) < 0.5 * normal * normal + base * (1 - cube + portableMath.log(cube))
+      )
+        return base * cube;
+    }
   }
 
   /** A unit vector, within the plane in 2D. */

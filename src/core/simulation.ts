@@ -15,7 +15,7 @@ import { Events } from './events.ts';
 import { type HandlerList, makeHandler } from './handlers.ts';
 import { Heap, type Precision } from './heap.ts';
 import { type Hook, Hooks } from './hooks.ts';
-import type { Arrival, Change, Departure } from './lifecycle.ts';
+import type { Arrival, Change, Departure, Division } from './lifecycle.ts';
 import { Membership } from './membership.ts';
 import { ModelChanges } from './model-changes.ts';
 import { copyData } from './plain-data.ts';
@@ -111,7 +111,7 @@ export class Engine implements api.Simulation {
       arrays: new Map(),
     };
     this.#membership = new Membership({
-      ...{ entities, events, backend, warn },
+      ...{ entities, events, backend, streams, warn },
       isDeferring: () => this.isRunning || hooks.scope.time !== undefined,
       onSet: (entity, field) => this.#noteSet(entity, field),
     });
@@ -299,6 +299,10 @@ export class Engine implements api.Simulation {
     return this.#membership.clone(original, values, options);
   }
 
+  divide(mother: Entity, values: readonly [Values, Values] = [{}, {}]): [Entity, Entity] {
+    return this.#membership.divide(mother, values);
+  }
+
   destroy(entity: Entity, reason = 'removed'): void {
     this.#membership.destroy(entity, reason);
   }
@@ -409,6 +413,10 @@ export class Engine implements api.Simulation {
 
   onRemove(component: Component, handler: (event: Change) => void, options?: api.HandlerOptions): void {
     this.#hook(this.#events.hooks.losses, false, component, handler, options);
+  }
+
+  onDivision(component: Component, handler: (event: Division) => void, options?: api.HandlerOptions): void {
+    this.#hook(this.#events.hooks.divisions, true, component, handler, options);
   }
 
   onSet(field: string, handler: (entity: Entity) => void): void {

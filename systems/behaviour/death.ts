@@ -1,4 +1,5 @@
 import {
+  Agent,
   assignmentWatch,
   Cell,
   Clocks,
@@ -63,8 +64,10 @@ export const cellDeath = plugin({
       if (duration < Infinity) sim.schedule('clearance', time + duration, { entity, payload: reason });
     };
     const die = ({ entity, time }: LifeEvent, cause: string): void => {
-      sim.set(entity, { vitality: DEATHS.indexOf(cause) + 1 });
-      for (const pending of sim.plugins.some(({ serves }) => serves?.includes(Cell)) ? ['division', 'death'] : [])
+      sim.add(entity, Vitality, { vitality: DEATHS.indexOf(cause) + 1 }, { cause });
+      for (const pending of sim.plugins.some(({ serves }) => serves?.includes(Cell) || serves?.includes(Agent))
+        ? ['division', 'death']
+        : [])
         sim.cancel(pending, { entity });
       for (const part of exchangesIn(sim)) sim.remove(entity, part, { cause });
       restartClocks(sim, entity, time);

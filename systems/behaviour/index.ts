@@ -1,5 +1,6 @@
 export { Dying } from '../../components/cell.ts';
 export { Attachment, Cycle, Growth, Motility, Sticky, Vitality } from '../../components/cell-behaviour.ts';
+export { Oriented, Unwrapped } from '../../components/motion.ts';
 export type { EventRuleOptions } from '../cells/event-rule.ts';
 export { type AttachmentOptions, attachments } from './attachments.ts';
 export { contactInhibition, type InhibitionOptions, phasedCycle } from './cycle.ts';
@@ -7,6 +8,8 @@ export { cellDeath, type DeathOptions, VITALITIES } from './death.ts';
 export { growth } from './growth.ts';
 export { type MotilityOptions, motility } from './motility.ts';
 export { cellOde, type OdeOptions } from './ode.ts';
+export { orientation } from './orientation.ts';
 export { rateEvent } from './rate-event.ts';
 export { contactSignal, type SignalOptions } from './signalling.ts';
 export { conditionEvent, type TriggerOptions, trigger } from './triggers.ts';
+export { unwrapping } from './unwrapping.ts';

@@ -1,4 +1,4 @@
-import { Cell, Dying } from '../../components/cell.ts';
+import { Agent, Cell, Dying } from '../../components/cell.ts';
 import { Growth } from '../../components/cell-behaviour.ts';
 import { Drag } from '../../components/motion.ts';
 import {
@@ -36,11 +36,17 @@ export interface CellTypes<N extends string = string> {
   /** By type number; null if every factor is 1. */
   readonly adhesion: AdhesionTable | null;
   spawn(sim: Simulation, type: N, values?: Values | object): Entity;
-  /** For `cells`, which calls it. */
-  install(sim: Simulation): void;
+  /** For `cells` and `lifeCycle`, which call it with the component of their agents. */
+  install(sim: Simulation, holder?: Component): void;
   /** For `cells`: the drag of a standard cell that would need as short a step as these types do. */
   limitingDrag(standard: number): number;
 }
+
+/** For `param.value`: the test of an option that takes cell types. */
+export const CELL_TYPES = {
+  expected: 'made by cellTypes({ ... })',
+  accepts: (value: unknown): boolean => typeof (value as CellTypes).install === 'function',
+};
 
 interface Resolved {
   components: Component[];
@@ -83,20 +89,20 @@ export function extremeOf(
   return typed.reduce((a, b) => pick(a, b), extreme);
 }
 
-function withRequired(part: Component): Component[] {
+export function withRequired(part: Component): Component[] {
   return [part, ...part.requires.flatMap(withRequired)];
 }
 
-function resolveType(name: string, type: CellType, tag: Component): Resolved {
+function resolveType(name: string, type: CellType, tag: Component, base: Component): Resolved {
   const { components = [], pinned = false, ...values } = type ?? {};
   if (!Array.isArray(components) || components.some((part) => !part?.fields))
     throw new InputError(`The components of type ${name} must be a list, as in components: [Cycle, Growth].`);
-  const parts = [...new Set([Cell, Drag, tag, ...components].flatMap(withRequired))];
+  const standard = (base === Cell ? [Cell, Drag] : [base]).flatMap(withRequired);
+  const parts = [...new Set([...standard, ...[tag, ...components].flatMap(withRequired)])];
   const known = parts.flatMap(({ fields }) => fields.map((field) => field.name)).filter((field) => field !== 'type');
   checkKeys(`field of type ${name} (list its component in "components")`, values, known);
   for (const [field, value] of Object.entries(values))
     checkNumber(`The ${field} of type ${name}`, value, field === 'radius' || field === 'drag' ? { above: 0 } : {});
-  const standard = [Cell, Drag].flatMap(withRequired);
   return { components: parts.filter((part) => !standard.includes(part)), values: values as Values, pinned };
 }
 
@@ -120,10 +126,16 @@ function adhesionTable<N extends string>(names: readonly N[], pairs: Pairs<N>): 
 }
 
 /** Keeps each cell's tag, components and values in step with its field `type`, however that comes to change. */
-function installTypes(sim: Simulation, names: readonly string[], types: Resolved[], tags: Component[]): void {
+function installTypes(
+  sim: Simulation,
+  base: Component,
+  names: readonly string[],
+  types: Resolved[],
+  tags: Component[],
+): void {
   const ownEntity = { uses: 'entity' } as const;
   const cause = 'differentiation';
-  sim.register(Clocks, Dying);
+  sim.register(Clocks, Dying, base);
   const categories = types.map(({ components, values, pinned }, k) => ({
     name: names[k],
     components,
@@ -174,7 +186,7 @@ function installTypes(sim: Simulation, names: readonly string[], types: Resolved
   }
 
   sim.onAdd(
-    Cell,
+    base,
     ({ entity, time, given, cause: why }) => {
       const [tagged, named] = [taggedAs(entity), checked(entity, sim.get(entity, 'type'))];
       const isComplete = why === 'division' || why === 'clone' || (given.includes('type') && why !== 'add');
@@ -188,7 +200,7 @@ function installTypes(sim: Simulation, names: readonly string[], types: Resolved
   );
   tags.forEach((tag, type) => {
     const adopt = ({ entity, time, cause: why }: Arrival): void => {
-      if (why === 'add' && sim.has(entity, Cell)) differentiate(entity, type, time);
+      if (why === 'add' && sim.has(entity, base)) differentiate(entity, type, time);
     };
     sim.onAdd(tag, adopt, ownEntity);
   });
@@ -202,7 +214,7 @@ function installTypes(sim: Simulation, names: readonly string[], types: Resolved
       ),
     ownEntity,
   );
-  const expectations = tags.map((tag, value) => ({ over: [Cell, tag], value }));
+  const expectations = tags.map((tag, value) => ({ over: [base, tag], value }));
   sim.addSystem(
     assignmentWatch('assigned-types', 'type', expectations, (entity, type) =>
       sim.schedule('differentiation', sim.time, { entity, payload: names[checked(entity, type)] }),
@@ -212,18 +224,25 @@ function installTypes(sim: Simulation, names: readonly string[], types: Resolved
 
 /**
  * Named cell types, to be given to `cells`. `adhesion` holds factors on the attractive part of the force, as in
- * { a: { a: 2, b: 0.5 } }. It is symmetric, and 1 for a pair that is left out.
+ * { a: { a: 2, b: 0.5 } }. It is symmetric, and 1 for a pair that is left out. For agents other than
+ * Cell, `of` names their component, and the types are given to `lifeCycle`.
+ *
+ * @example
+ * const types = cellTypes({ stem: { components: [Cycle] }, stroma: { radius: 0.6, pinned: true } });
+ * sim.use(cells({ types }));
+ * types.spawn(sim, 'stem', { x: 1 });
  */
 export function cellTypes<const N extends string>(
   definitions: Record<N, CellType>,
-  options: { adhesion?: Pairs<NoInfer<N>> } = {},
+  options: { adhesion?: Pairs<NoInfer<N>>; of?: Component } = {},
 ): CellTypes<N> {
-  checkKeys('option of cellTypes', options, ['adhesion']);
+  checkKeys('option of cellTypes', options, ['adhesion', 'of']);
+  const { of: base = Cell } = options;
   const names = Object.keys(definitions ?? {}).sort() as N[];
   if (names.length === 0 || Array.isArray(definitions))
     throw new InputError('cellTypes takes types by name, as in cellTypes({ stem: {}, stroma: { radius: 0.6 } }).');
   const tags = names.map((name) => component(`type ${name}`));
-  const types = names.map((name, k) => resolveType(name, definitions[name], tags[k]));
+  const types = names.map((name, k) => resolveType(name, definitions[name], tags[k], base));
   const adhesion = adhesionTable(names, options.adhesion ?? {});
   const byName = <V>(value: (k: number) => V): Record<N, V> =>
     Object.fromEntries(names.map((name, k) => [name, value(k)])) as Record<N, V>;
@@ -232,14 +251,20 @@ export function cellTypes<const N extends string>(
     number: byName((k) => k),
     tag: byName((k) => tags[k]),
     adhesion,
-    install: (sim) => installTypes(sim, names, types, tags),
+    install(sim, holder = Cell) {
+      if (base !== Agent ? !withRequired(holder).includes(base) : holder === Cell)
+        throw new InputError(
+          `These types are of ${base.name}. Make them with cellTypes({ ... }, { of: ${holder.name} }).`,
+        );
+      installTypes(sim, base, names, types, tags);
+    },
     limitingDrag: (standard) =>
       Math.min(...types.map(({ values }) => values.drag ?? standard)) / adhesiveStiffness(adhesion),
     spawn(sim, name, values = {}) {
       const type = names.indexOf(checkChoice('cell type', name, names));
       if (sim.categories.type?.[type]?.name !== name)
         throw new InputError('Give the types to the cells plugin first, as in sim.use(cells({ types })).');
-      return sim.spawn([Cell], { ...values, type });
+      return sim.spawn([base], { ...values, type });
     },
   };
 }

@@ -1,16 +1,23 @@
-import { Cell, Dying } from '../../components/cell.ts';
+// The events `division` and `death`, and the lineage of whatever they happen to.
+
+import { Agent, Cell, Dying } from '../../components/cell.ts';
 import {
   AXES,
   brief,
+  type Component,
   type Entity,
   InputError,
+  type OptionsOf,
   type ParamValues,
   param,
+  plugin,
   type Random,
   type Simulation,
   type Vector,
   without,
 } from '../../src/engine.ts';
+import { A_COMPONENT, isFunction } from '../options.ts';
+import { CELL_TYPES, type CellTypes, withRequired } from './cell-types.ts';
 import { DIVISION_SEPARATION } from './relaxation.ts';
 import { type WaitingTime, waitingOption } from './waiting-times.ts';
 
@@ -34,8 +41,7 @@ export const LIFE_CYCLE_OPTIONS = {
 
 const OWN_ENTITY = { uses: 'entity' } as const;
 
-function divisionAxis(sim: Simulation, mother: Entity, orientation: Orientation | undefined): Vector {
-  const random = sim.random('division axis', mother);
+function divisionAxis(sim: Simulation, mother: Entity, orientation: Orientation | undefined, random: Random): Vector {
   if (!orientation) return random.direction();
   const { x = 0, y = 0, z = 0 } = typeof orientation === 'function' ? orientation(mother, random) : orientation;
   const length = Math.hypot(x, y, z);
@@ -57,19 +63,30 @@ function checkFounder(sim: Simulation, cell: Entity): void {
   for (const name of AXES) {
     const { boundary, min, max } = sim.space[name];
     const coordinate = boundary === 'walls' ? sim.get(cell, name) : 0;
-    const slack = 1e-6 * (max - min);
+    const slack = 1e-6 * (max - min < Infinity ? max - min : sim.get(cell, 'radius'));
     if (boundary === 'walls' && (coordinate < min - slack || coordinate > max + slack)) {
       refuse(`${name} = ${brief(coordinate)}, outside the walls at ${min} and ${max}. Move it, or widen the space`);
     }
   }
 }
 
-/**
- * Handles the events `division` and `death`. A division ends the mother and makes two daughters with new ids,
- * `separation` diameters apart, which inherit all her components.
- */
-export function addLifeCycle(sim: Simulation, options: ParamValues<typeof LIFE_CYCLE_OPTIONS>): void {
-  const { cycle, lifetime, orientation, separation } = options;
+type Divide = (mother: Entity, random: Random) => void;
+
+interface Course {
+  readonly cycle: WaitingTime | undefined;
+  readonly lifetime: WaitingTime | undefined;
+  readonly divide: Divide;
+}
+
+/** Whether some plugin divides this entity. */
+function canDivide(sim: Simulation, entity: Entity): boolean {
+  const holders = sim.plugins.flatMap(({ serves = [] }) =>
+    serves[0] === Cell ? [Cell] : serves[0] === Agent ? serves.slice(1) : [],
+  );
+  return holders.some((holder) => sim.has(entity, holder));
+}
+
+function addCourse(sim: Simulation, holder: Component, { cycle, lifetime, divide }: Course): void {
   const scheduleAfter = (kind: string, wait: WaitingTime, entity: Entity, birth: number): void => {
     const delay = wait(sim.random(kind, entity), entity);
     if (!(delay > 0))
@@ -79,10 +96,10 @@ export function addLifeCycle(sim: Simulation, options: ParamValues<typeof LIFE_C
     if (delay < Infinity) sim.schedule(kind, birth + delay, { entity });
   };
   sim.onAdd(
-    Cell,
+    holder,
     ({ entity, time }) => {
       if (sim.get(entity, 'founder') < 0) {
-        checkFounder(sim, entity);
+        if (holder === Cell) checkFounder(sim, entity);
         sim.set(entity, { founder: sim.get(entity, 'id') });
       }
       if (time > 0) sim.set(entity, { born: time });
@@ -93,19 +110,73 @@ export function addLifeCycle(sim: Simulation, options: ParamValues<typeof LIFE_C
   );
   sim.on(
     'division',
-    ({ entity: mother }) => {
-      const axis = divisionAxis(sim, mother, orientation);
-      const [x, y, z] = [sim.get(mother, 'x'), sim.get(mother, 'y'), sim.get(mother, 'z')];
-      const [parent, generation] = [sim.get(mother, 'id'), sim.get(mother, 'generation') + 1];
-      const half = separation * sim.get(mother, 'radius');
-      for (const offset of [half, -half]) {
-        const place = { x: x + offset * axis.x, y: y + offset * axis.y, z: z + offset * axis.z };
-        sim.clone(mother, { ...place, parent, generation }, { cause: 'division' });
-      }
-      sim.destroy(mother, 'divided');
+    ({ entity }) => {
+      if (entity > 0 && sim.isDoomed(entity)) return;
+      if (sim.has(entity, holder)) divide(entity, sim.random('division axis', entity));
+      else if (!canDivide(sim, entity))
+        throw new InputError(
+          `Entity ${sim.get(entity, 'id')} was told to divide, but is no ${holder.name}. Give it Agent, and use lifeCycle().`,
+        );
     },
     OWN_ENTITY,
   );
   sim.restrict('division', without(Dying));
   sim.on('death', ({ entity }) => sim.destroy(entity, 'died'), { uses: [] });
 }
+
+/** For `cells`: a division places the daughters `separation` diameters apart, about their mother's centre. */
+export function addLifeCycle(sim: Simulation, options: ParamValues<typeof LIFE_CYCLE_OPTIONS>): void {
+  const divide: Divide = (mother, random) => {
+    const axis = divisionAxis(sim, mother, options.orientation, random);
+    const [x, y, z] = [sim.get(mother, 'x'), sim.get(mother, 'y'), sim.get(mother, 'z')];
+    const half = options.separation * sim.get(mother, 'radius');
+    const place = (offset: number): Record<string, number> => ({
+      x: x + offset * axis.x,
+      y: y + offset * axis.y,
+      z: z + offset * axis.z,
+    });
+    sim.divide(mother, [place(half), place(-half)]);
+  };
+  addCourse(sim, Cell, { ...options, divide });
+}
+
+/**
+ * Division, death, types and lineage for agents that are no spheres, as `cells` gives them to Cell. Cycles and events
+ * that raise `division` or `death` then work on them too, and they are listed in lineage.csv. Use it once for each kind.
+ *
+ * @example
+ * const Rod = component('Rod', { length: { default: 2, division: 'halved' } }, { requires: [Agent, Position] });
+ * sim.use(lifeCycle({ of: Rod, cycle: waiting.fixed(20) }));
+ */
+export const lifeCycle = plugin({
+  name: ({ of }) => `life-cycle of ${of.name}`,
+  calledAs: 'lifeCycle',
+  stage: 'mechanics',
+  options: {
+    of: param.value<Component>({
+      ...A_COMPONENT,
+      default: Agent,
+      about: 'The component of these agents. They all get Agent',
+    }),
+    cycle: LIFE_CYCLE_OPTIONS.cycle,
+    lifetime: LIFE_CYCLE_OPTIONS.lifetime,
+    types: param.value<CellTypes>({ ...CELL_TYPES, optional: true, about: 'Named types, made with the option `of`' }),
+    divide: param.value<Divide>({
+      optional: true,
+      about: "Calls sim.divide with the daughters' own values, such as their places. By default they are plain copies",
+      expected: 'a function, as in (mother) => sim.divide(mother, [{ x: -1 }, { x: 1 }])',
+      accepts: isFunction,
+    }),
+  },
+  serves: ({ of }) => [Agent, of],
+  build(sim, { of, types, divide = (mother: Entity) => sim.divide(mother), ...times }) {
+    const held = withRequired(of);
+    if (held.includes(Cell))
+      throw new InputError('The cells plugin divides every Cell. Give the cycle to cells() instead.');
+    if (!held.includes(Agent)) sim.require(of, Agent);
+    types?.install(sim, of);
+    addCourse(sim, of, { ...times, divide });
+  },
+});
+
+export type LifeCycleOptions = OptionsOf<typeof lifeCycle>;
