@@ -40,6 +40,8 @@ export interface Workspace {
   reduce<O extends string>(kernel: Reduction<O, never>): Record<O, number> | Promise<Record<O, number>>;
   /** A number that rises whenever the field may have been written, by which work can be skipped. */
   version(field: string): number;
+  /** Objects that a method's functions share, such as its solver, by name. The set-up makes them; they are not saved. */
+  readonly shared: Map<string, unknown>;
 }
 
 export function makeWorkspace(storage: Storage, backend: Backend, kept: Map<string, SharedArray>): Workspace {
@@ -48,6 +50,7 @@ export function makeWorkspace(storage: Storage, backend: Backend, kept: Map<stri
     heap.allocate(type, checkNumber('The length of an array', length, { integer: true, min: 0 }));
   return {
     allocate,
+    shared: new Map(),
     free: (array) => heap.free(array),
     keep<T extends SharedArray>(name: string, type: ArrayType<T>, length: number): T {
       const array = kept.get(name) ?? allocate(type, length);
