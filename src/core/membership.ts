@@ -44,12 +44,14 @@ export class Membership {
     if (!Array.isArray(components))
       throw new InputError('sim.spawn() takes a list of components, as in sim.spawn([Cell], { x: 1 }).');
     const kinds = this.#kindsOf(components);
-    const category = this.#categoryOf(kinds, values);
-    if (category) kinds.push(...this.#kindsOf(category.components));
-    const lacked = category?.without && this.#kindsOf(category.without);
-    return this.#settled(
-      this.#lifecycle.spawn(kinds, values, this.#occasion('spawn', options), category?.values, lacked),
-    );
+    let presets: Values | undefined;
+    let lacked: Kind[] | undefined;
+    for (const category of this.#categoriesOf(kinds, values)) {
+      kinds.push(...this.#kindsOf(category.components));
+      presets = presets ? { ...presets, ...category.values } : category.values;
+      if (category.without) lacked = [...(lacked ?? []), ...this.#kindsOf(category.without)];
+    }
+    return this.#settled(this.#lifecycle.spawn(kinds, values, this.#occasion('spawn', options), presets, lacked));
   }
 
   clone(original: Entity, values: Values, options?: ChangeOptions): Entity {
@@ -166,19 +168,21 @@ export class Membership {
     return components.map((component) => this.#entities.register(component));
   }
 
-  #categoryOf(kinds: readonly Kind[], values: Values): Category | undefined {
+  /** The categories that the values choose, such as a type and a phase. */
+  #categoriesOf(kinds: readonly Kind[], values: Values): Category[] {
+    const chosen: Category[] = [];
     for (const field in this.categories) {
       const [number, known] = [values[field], this.categories[field]];
+      if (number === undefined) continue;
       const column = this.#entities.storage.column(field);
-      const holds = ({ bundle }: Kind): boolean => [...bundle].some(({ columns }) => columns.includes(column));
-      if (number === undefined || !kinds.some(holds)) continue;
+      if (!kinds.some(({ bundle }) => [...bundle].some(({ columns }) => columns.includes(column)))) continue;
       const bounds = { integer: true, min: 0, max: known.length - 1 };
-      return (
+      chosen.push(
         known[number] ??
-        known[checkNumber(`The ${field} (${known.map(({ name }) => name).join(', ')})`, number, bounds)]
+          known[checkNumber(`The ${field} (${known.map(({ name }) => name).join(', ')})`, number, bounds)],
       );
     }
-    return undefined;
+    return chosen;
   }
 
   #occasion(usual: string, options: ChangeOptions | undefined): Occasion {

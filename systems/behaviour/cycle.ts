@@ -44,6 +44,11 @@ const advance = rule({ name: 'cycle', over: [...cycling, Progress], params }, (c
 function addCycle(sim: Simulation, phases: Phases, every: number | undefined): void {
   const [names, durations] = [Object.keys(phases), Object.values(phases)];
   sim.register(Clocks, Cycle, Progress);
+  if (!sim.categories.phase)
+    sim.categorise(
+      'phase',
+      names.map((name) => ({ name, components: [], values: {} })),
+    );
   const advanced = sim.state('cycle', { time: sim.time });
   const end = (entity: Entity, time: number): void =>
     sim.schedule('phase-end', time, { entity, payload: names[sim.get(entity, 'phase')], backdated: true });
