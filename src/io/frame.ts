@@ -1,5 +1,5 @@
 import type { Simulation } from '../core/api.ts';
-import { type Component, fieldsIn } from '../core/component.ts';
+import { type Component, fieldsIn, isEnd } from '../core/component.ts';
 import type { TypedArray } from './bytes.ts';
 
 /** Values by name: `id`, each field (NaN for an entity that lacks it), and 0 or 1 for each component without fields. */
@@ -78,8 +78,8 @@ function fieldsOf(sim: Simulation, slots: Int32Array, id: ArrayLike<number>, exc
 function linksOf(sim: Simulation, ends: number, pointOf: Int32Array, id: ArrayLike<number>): [Int32Array, Int32Array] {
   const corners = new Map<Component, ArrayLike<number>[]>();
   for (const component of sim.components) {
-    const fields = [...fieldsIn([component]).values()].filter(({ type }) => type === 'entity');
-    if (fields.length !== ends || !component.fields.some(({ type }) => type === 'entity')) continue;
+    const fields = [...fieldsIn([component]).values()].filter((field) => isEnd(field) || field.isLone);
+    if (fields.length !== ends || !component.fields.some(isEnd)) continue;
     corners.set(
       component,
       fields.map(({ name }) => sim.columns(component)[name]),
