@@ -3,6 +3,9 @@ import { type GivenParams, type ParamSpecs, type ParamValues, resolveParams } fr
 import { copyData } from '../core/plain-data.ts';
 import type { Plot } from '../draw/plot.ts';
 import {
+  INTRODUCTION,
+  type Introduction,
+  introductionOf,
   type OutputFile,
   type Results,
   type RunList,
@@ -23,9 +26,8 @@ interface Findings {
   table: StudyRow[];
 }
 
-export interface StudyDefinition<S extends ParamSpecs, V = ParamValues<S>> {
+export interface StudyDefinition<S extends ParamSpecs, V = ParamValues<S>> extends Introduction {
   name: string;
-  about?: string;
   /** The scenario that is run many times. */
   base: Scenario;
   /** The study's own parameters. Those that the base has too are passed on to every run, unless the plan varies them. */
@@ -72,7 +74,7 @@ function rowOf({ params, replicate, seed, results }: StudyRun, { varied, replica
 export function study<S extends ParamSpecs>(definition: StudyDefinition<S>): Study {
   checkKeys('part of a study', definition, [
     'name',
-    'about',
+    ...INTRODUCTION,
     'base',
     'params',
     'plan',
@@ -81,10 +83,11 @@ export function study<S extends ParamSpecs>(definition: StudyDefinition<S>): Stu
     'plots',
     'outputs',
   ]);
-  const { name, about, base, plan, shown, results = ({ table }) => ({ runs: table }), plots, outputs } = definition;
+  const { name, base, plan, shown, results = ({ table }) => ({ runs: table }), plots, outputs } = definition;
   if (typeof base?.setup !== 'function' || !plan)
     throw new InputError(`Study "${name}" needs a base, which is a scenario, and a plan.`);
-  const face = scenario({ name, about, params: definition.params ?? {}, duration: () => 0, setup: base.setup });
+  const { params: specs = {} } = definition;
+  const face = scenario({ name, ...introductionOf(definition), params: specs, duration: () => 0, setup: base.setup });
 
   function prepare(given: Readonly<Record<string, unknown>>, seed: number): PreparedStudy {
     const params = resolveParams(face.params, given);
