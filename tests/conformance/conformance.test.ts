@@ -2,6 +2,7 @@
 
 import * as cytoforge from 'cytoforge';
 import { describe, expect, test } from 'vitest';
+import { forcingThreads } from '../support/threads.ts';
 import { build, distance, outcome, waysOf } from './harness.ts';
 
 const CASES = Object.assign({}, ...Object.values(import.meta.glob('./cases/*.ts', { eager: true, import: 'default' })));
@@ -52,6 +53,12 @@ describe.each(Object.entries(CASES))('%s', (_, definition) => {
 
   test.each(['reversed', 'rotated'])('gives the same bits with its plugins %s', async (order) => {
     expect(await run({ order })).toEqual(await plain());
+  });
+
+  test('gives the same bits on 1 and 3 threads', async () => {
+    const built = await forcingThreads(() => build(definition, { threads: 3 }));
+    expect(await outcome(definition, built)).toEqual(await plain());
+    expect(built.sim.statistics.sharedChunks).toBeGreaterThan(0);
   });
 
   testIf(definition.motion)('gives the same answer under each integrator at a fine step', async () => {

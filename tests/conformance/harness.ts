@@ -4,7 +4,7 @@ import { Cell, cells, cellTypes, laws, nearestImage, Position, spawnTable } from
 import { readCellTable } from 'cytoforge/io';
 import { simulation } from '../support/simulation.ts';
 
-const BASE = { L: 1, T: 1, shift: [0, 0], order: 'forward', way: 'spawn', refine: 1 };
+const BASE = { L: 1, T: 1, shift: [0, 0], order: 'forward', way: 'spawn', refine: 1, threads: 1 };
 
 /** Each gives one entity `part` with its `values`, on top of `base` at `place`. */
 const WAYS = {
@@ -44,6 +44,7 @@ export async function build(definition, variation = {}) {
   const space = { dimensions: 2, ...(box && { x: { periodic: [0, box[0]] }, y: { periodic: [0, box[1]] } }) };
   const sim = await simulation({
     space: definition.space ?? space,
+    threads: u.threads,
     dt: definition.dt && (definition.dt * T) / u.refine,
   });
   const parts = definition.subject?.make(u);

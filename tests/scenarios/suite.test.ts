@@ -5,6 +5,7 @@ import { scenarios } from 'cytoforge/scenarios';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { farthest, valuesOf } from '../support/simulation.ts';
 import { GPU, testOnGpu } from '../support/targets.ts';
+import { forcingThreads } from '../support/threads.ts';
 import { QUICK } from './quick/index.ts';
 
 async function start(name, options = {}) {
@@ -38,7 +39,9 @@ describe.each(Object.keys(QUICK))('%s', (name) => {
 
   test('gives the same bits on 1 and 3 threads', async () => {
     expect((await straight()).steps).toBeGreaterThan(1);
-    expect(await finish(await start(name, { threads: 3 }))).toEqual(await straight());
+    const run = await forcingThreads(() => start(name, { threads: 3 }));
+    expect(await finish(run)).toEqual(await straight());
+    expect(run.sim.statistics.sharedChunks).toBeGreaterThan(0);
   });
 
   test('agrees between js and wasm', async () => {
