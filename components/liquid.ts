@@ -1,4 +1,5 @@
 import { component } from '../src/core/component.ts';
+import { Face2D, Face3D } from './face.ts';
 import { Force, Mass, Sphere, Velocity } from './motion.ts';
 
 /** The names of the values of `matter`. */
@@ -38,14 +39,7 @@ export const MovingWall = component('MovingWall', {}, { requires: [WallParticle]
 export const Dormant = component('Dormant');
 
 /** A face of a membrane in 3D. */
-export const MembraneTriangle = component('MembraneTriangle', {
-  triangleA: { type: 'entity' },
-  triangleB: { type: 'entity' },
-  triangleC: { type: 'entity' },
-});
+export const MembraneTriangle = component('MembraneTriangle', {}, { requires: [Face3D] });
 
 /** A face of a membrane in 2D. */
-export const MembraneSegment = component('MembraneSegment', {
-  segmentA: { type: 'entity' },
-  segmentB: { type: 'entity' },
-});
+export const MembraneSegment = component('MembraneSegment', {}, { requires: [Face2D] });

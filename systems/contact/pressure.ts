@@ -1,5 +1,9 @@
+// A follower load: each point of a surface is pushed along the area-weighted mean of its faces' normals.
+
 import { Pressurised } from '../../components/collider.ts';
+import { Face2D, Face3D } from '../../components/face.ts';
 import {
+  type Component,
   component,
   type Entity,
   InputError,
@@ -10,14 +14,11 @@ import {
   type Simulation,
 } from '../../src/engine.ts';
 import { vectorFields } from '../motion/motion.ts';
+import { cornerValues } from '../shapes/faces.ts';
 
-const END = { type: 'entity' } as const;
-
-// The ends are internal, so that facets, which outlast the bonds along them, are not drawn.
-const EdgeEnds = component('$EdgeEnds', { $edgeFrom: END, $edgeTo: END }, { internal: true });
-const FaceEnds = component('$FaceEnds', { $facetA: END, $facetB: END, $facetC: END }, { internal: true });
-const LoadedEdge = component('LoadedEdge', {}, { requires: [EdgeEnds] });
-const LoadedFace = component('LoadedFace', {}, { requires: [FaceEnds] });
+// These faces outlast the bonds along them, so they are not drawn.
+const LoadedEdge = component('LoadedEdge', {}, { requires: [Face2D] });
+const LoadedFace = component('LoadedFace', {}, { requires: [Face3D] });
 
 /** The sum of the outward normals of a point's facets, each as long as its facet is large. */
 const Outward = component('$Outward', vectorFields('$outward'), { internal: true });
@@ -43,13 +44,13 @@ const load = rule({ name: 'pressure-load', over }, (point) => {
 function addPressureSystems(sim: Simulation): void {
   const params = { nearestImage, space: sim.space };
   const faceNormals = linkSum({ name, over, links: LoadedFace, params }, ({ link }, p, _a, _b, { follow }) => {
-    const origin = follow(link.$facetA);
+    const origin = follow(link.triangleA);
     const side = (corner: typeof origin): number[] => [
       p.nearestImage(corner.x - origin.x, p.space.x.period),
       p.nearestImage(corner.y - origin.y, p.space.y.period),
       p.nearestImage(corner.z - origin.z, p.space.z.period),
     ];
-    const [[ux, uy, uz], [vx, vy, vz]] = [side(follow(link.$facetB)), side(follow(link.$facetC))];
+    const [[ux, uy, uz], [vx, vy, vz]] = [side(follow(link.triangleB)), side(follow(link.triangleC))];
     return { $outwardX: uy * vz - uz * vy, $outwardY: uz * vx - ux * vz, $outwardZ: ux * vy - uy * vx };
   });
   sim.addSystem(sim.space.dimensions === 2 ? edgeNormals : faceNormals, { phase: 'force' });
@@ -69,8 +70,6 @@ export function pressurise(sim: Simulation, facets: readonly (readonly Entity[])
     throw new InputError(`In ${dimensions}D a facet has ${dimensions} different corners; facet ${bad} has not.`);
   if (!pressureLoad.optionsIn(sim)) sim.use(pressureLoad());
   for (const point of new Set(facets.flat())) sim.add(point, Pressurised, { pressureForce: force });
-  for (const [a, b, c] of facets) {
-    if (dimensions === 2) sim.spawn([LoadedEdge], { $edgeFrom: a, $edgeTo: b });
-    else sim.spawn([LoadedFace], { $facetA: a, $facetB: b, $facetC: c });
-  }
+  for (const facet of facets)
+    sim.spawn([dimensions === 2 ? LoadedEdge : LoadedFace] as Component[], cornerValues(facet));
 }

@@ -3,7 +3,7 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { decodeCheckpoint, Position, resumeScenario, startScenario } from 'cytoforge';
+import { createSimulation, decodeCheckpoint, Position, resumeScenario, startScenario } from 'cytoforge';
 import { scenarios } from 'cytoforge/scenarios';
 import { expect, onTestFinished, test } from 'vitest';
 import { readLink } from '../../apps/studio/page/link.ts';
@@ -16,12 +16,25 @@ const EXPECTED = JSON.parse(read(FIXTURES, 'checkpoints.json'));
 const { version } = JSON.parse(read('package.json'));
 const QUIET = { threads: 1, onWarning() {} };
 
+/** The hash as 0.1.0 took it, when a membrane's face held its own corners and those of a loaded face were private. */
+async function releasedHash(sim) {
+  const { columns, entities, ...rest } = await sim.snapshot();
+  const { Face2D, Face3D, ...holders } = entities.holders;
+  if (!Face2D && !Face3D) return sim.stateHash();
+  const owners = { Face2D: 'MembraneSegment', Face3D: 'MembraneTriangle' };
+  const bare = await createSimulation({ ...QUIET, space: { dimensions: rest.dimensions }, precision: rest.precision });
+  onTestFinished(() => bare.dispose());
+  const before = columns.map((column) => ({ ...column, owner: owners[column.owner] ?? column.owner }));
+  bare.restore({ ...rest, model: undefined, columns: before, entities: { ...entities, holders } });
+  return bare.stateHash();
+}
+
 test.each(Object.keys(EXPECTED))('the checkpoint of %s opens whole, and ends where it did', async (name) => {
   const { saved, end } = EXPECTED[name];
   const checkpoint = decodeCheckpoint(gunzipSync(readFileSync(join(FIXTURES, 'checkpoints', `${name}.bin.gz`))));
   const { sim, duration } = await resumeScenario(scenarios[name] ?? model, checkpoint, QUIET);
   onTestFinished(() => sim.dispose());
-  expect({ time: sim.time, entities: sim.count(), stateHash: sim.stateHash() }).toEqual(saved);
+  expect({ time: sim.time, entities: sim.count(), stateHash: await releasedHash(sim) }).toEqual(saved);
   await sim.runUntil(duration);
   expect({ time: sim.time, dt: sim.dt, steps: sim.steps }).toEqual({ time: end.time, dt: end.dt, steps: end.steps });
   const { x, y, z } = sim.columns(Position);

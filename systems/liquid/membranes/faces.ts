@@ -10,6 +10,7 @@ import {
   SimulationError,
   windingNumber,
 } from '../../../src/engine.ts';
+import { cornersOf } from '../../shapes/faces.ts';
 
 export function faceKind(sim: Simulation): Component {
   return sim.space.dimensions === 3 ? MembraneTriangle : MembraneSegment;
@@ -17,10 +18,7 @@ export function faceKind(sim: Simulation): Component {
 
 /** The corners of every face of every membrane. */
 export function facesOf(sim: Simulation): Entity[][] {
-  const kind = faceKind(sim);
-  const columns = sim.columns(kind);
-  const corners = kind.fields.map(({ name }) => columns[name]);
-  return Array.from(sim.query(kind), (face) => corners.map((corner) => corner[face]));
+  return cornersOf(sim, sim.query(faceKind(sim)));
 }
 
 /** Drops every connected piece that has a hole. */
