@@ -6,7 +6,7 @@ import { brief, checkNumber, InputError } from '../core/errors.ts';
 import { closestOnFace } from './closest.ts';
 import { contour, type NodeGrid, nodePosition } from './contour.ts';
 import type { Surface } from './shape.ts';
-import { type Bounds, plus, pointFrom } from './vector.ts';
+import { type Bounds, type Point, plus, pointFrom } from './vector.ts';
 
 export type InsideTest = (x: number, y: number, z: number) => boolean;
 
@@ -33,6 +33,16 @@ export function gridAround({ min, max }: Bounds, dimensions: number, spacing: nu
   );
 }
 
+/** The share of the way from a point inside to one outside at which the wall lies, by bisection. */
+export function crossingOf(holds: InsideTest, inner: Point, outer: Point): number {
+  const [x, y, z] = inner;
+  const [dx, dy, dz] = plus(outer, inner, -1);
+  let share = 0.5;
+  for (let round = 0, half = 0.25; round < BISECTIONS; round++, half /= 2)
+    share += holds(x + share * dx, y + share * dy, z + share * dz) ? half : -half;
+  return share;
+}
+
 export function traceWall(holds: InsideTest, grid: NodeGrid): { isInside: Uint8Array; wall: Surface } {
   const { origin, spacing, size } = grid;
   const isInside = new Uint8Array(size[0] * size[1] * size[2]);
@@ -42,14 +52,9 @@ export function traceWall(holds: InsideTest, grid: NodeGrid): { isInside: Uint8A
       for (let i = 0; i < size[0]; i++) isInside[node++] = holds(origin[0] + i * spacing[0], y, z) ? 1 : 0;
     }
   }
-  const wall = contour(grid, isInside, (inner, outer) => {
-    const [x, y, z] = nodePosition(grid, inner);
-    const [dx, dy, dz] = plus(nodePosition(grid, outer), [x, y, z], -1);
-    let share = 0.5;
-    for (let round = 0, half = 0.25; round < BISECTIONS; round++, half /= 2)
-      share += holds(x + share * dx, y + share * dy, z + share * dz) ? half : -half;
-    return share;
-  });
+  const wall = contour(grid, isInside, (inner, outer) =>
+    crossingOf(holds, nodePosition(grid, inner), nodePosition(grid, outer)),
+  );
   return { isInside, wall };
 }
 

@@ -1,6 +1,7 @@
 import { brief, checkKeys, checkNumber, InputError, showValue } from '../core/errors.ts';
 import type { Vector } from '../core/hash.ts';
 import type { Random } from '../core/random.ts';
+import { type Axis, confine, type Space } from '../core/space.ts';
 import { type DistanceMap, distanceAt, gridAround, type InsideTest, mapDistance, traceWall } from './distance-map.ts';
 import { checkSize, type Surface } from './shape.ts';
 import { type Bounds, boundsOf, checkVector, plus, pointFrom, scaled, type VectorLike } from './vector.ts';
@@ -141,6 +142,22 @@ export class Region {
     return spacing;
   }
 
+  /** As a space sees it: along a periodic axis, the part within the box repeats. */
+  seenIn(space: Space): Region {
+    if (this.dimensions !== space.dimensions) {
+      const remedy = this.dimensions === 2 ? 'Extrude it, or give its vectors a z' : 'Give its vectors no z';
+      throw new InputError(`The region is ${this.dimensions}D, and the space is ${space.dimensions}D. ${remedy}.`);
+    }
+    const axes = [space.x, space.y, space.z];
+    if (!axes.some(({ period }) => period)) return this;
+    const wrap = (value: number, axis: Axis): number => (axis.period ? confine(value, axis) : value);
+    const [min, max] = (['min', 'max'] as const).map((end) =>
+      pointFrom((k) => (axes[k].period ? axes[k][end] : this.bounds[end][k])),
+    );
+    const holds: InsideTest = (x, y, z) => this.holds(wrap(x, space.x), wrap(y, space.y), wrap(z, space.z));
+    return new Region(this.dimensions, { min, max }, holds, this.isBounded);
+  }
+
   #finiteBounds(action: string): Bounds {
     if (this.isBounded) return this.bounds;
     throw new InputError(`The region has no end, so it cannot ${action}. Take its intersection with a box first.`);
@@ -155,11 +172,4 @@ export class Region {
 
 export function isRegion(value: unknown): value is Region {
   return typeof (value as Region)?.holds === 'function';
-}
-
-/** Refuses a region that has other dimensions than the space. */
-export function checkRegionIn(name: string, region: Region, space: { readonly dimensions: number }): Region {
-  if (region.dimensions === space.dimensions) return region;
-  const remedy = region.dimensions === 2 ? 'Extrude it, or give its vectors a z' : 'Give its vectors no z';
-  throw new InputError(`${name} is ${region.dimensions}D, and the space is ${space.dimensions}D. ${remedy}.`);
 }
