@@ -1,6 +1,6 @@
 /**
  * Finds the point of a triangle ABC that is nearest the origin, and writes its three weights. `corners` holds the nine
- * coordinates. A segment is a triangle whose C is its B. Gives the squared distance.
+ * coordinates. A segment is a triangle whose C is its B. Gives the squared distance. It stands alone, so tasks can call it.
  */
 export function closestOnFace(corners: Float64Array, weights: Float64Array): number {
   const ax = corners[0];
@@ -22,9 +22,11 @@ export function closestOnFace(corners: Float64Array, weights: Float64Array): num
   let t = (av * uu - au * uv) / determinant;
   if (!(determinant > 1e-12 * uu * vv && s >= 0 && t >= 0 && s + t <= 1)) {
     // The nearest point is on a side. Each candidate is scored by its squared distance less that of A.
-    const onAB = clamp(au / uu);
-    const onAC = clamp(av / vv);
-    const onBC = clamp((av - au + uu - uv) / (uu - 2 * uv + vv));
+    const onAB = au > 0 ? Math.min(au / uu, 1) : 0;
+    const onAC = av > 0 ? Math.min(av / vv, 1) : 0;
+    // A side without length gives NaN here, which becomes 0.
+    const alongBC = (av - au + uu - uv) / (uu - 2 * uv + vv);
+    const onBC = alongBC > 0 ? Math.min(alongBC, 1) : 0;
     const rest = 1 - onBC;
     const scoreAB = onAB * (onAB * uu - 2 * au);
     const scoreAC = onAC * (onAC * vv - 2 * av);
@@ -37,9 +39,4 @@ export function closestOnFace(corners: Float64Array, weights: Float64Array): num
   weights[1] = s;
   weights[2] = t;
   return (ax + s * ux + t * vx) ** 2 + (ay + s * uy + t * vy) ** 2 + (az + s * uz + t * vz) ** 2;
-}
-
-/** To [0, 1]. A side without length gives NaN, which becomes 0. */
-function clamp(along: number): number {
-  return along > 0 ? Math.min(along, 1) : 0;
 }

@@ -98,12 +98,9 @@ function nearestVertices({ size }: NodeGrid, places: Float64Array): { nearest: I
 export function mapDistance(holds: InsideTest, grid: NodeGrid): DistanceMap {
   const { origin, spacing, size } = grid;
   const { isInside, wall } = traceWall(holds, grid);
-  if (wall.faces.length === 0) {
-    throw new InputError(
-      `The region has no wall that a spacing of ${brief(spacing[0])} can find. It is empty, fills all the space, or ` +
-        'is thinner than that: check its parts and their unit.',
-    );
-  }
+  // With no wall that this spacing can find, every node is as far from one as the grid is long.
+  const far = spacing[0] * Math.max(...size);
+  if (wall.faces.length === 0) return { ...grid, values: Float64Array.from(isInside, (flag) => (flag ? -far : far)) };
   const places = Float64Array.from(
     wall.points.flatMap((at) => at.map((part, axis) => (part - origin[axis]) / spacing[0])),
   );

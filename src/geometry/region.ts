@@ -2,6 +2,7 @@ import { brief, checkKeys, checkNumber, InputError, showValue } from '../core/er
 import type { Vector } from '../core/hash.ts';
 import type { Random } from '../core/random.ts';
 import { type Axis, confine, type Space } from '../core/space.ts';
+import type { NodeGrid } from './contour.ts';
 import { type DistanceMap, distanceAt, gridAround, type InsideTest, mapDistance, traceWall } from './distance-map.ts';
 import { checkSize, type Surface } from './shape.ts';
 import { type Bounds, boundsOf, checkVector, plus, pointFrom, scaled, type VectorLike } from './vector.ts';
@@ -125,12 +126,17 @@ export class Region {
 
   /** Its wall, as segments in 2D and triangles in 3D. Corners are cut off within a spacing. */
   surface(spacing: number): Surface {
-    return traceWall(this.holds, gridAround(this.bounds, this.dimensions, spacing)).wall;
+    return traceWall(this.holds, this.gridAt(spacing)).wall;
   }
 
   /** The signed distance from its wall, over a box. `distanceAt` reads it, in plain code or in a kernel. */
   distanceMap(spacing: number, bounds: Bounds = this.bounds): DistanceMap {
-    return mapDistance(this.holds, gridAround(bounds, this.dimensions, spacing));
+    return mapDistance(this.holds, this.gridAt(spacing, bounds));
+  }
+
+  /** The points at which `surface` and `distanceMap` sample it. */
+  gridAt(spacing: number, bounds: Bounds = this.bounds): NodeGrid {
+    return gridAround(bounds, this.dimensions, spacing);
   }
 
   /** The spacing that samples a box at no more than this many points, or nearly so. */

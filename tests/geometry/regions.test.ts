@@ -96,7 +96,7 @@ test('bad input is refused with its remedy', () => {
   expect(() => regions.ball({ center: [0, 0], radius: 1 })).toThrow(/centre/);
   expect(() => disc.union(disc.extrude(0, 1))).toThrow(/Extrude the 2D one/);
   expect(() => disc.outside().points({ spacing: 1 })).toThrow(/intersection with a box/);
-  expect(() => disc.difference(disc).distanceMap(0.1)).toThrow(/no wall/);
+  expect(() => disc.difference(disc).points({ spacing: 0.1 })).toThrow(/No point fits/);
   expect(() => disc.distanceMap(1e-6)).toThrow(/wider spacing/);
   expect(() => regions.where(({ x }) => x, { min: [0, 0], max: [1, 1] }).contains([0.5, 0.5])).toThrow(/true or false/);
   expect(() => regions.mask({ size: [41, 23], voxelSize: [1, 1], values: pixels }, { above: 9 })).toThrow(/empty/);
