@@ -2,7 +2,18 @@
 
 export { Bond } from './components/bond.ts';
 export { Agent, Cell, Contact, Dying, Pressure } from './components/cell.ts';
-export { Attachment, Cycle, Growth, Motility, Sticky, Vitality } from './components/cell-behaviour.ts';
+export {
+  Attachment,
+  Cue,
+  Cycle,
+  Fusing,
+  Growth,
+  Killer,
+  Motility,
+  Phagocyte,
+  Sticky,
+  Vitality,
+} from './components/cell-behaviour.ts';
 export { FieldNode } from './components/field-node.ts';
 export { MATTERS, Matter } from './components/liquid.ts';
 export { MatrixNode } from './components/matrix.ts';
@@ -15,6 +26,7 @@ export { bondStepLimit } from './systems/bonds/measures.ts';
 export { assignmentWatch } from './systems/cells/assignments.ts';
 export { extremeOf } from './systems/cells/cell-types.ts';
 export { forceReach } from './systems/cells/cells.ts';
+export { type Claim, grantClaims } from './systems/cells/claims.ts';
 export { Clocks, restartClocks } from './systems/cells/clocks.ts';
 export {
   checkEventRule,
@@ -33,10 +45,21 @@ export {
   privateFields,
   type StateFormula,
 } from './systems/cells/marks.ts';
+export { addPropulsion, CHEMOTAXIS, chemotaxisRule, type Propulsion } from './systems/cells/propulsion.ts';
 export { type WaitingTime, waitingOption } from './systems/cells/waiting-times.ts';
 export { checkInUse } from './systems/fields/readings.ts';
 export { exchangesIn, type Substance } from './systems/fields/substance.ts';
 export { kickLength } from './systems/motion/kick-drift.ts';
 export { roundStep, vectorFields } from './systems/motion/motion.ts';
 export { overdamped, overdampedStability } from './systems/motion/overdamped.ts';
-export { A_COMPONENT, EVERY, FORMULA, isFunction, OVER, OVER_ALL, PARAMS, vectorOption } from './systems/options.ts';
+export {
+  A_COMPONENT,
+  EVERY,
+  FORMULA,
+  isFunction,
+  OVER,
+  OVER_ALL,
+  PARAMS,
+  TERMS,
+  vectorOption,
+} from './systems/options.ts';

@@ -52,3 +52,41 @@ export const Sticky = component(
 
 /** Marks a Bond between two Sticky cells. */
 export const Attachment = component('Attachment', {}, { requires: [Bond] });
+
+const SEIZING = {
+  default: 1,
+  unit: '1/time',
+  bounds: { min: 0 },
+  about: 'How soon it seizes a target that it touches',
+};
+const HANDLING = { unit: 'time', bounds: { min: 0 }, about: 'How long it holds the target first' };
+const HELD = { type: 'reference', about: 'The target that it holds' } as const;
+/** Daughters split a tally, so that its total over the population is kept. */
+const TALLY = { type: 'int', division: 'halved' } as const;
+
+/** A cell that kills on contact, as a cytotoxic T cell does. See `killing`. */
+export const Killer = component(
+  'Killer',
+  { killRate: SEIZING, killTime: HANDLING, victim: HELD, kills: TALLY },
+  { requires: [Sphere] },
+);
+
+/** A cell that eats others, as a macrophage does. See `engulfing`. */
+export const Phagocyte = component(
+  'Phagocyte',
+  {
+    ...{ engulfRate: SEIZING, engulfTime: HANDLING, morsel: HELD, meals: TALLY },
+    ingested: { division: 'halved', about: 'The volume of its meals, or their area in 2D' },
+  },
+  { requires: [Sphere] },
+);
+
+/** A cell that merges with others into a syncytium, as a myoblast does. See `fusion`. */
+export const Fusing = component(
+  'Fusing',
+  { fusionRate: SEIZING, fusionTime: HANDLING, fusingWith: HELD, nuclei: { type: 'int', default: 1 } },
+  { requires: [Sphere] },
+);
+
+/** The direction that a self-propelled body favours, for one that has no Motility. Its length plays no part. */
+export const Cue = component('Cue', { cueX: {}, cueY: {}, cueZ: { depth: true } });

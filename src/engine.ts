@@ -6,6 +6,7 @@ export type {
   ChangeOptions,
   Columns,
   HandlerOptions,
+  NearestOptions,
   Observer,
   Plugin,
   Raster,

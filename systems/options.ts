@@ -14,7 +14,11 @@ export const isFunction = (value: unknown): boolean => typeof value === 'functio
 const isTermList = (value: unknown): boolean =>
   Array.isArray(value) && value.every((term) => term?.fields || term?.without);
 
-const TERMS = { expected: 'a list of the components of the entities concerned, as in [Cell]', accepts: isTermList };
+/** For `param.value`: the test of an option that lists components. */
+export const TERMS = {
+  expected: 'a list of the components of the entities concerned, as in [Cell]',
+  accepts: isTermList,
+};
 
 /** For `param.value`: the test of an option that names one component. */
 export const A_COMPONENT = {

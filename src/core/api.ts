@@ -1,6 +1,7 @@
 // What a model sees of the engine.
 
 import type { World } from 'bitecs';
+import type { VectorLike } from '../geometry/vector.ts';
 import type { Inputs, Range, Reduction, Rule, Step, Sum } from '../kernel/kernel.ts';
 import type { Component, FieldsOf, Term } from './component.ts';
 import type { Entity } from './entities.ts';
@@ -74,6 +75,14 @@ export interface ChangeOptions {
 export interface RemovalOptions extends ChangeOptions {
   /** Leave it, without a warning, if another component of the entity requires it. */
   unlessRequired?: boolean;
+}
+
+export interface NearestOptions {
+  count?: number;
+  /** Only those nearer than this. Give it if there may be none, since the search otherwise visits every entity. */
+  within?: number;
+  /** Only those for which this holds, as in `(other) => !sim.isDoomed(other)`. */
+  where?(other: Entity): boolean;
 }
 
 /** One value of a field such as a cell's `type`, and what an entity that is spawned with that value also gets. */
@@ -225,8 +234,13 @@ export interface Simulation {
   query(...terms: Term[]): Int32Array;
   count(...terms: Term[]): number;
   columns<const T extends readonly Component[]>(...components: T): Columns<FieldsOf<T>>;
-  /** The other entities matching `over` that are nearer than `range`, in slot order. */
-  neighbours(entity: Entity, over: readonly Term[], range: Range): Entity[];
+  /**
+   * The other entities matching `over` that are nearer than `range` to an entity or a point, in slot order. The asker
+   * need not match. The first query after any of them has moved sorts them all, so move entities after asking.
+   */
+  neighbours(from: Entity | VectorLike, over: readonly Term[], range: Range): Entity[];
+  /** The nearest other entities matching `over`, nearest first: one, unless `count` says more, or none. */
+  nearest(from: Entity | VectorLike, over: readonly Term[], options?: NearestOptions): Entity[];
   /** The links with this component that end on the entity, or its holders that refer to the entity, in slot order. */
   linksOf(entity: Entity, link: Component): Entity[];
   /** A named stream, or that stream for one entity. Each call carries on where the last left off. */

@@ -1,8 +1,8 @@
 // The calls by which a model makes, changes and finds entities.
 
-import type { Backend } from '../backends/backend.ts';
+import type { VectorLike } from '../geometry/vector.ts';
 import type { Range } from '../kernel/kernel.ts';
-import type { Category, ChangeOptions, RemovalOptions } from './api.ts';
+import type { Category, ChangeOptions, NearestOptions, RemovalOptions } from './api.ts';
 import type { Component, Term } from './component.ts';
 import { Divisions } from './division.ts';
 import type { Entities, Entity, Kind } from './entities.ts';
@@ -10,13 +10,15 @@ import { checkKeys, checkNumber, InputError } from './errors.ts';
 import type { Events } from './events.ts';
 import type { Hooks } from './hooks.ts';
 import type { Lifecycle, Occasion } from './lifecycle.ts';
+import { Nearby } from './nearby.ts';
 import type { Streams } from './random.ts';
+import type { Space } from './space.ts';
 import type { Values } from './values.ts';
 
 export interface MembershipParts {
   readonly entities: Entities;
   readonly events: Events;
-  readonly backend: Backend;
+  readonly space: Space;
   readonly streams: Streams;
   /** Whether requests wait for the events phase. Between runs they are applied at once. */
   isDeferring(): boolean;
@@ -32,11 +34,13 @@ export class Membership {
   readonly #hooks: Hooks;
   readonly #lifecycle: Lifecycle;
   readonly #divisions: Divisions;
+  readonly #nearby: Nearby;
 
   constructor(private readonly parts: MembershipParts) {
     this.#entities = parts.entities;
     this.#hooks = parts.events.hooks;
     this.#lifecycle = this.#hooks.lifecycle;
+    this.#nearby = new Nearby(parts.entities, this.#lifecycle, parts.space);
     this.#divisions = new Divisions(parts.entities, this.#hooks, parts.streams);
   }
 
@@ -142,9 +146,17 @@ export class Membership {
     return isPlain ? this.#entities.register(only).holders : this.query(terms).length;
   }
 
-  neighbours(entity: Entity, over: readonly Term[], range: Range): Entity[] {
+  neighbours(from: Entity | VectorLike, over: readonly Term[], range: Range): Entity[] {
     this.#hooks.scope.update();
-    return this.#shown(this.parts.backend.neighbours(entity, over, range));
+    return this.#shown(this.#nearby.within(from, over, range));
+  }
+
+  nearest(from: Entity | VectorLike, over: readonly Term[], options: NearestOptions): Entity[] {
+    const { scope } = this.#hooks;
+    scope.update();
+    if (!scope.hidesAny) return this.#nearby.nearest(from, over, options);
+    const where = (other: Entity): boolean => !scope.hides(other) && (options.where?.(other) ?? true);
+    return this.#nearby.nearest(from, over, { ...options, where });
   }
 
   linksOf(entity: Entity, link: Component): Entity[] {

@@ -1,4 +1,5 @@
 import type { Backend, BackendName, Host, Moment, Statistics } from '../backends/backend.ts';
+import type { VectorLike } from '../geometry/vector.ts';
 import type { Inputs, Range, Reduction, Rule, Sum } from '../kernel/kernel.ts';
 import { Programs } from '../kernel/program.ts';
 import { Access } from './access.ts';
@@ -111,7 +112,7 @@ export class Engine implements api.Simulation {
       arrays: new Map(),
     };
     this.#membership = new Membership({
-      ...{ entities, events, backend, streams, warn },
+      ...{ entities, events, space, streams, warn },
       isDeferring: () => this.isRunning || hooks.scope.time !== undefined,
       onSet: (entity, field) => this.#noteSet(entity, field),
     });
@@ -356,8 +357,12 @@ export class Engine implements api.Simulation {
     return this.#viewOf(components) as api.Columns<FieldsOf<T>>;
   }
 
-  neighbours(entity: Entity, over: readonly Term[], range: Range): Entity[] {
-    return this.#membership.neighbours(entity, over, range);
+  neighbours(from: Entity | VectorLike, over: readonly Term[], range: Range): Entity[] {
+    return this.#membership.neighbours(from, over, range);
+  }
+
+  nearest(from: Entity | VectorLike, over: readonly Term[], options: api.NearestOptions = {}): Entity[] {
+    return this.#membership.nearest(from, over, options);
   }
 
   random(stream: string, entity?: Entity): Random {

@@ -1,67 +1,305 @@
+// Range and k-nearest queries among fixed points, by the nearest image.
+// Points are counting-sorted into a uniform grid of about 1.5 to a bin. A grid that would have many more bins than
+// points is folded on to itself, so memory follows their number and not their extent.
+
 import { AXES, nearestImage, type Space } from '../core/space.ts';
 
-type Place = ArrayLike<number>;
+type Numbers = ArrayLike<number>;
 
-/**
- * Finds which of some fixed points lie near a place, by the nearest image. The points need not be entities.
- * It is a hash of cubic bins, so memory follows the number of points and not their extent.
- */
-export class PointIndex {
-  readonly #periods: number[];
-  /** Along each axis: the width of a bin, and how many fill the period, or 0. */
-  readonly #widths: number[];
-  readonly #counts: number[];
-  /** The first point in each slot of the hash, and the one that follows each point; -1 ends a chain. */
-  readonly #heads: Int32Array;
-  readonly #next: Int32Array;
+const PER_BIN = 1.5;
+/** If a point shares its bin with this many on average, the points are clustered, and narrower bins are tried. */
+const CROWDED = 8;
+/** Up to this many results are ranked by counting the lesser ones, which needs no branch. */
+const FEW = 24;
 
-  /** `width` is about the reach of the usual query. A place has two or three numbers. */
-  constructor(
-    private readonly points: readonly Place[],
-    width: number,
-    space?: Space,
-  ) {
-    this.#periods = AXES.map((axis) => space?.[axis].period ?? 0);
-    this.#counts = this.#periods.map((period) => period && Math.max(Math.floor(period / width), 1));
-    this.#widths = this.#periods.map((period, axis) => (period ? period / this.#counts[axis] : width));
-    this.#heads = new Int32Array(2 ** Math.ceil(Math.log2(2 * points.length + 1))).fill(-1);
-    this.#next = new Int32Array(points.length);
-    points.forEach((point, k) => {
-      const slot = this.#slotOf(this.#binOf(point, 0, 0), this.#binOf(point, 1, 0), this.#binOf(point, 2, 0));
-      this.#next[k] = this.#heads[slot];
-      this.#heads[slot] = k;
-    });
+/** One axis of the grid. Its `bins` are folded on to `slots`, and those of a periodic axis repeat. */
+class GridAxis {
+  low = 0;
+  extent = 0;
+  bins = 1;
+  slots = 1;
+  perLength = 0;
+  /** Set by `cover`: the first slot that a query visits, and how many. */
+  first = 0;
+  count = 0;
+
+  constructor(readonly period: number) {}
+
+  measure(values: Numbers, items: Numbers): void {
+    let [low, high] = [Infinity, -Infinity];
+    for (let k = 0; k < items.length && this.period === 0; k++) {
+      const value = values[items[k]];
+      if (value < low) low = value;
+      if (value > high) high = value;
+    }
+    const isSpread = Number.isFinite(high - low);
+    [this.low, this.extent] = isSpread ? [low, high - low] : [0, this.period];
   }
 
-  /** The indices of the points nearer than `reach`, in order. */
-  near(place: Place, reach: number): number[] {
-    const [from, to] = [-reach, reach].map((shift) =>
-      AXES.map((_, axis) => this.#binOf(place, axis, axis < place.length ? shift : 0)),
-    );
-    const slots = new Set<number>();
-    for (let k = from[2]; k <= to[2]; k++) {
-      for (let j = from[1]; j <= to[1]; j++) for (let i = from[0]; i <= to[0]; i++) slots.add(this.#slotOf(i, j, k));
+  slotOf(value: number): number {
+    const bin = Math.floor((value - this.low) * this.perLength);
+    return (bin >= 0 && bin < this.slots ? bin : bin - this.slots * Math.floor(bin / this.slots)) | 0;
+  }
+
+  cover(value: number, reach: number): void {
+    const { slots } = this;
+    this.first = 0;
+    this.count = slots;
+    if (slots === 1) return;
+    let from = Math.floor((value - reach - this.low) * this.perLength);
+    let to = Math.floor((value + reach - this.low) * this.perLength);
+    if (this.period === 0) {
+      from = Math.max(from, 0);
+      to = Math.min(to, this.bins - 1);
     }
-    const found: number[] = [];
-    for (const slot of slots) {
-      for (let k = this.#heads[slot]; k >= 0; k = this.#next[k]) {
-        let squared = 0;
-        for (let axis = 0; axis < place.length; axis++)
-          squared += nearestImage(this.points[k][axis] - place[axis], this.#periods[axis]) ** 2;
-        if (squared < reach * reach) found.push(k);
+    if (to - from + 1 >= slots) return;
+    this.first = (from >= 0 && from < slots ? from : from - slots * Math.floor(from / slots)) | 0;
+    this.count = to < from ? 0 : (to - from + 1) | 0;
+  }
+}
+
+/** Finds which of some fixed points lie near a place. The points need not be entities. */
+export class PointIndex {
+  readonly #x: GridAxis;
+  readonly #y: GridAxis;
+  readonly #z: GridAxis;
+  readonly #axes: GridAxis[];
+  readonly #isPeriodic: boolean;
+  #width = 1;
+  #size = 0;
+  /** In order of bin: each point's three coordinates, and its label. `starts` has the first point of each bin. */
+  #places = new Float64Array(0);
+  #labels = new Int32Array(0);
+  #starts = new Int32Array(0);
+  /** The outcome of a scan: labels, and squared distances. */
+  #hits = new Int32Array(0);
+  #squares = new Float64Array(0);
+
+  /** A place has two or three numbers, and its label is its index. The width of a bin is chosen from the points. */
+  constructor(points: readonly Numbers[], _width?: number, space?: Space) {
+    this.#axes = AXES.map((axis) => new GridAxis(space?.[axis].period ?? 0));
+    [this.#x, this.#y, this.#z] = this.#axes;
+    this.#isPeriodic = this.#axes.some(({ period }) => period > 0);
+    const [x, y, z] = AXES.map((_, axis) => points.map((point) => point[axis] ?? 0));
+    this.load(x, y, z, Int32Array.from(points.keys()));
+  }
+
+  /** Replaces the points by those with these labels, which index the three columns. */
+  load(x: Numbers, y: Numbers, z: Numbers, labels: Int32Array): void {
+    const size = labels.length;
+    this.#size = size;
+    if (this.#labels.length < size) {
+      const room = size + (size >> 2);
+      [this.#labels, this.#hits] = [new Int32Array(room), new Int32Array(room)];
+      [this.#places, this.#squares] = [new Float64Array(3 * room), new Float64Array(room)];
+    }
+    for (const [k, values] of [x, y, z].entries()) this.#axes[k].measure(values, labels);
+    const extents = this.#axes.map(({ extent }) => extent).sort((a, b) => b - a);
+    // A line or a sheet has no volume, so the width is the greatest that one, two or three axes call for.
+    let [volume, width] = [PER_BIN / Math.max(size, 1), 0];
+    for (const [k, extent] of extents.entries()) {
+      volume *= extent;
+      width = Math.max(width, volume ** (1 / (k + 1)));
+    }
+    if (this.#sort(x, y, z, labels, width || 1) <= CROWDED) return;
+    const spacing = this.#localSpacing();
+    if (spacing > 0 && spacing < width) this.#sort(x, y, z, labels, spacing);
+  }
+
+  /** Whether the columns still have the values that were loaded. */
+  isCurrent(x: Numbers, y: Numbers, z: Numbers): boolean {
+    const [places, labels] = [this.#places, this.#labels];
+    for (let k = 0; k < this.#size; k++) {
+      const label = labels[k];
+      if (x[label] !== places[3 * k] || y[label] !== places[3 * k + 1] || z[label] !== places[3 * k + 2]) return false;
+    }
+    return true;
+  }
+
+  /**
+   * The labels of the points nearer than `reach`, in rising order. With `sizes`, by label, a point must also be nearer
+   * than `own` + `times` x its size.
+   */
+  near(place: Numbers, reach: number, except = -1, sizes?: Numbers, own = 0, times = 1): number[] {
+    let total = this.#scan(place, reach, except);
+    const hits = this.#hits;
+    if (sizes) {
+      const squares = this.#squares;
+      const candidates = total;
+      total = 0;
+      for (let k = 0; k < candidates; k++) {
+        const limit = own + times * sizes[hits[k]];
+        hits[total] = hits[k];
+        total += +(squares[k] < limit * limit);
       }
     }
-    return found.sort((a, b) => a - b);
+    if (total > FEW) return Array.from(hits.subarray(0, total).sort());
+    const found = new Array<number>(total);
+    for (let k = 0; k < total; k++) {
+      const label = hits[k];
+      let rank = 0;
+      for (let other = 0; other < total; other++) rank += +(hits[other] < label);
+      found[rank] = label;
+    }
+    return found;
   }
 
-  #binOf(place: Place, axis: number, shift: number): number {
-    return Math.floor(((place[axis] ?? 0) + shift) / this.#widths[axis]);
+  /** The labels of up to `count` points nearer than `reach`, nearest first. Of two equally near, the lesser comes first. */
+  nearest(place: Numbers, count: number, reach = Infinity, except = -1, keep?: (label: number) => boolean): number[] {
+    // A ball that is expected to hold a few more points than are wanted. It grows until it holds enough.
+    const expected = (count + 2) / PER_BIN;
+    let radius = this.#width * (this.#z.slots === 1 ? Math.sqrt(0.4 * expected) : Math.cbrt(0.3 * expected));
+    let kept: number[] | undefined;
+    for (let seen = 0; ; radius *= 1.5) {
+      const total = this.#scan(place, Math.min(radius, reach), except);
+      const isLast =
+        radius >= reach ||
+        total === this.#size ||
+        (total === this.#size - 1 && this.#labels.subarray(0, this.#size).includes(except));
+      if (!keep) {
+        if (total >= count || isLast) return this.#ranked(total, Math.min(count, total));
+        continue;
+      }
+      kept ??= [];
+      for (const label of this.#ranked(total, total).slice(seen))
+        if (keep(label) && kept.push(label) === count) return kept;
+      if (isLast) return kept;
+      seen = total;
+    }
   }
 
-  #slotOf(i: number, j: number, k: number): number {
-    const [x, y, z] = [i, j, k].map((bin, axis) =>
-      this.#counts[axis] ? bin - this.#counts[axis] * Math.floor(bin / this.#counts[axis]) : bin,
+  /** The labels of the `count` nearest hits. */
+  #ranked(total: number, count: number): number[] {
+    const hits = this.#hits;
+    const squares = this.#squares;
+    if (count === 1) {
+      let best = 0;
+      for (let k = 1; k < total; k++)
+        if (squares[k] < squares[best] || (squares[k] === squares[best] && hits[k] < hits[best])) best = k;
+      return [hits[best]];
+    }
+    if (total > FEW) return this.#sorted(total, count);
+    const found = new Array<number>(count);
+    for (let k = 0; k < total; k++) {
+      const squared = squares[k];
+      let rank = 0;
+      for (let other = 0; other < total; other++) rank += +(squares[other] < squared);
+      if (rank >= count) continue;
+      // Two points are equally near.
+      if (found[rank] !== undefined) return this.#sorted(total, count);
+      found[rank] = hits[k];
+    }
+    return found;
+  }
+
+  #sorted(total: number, count: number): number[] {
+    const [hits, squares] = [this.#hits, this.#squares];
+    const order = Array.from(hits.subarray(0, total).keys()).sort(
+      (a, b) => squares[a] - squares[b] || hits[a] - hits[b],
     );
-    return (Math.imul(x, 73856093) ^ Math.imul(y, 19349663) ^ Math.imul(z, 83492791)) & (this.#heads.length - 1);
+    return order.slice(0, count).map((k) => hits[k]);
+  }
+
+  /** Lists the points nearer than `reach` in `hits` and `squares`, and gives their number. */
+  #scan(place: Numbers, reach: number, except: number): number {
+    const alongX = this.#x;
+    const alongY = this.#y;
+    const alongZ = this.#z;
+    const x = place[0];
+    const y = place[1];
+    const z = place[2] ?? 0;
+    // The margin covers rounding at the edge of a bin.
+    const padded = reach + 1e-6 * this.#width;
+    alongX.cover(x, padded);
+    alongY.cover(y, padded);
+    alongZ.cover(z, padded);
+    const places = this.#places;
+    const labels = this.#labels;
+    const starts = this.#starts;
+    const hits = this.#hits;
+    const squares = this.#squares;
+    const isPeriodic = this.#isPeriodic;
+    const limit = reach * reach;
+    let total = 0;
+    for (let k = 0, layer = alongZ.first; k < alongZ.count; k++, layer = layer + 1 < alongZ.slots ? layer + 1 : 0) {
+      for (let j = 0, row = alongY.first; j < alongY.count; j++, row = row + 1 < alongY.slots ? row + 1 : 0) {
+        const base = (layer * alongY.slots + row) * alongX.slots;
+        // A run of bins along x is contiguous, unless it wraps round.
+        for (let first = alongX.first, left = alongX.count; left > 0; first = 0) {
+          const run = Math.min(left, alongX.slots - first);
+          left -= run;
+          for (let rank = starts[base + first], end = starts[base + first + run]; rank < end; rank++) {
+            let dx = places[3 * rank] - x;
+            let dy = places[3 * rank + 1] - y;
+            let dz = places[3 * rank + 2] - z;
+            if (isPeriodic) {
+              dx = nearestImage(dx, alongX.period);
+              dy = nearestImage(dy, alongY.period);
+              dz = nearestImage(dz, alongZ.period);
+            }
+            const squared = dx * dx + dy * dy + dz * dz;
+            const label = labels[rank];
+            // Writing every candidate and counting only the near ones spares a branch that cannot be predicted.
+            hits[total] = label;
+            squares[total] = squared;
+            total += +(squared < limit) & +(label !== except);
+          }
+        }
+      }
+    }
+    return total;
+  }
+
+  /** Sorts the points into bins of this width, and gives the mean number of points in a point's bin. */
+  #sort(x: Numbers, y: Numbers, z: Numbers, labels: Int32Array, width: number): number {
+    const [alongX, alongY, alongZ] = this.#layOut(width);
+    const [size, slots] = [labels.length, alongX.slots * alongY.slots * alongZ.slots];
+    if (this.#starts.length < slots + 2) this.#starts = new Int32Array(2 * slots + 2);
+    const [starts, slotOf, places] = [this.#starts.fill(0, 0, slots + 2), this.#hits, this.#places];
+    let crowding = 0;
+    for (let k = 0; k < size; k++) {
+      const label = labels[k];
+      const row = alongZ.slotOf(z[label]) * alongY.slots + alongY.slotOf(y[label]);
+      slotOf[k] = row * alongX.slots + alongX.slotOf(x[label]);
+      crowding += 2 * starts[slotOf[k] + 2]++ + 1;
+    }
+    for (let slot = 2; slot < slots + 2; slot++) starts[slot] += starts[slot - 1];
+    for (let k = 0; k < size; k++) {
+      const label = labels[k];
+      const rank = starts[slotOf[k] + 1]++;
+      this.#labels[rank] = label;
+      places[3 * rank] = x[label];
+      places[3 * rank + 1] = y[label];
+      places[3 * rank + 2] = z[label];
+    }
+    return size > 0 ? crowding / size : 0;
+  }
+
+  #layOut(width: number): GridAxis[] {
+    const axes = this.#axes;
+    this.#width = width;
+    for (const axis of axes) axis.slots = axis.bins = Math.min(Math.floor(axis.extent / width) + 1, 2 ** 40);
+    while (axes[0].slots * axes[1].slots * axes[2].slots > 4 * this.#size + 64) {
+      const longest = axes.reduce((a, b) => (b.slots > a.slots ? b : a));
+      longest.slots = Math.ceil(longest.slots / 2);
+    }
+    for (const axis of axes) {
+      // A period must hold a whole number of folds.
+      if (axis.period > 0) axis.bins = axis.slots * Math.ceil(axis.bins / axis.slots);
+      axis.perLength = axis.extent > 0 ? (axis.bins - (axis.period > 0 ? 0 : 0.5)) / axis.extent : 0;
+    }
+    return axes;
+  }
+
+  /** Over a few points spread through the order: the median distance to the fifth nearest other. */
+  #localSpacing(): number {
+    const distances = Array.from({ length: 7 }, (_, k) => {
+      const at = 3 * Math.floor(((k + 0.5) / 7) * this.#size);
+      const total = this.#scan(this.#places.subarray(at, at + 3), this.#width, -1);
+      const least = new Float64Array(6).fill(Infinity);
+      for (let hit = 0; hit < total; hit++) if (this.#squares[hit] < least[5]) least.fill(this.#squares[hit], 5).sort();
+      return Math.sqrt(least[5]);
+    });
+    return distances.sort((a, b) => a - b)[3];
   }
 }

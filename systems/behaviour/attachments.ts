@@ -4,6 +4,8 @@ import {
   Bond,
   bonds,
   Cell,
+  checkChoice,
+  checkKeys,
   checkNumber,
   Drag,
   Dying,
@@ -11,6 +13,7 @@ import {
   EVERY,
   extremeOf,
   forceReach,
+  InputError,
   type LifeEvent,
   nearestImage,
   type OptionsOf,
@@ -20,8 +23,43 @@ import {
   roundStep,
   type Simulation,
   Sticky,
+  type WaitingTime,
   waitingOption,
 } from 'cytoforge/engine';
+
+/** Two cell types, by name or number, that attach to each other, and what their springs have in place of the usual. */
+export interface AttachingPair {
+  readonly types: readonly [string | number, string | number];
+  readonly stiffness?: number;
+  readonly breakStrain?: number;
+  readonly lifetime?: WaitingTime;
+}
+
+type Between = readonly (AttachingPair | AttachingPair['types'])[];
+/** What joins two cells, or undefined if their types do not attach. */
+type Pairing = (a: Entity, b: Entity) => Omit<AttachingPair, 'types'> | undefined;
+
+const expand = (between: Between = []): AttachingPair[] =>
+  between.map((pair) => ('types' in pair ? pair : { types: pair }));
+
+const isPairList = (value: unknown): boolean =>
+  Array.isArray(value) &&
+  value.length > 0 &&
+  value.every((pair) => Array.isArray(pair?.types ?? pair) && (pair.types ?? pair).length === 2);
+
+function pairingOf(sim: Simulation, between: Between | undefined): Pairing {
+  if (!between) return () => ({});
+  const names = sim.categories.type?.map(({ name }) => name) ?? [];
+  const numberOf = (type: string | number): number =>
+    typeof type === 'number'
+      ? type
+      : names.indexOf(checkChoice('cell type (from cellTypes) in "between"', type, names));
+  const keyOf = (types: readonly number[]): string => `${Math.min(...types)} ${Math.max(...types)}`;
+  const table = new Map(expand(between).map((pair) => [keyOf(pair.types.map(numberOf)), pair]));
+  if (table.size < between.length)
+    throw new InputError('"between" of attachments lists a pair of types twice. Give it once.');
+  return (a, b) => table.get(keyOf([sim.get(a, 'type'), sim.get(b, 'type')]));
+}
 
 /** How many equal cells can touch one, by the number of dimensions. */
 const CLOSE_PACKED = { 2: 6, 3: 12 };
@@ -50,7 +88,7 @@ function drawTries(sim: Simulation, dt: number): Map<Entity, number> {
 }
 
 /** Picks a partner for each try, and counts the attachment at both ends. */
-function choosePairs(sim: Simulation, tries: Map<Entity, number>, reach: number): [Entity, Entity][] {
+function choosePairs(sim: Simulation, tries: Map<Entity, number>, reach: number, pairing: Pairing): [Entity, Entity][] {
   const random = sim.random('attachment');
   const { attachments: held, maxAttachments, radius, x, y, z } = sim.columns(Sticky);
   const [px, py, pz] = [sim.space.x.period, sim.space.y.period, sim.space.z.period];
@@ -76,7 +114,7 @@ function choosePairs(sim: Simulation, tries: Map<Entity, number>, reach: number)
         nearestImage(y[other] - y[cell], py) ** 2 +
         nearestImage(z[other] - z[cell], pz) ** 2;
       const touches = squared < (reach * (radius[cell] + radius[other])) ** 2;
-      if (touches && isFree(other) && !joined.get(cell)?.includes(other)) partners.push(other);
+      if (touches && isFree(other) && !joined.get(cell)?.includes(other) && pairing(cell, other)) partners.push(other);
     }
     partners.sort((a, b) => a - b);
     for (let left = count; left > 0 && partners.length > 0 && isFree(cell); left--) {
@@ -121,22 +159,58 @@ export const attachments = plugin({
       above: 0,
       about: 'Cells touch within this multiple of the sum of their radii',
     }),
+    between: param.value<Between>({
+      optional: true,
+      about: 'The pairs of cell types that attach; by default all',
+      expected: "a list of pairs, as in [['tcell', 'tumour'], { types: ['tumour', 'tumour'], stiffness: 5 }]",
+      accepts: isPairList,
+    }),
+    endAtDeath: param.flag({
+      default: false,
+      about: 'A cell loses its attachments when it begins to die, not when it is removed',
+    }),
     every: EVERY,
   },
+  checkOptions({ between }) {
+    for (const pair of expand(between)) {
+      checkKeys('part of a pair in "between"', pair, ['types', 'stiffness', 'breakStrain', 'lifetime']);
+      for (const key of ['stiffness', 'breakStrain'] as const)
+        checkNumber(`The ${key} of ${pair.types.join(' and ')}`, pair[key] ?? 1, { above: 0 });
+    }
+  },
+  check: (sim, { between }) => void pairingOf(sim, between),
   serves: [Sticky, 'detachment'],
   needs: () => [bonds()],
-  stepLimit: (sim, { stiffness }) => ({ advised: stepFor(sim, stiffness) }),
-  build(sim, { stiffness, breakStrain, lifetime, reach, every }) {
+  stepLimit: (sim, { stiffness, between }) => ({
+    advised: stepFor(sim, Math.max(stiffness, ...expand(between).map((pair) => pair.stiffness ?? 0))),
+  }),
+  build(sim, { stiffness, breakStrain, lifetime, reach, between, endAtDeath, every }) {
+    // The types may be installed after this plugin.
+    let known: Pairing | undefined;
+    const pairing: Pairing = (a, b) => {
+      known ??= pairingOf(sim, between);
+      return known(a, b);
+    };
     const attach = (a: Entity, b: Entity): void => {
       const restLength = sim.get(a, 'radius') + sim.get(b, 'radius');
-      const bond = addBond(sim, a, b, { stiffness, breakStrain, restLength });
+      const own = pairing(a, b);
+      const bond = addBond(sim, a, b, {
+        stiffness: own?.stiffness ?? stiffness,
+        breakStrain: own?.breakStrain ?? breakStrain,
+        restLength,
+      });
       sim.add(bond, Attachment);
     };
     const limitLife = ({ entity }: LifeEvent): void => {
-      const life = lifetime?.(sim.random('detachment', entity), entity) ?? Infinity;
+      const wait = pairing(sim.get(entity, 'bondA'), sim.get(entity, 'bondB'))?.lifetime ?? lifetime;
+      const life = wait?.(sim.random('detachment', entity), entity) ?? Infinity;
       if (life !== Infinity) sim.schedule('detachment', sim.time + life, { entity });
     };
-    sim.onAdd(Attachment, limitLife, { uses: 'entity' });
+    sim.onAdd(Attachment, limitLife, { uses: between ? ['bondA', 'bondB', 'type'] : 'entity' });
+    const letGo = ({ entity }: LifeEvent): void => {
+      for (const bond of sim.linksOf(entity, Attachment)) sim.destroy(bond, 'detached');
+    };
+    if (endAtDeath) sim.onAdd(Dying, letGo, { uses: ['bondA', 'bondB'] });
     sim.addSystem({
       name: 'attachments',
       // Here the neighbour list of the forces is still current.
@@ -144,10 +218,10 @@ export const attachments = plugin({
       every,
       catchUp: false,
       derived: false,
-      uses: [Sticky, 'bondA', 'bondB'],
+      uses: [Sticky, 'bondA', 'bondB', ...(between ? ['type'] : [])],
       run(_, { dt }) {
         const tries = drawTries(sim, dt);
-        if (tries.size > 0) for (const [a, b] of choosePairs(sim, tries, reach)) attach(a, b);
+        if (tries.size > 0) for (const [a, b] of choosePairs(sim, tries, reach, pairing)) attach(a, b);
       },
     });
     // A cell that becomes Sticky again may still have bonds from before.

@@ -1,10 +1,29 @@
 export { Dying } from '../../components/cell.ts';
-export { Attachment, Cycle, Growth, Motility, Sticky, Vitality } from '../../components/cell-behaviour.ts';
+export {
+  Attachment,
+  Cycle,
+  Fusing,
+  Growth,
+  Killer,
+  Motility,
+  Phagocyte,
+  Sticky,
+  Vitality,
+} from '../../components/cell-behaviour.ts';
 export { Oriented, Unwrapped } from '../../components/motion.ts';
+export { type ClaimOptions, claims } from '../cells/claims.ts';
 export type { EventRuleOptions } from '../cells/event-rule.ts';
-export { type AttachmentOptions, attachments } from './attachments.ts';
+export { type AttachingPair, type AttachmentOptions, attachments } from './attachments.ts';
 export { contactInhibition, type InhibitionOptions, phasedCycle } from './cycle.ts';
 export { cellDeath, type DeathOptions, VITALITIES } from './death.ts';
+export {
+  type EngulfingOptions,
+  engulfing,
+  type FusionOptions,
+  fusion,
+  type KillingOptions,
+  killing,
+} from './encounters.ts';
 export { growth } from './growth.ts';
 export { type MotilityOptions, motility } from './motility.ts';
 export { cellOde, type OdeOptions } from './ode.ts';

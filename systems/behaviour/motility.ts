@@ -1,28 +1,30 @@
 import {
+  addPropulsion,
   alive,
+  CHEMOTAXIS,
   checkInUse,
+  chemotaxisRule,
   Drag,
   EVERY,
   extremeOf,
   Motility,
   type OptionsOf,
-  param,
+  type Propulsion,
   plugin,
   type Rule,
   roundStep,
   rule,
-  type Substance,
 } from 'cytoforge/engine';
 
 /** Cells turn only between steps, which adds (dt / persistence)^2 / 12 to their spread. These shares cost 0.1 % and 8 %. */
 const [ADVISED_SHARE, GREATEST_SHARE] = [0.1, 1];
 
-const propel = rule({ name: 'motility', over: alive([Motility, Drag]) }, (cell) => {
-  const force = cell.drag * cell.motileSpeed;
-  cell.fx += force * cell.headingX;
-  cell.fy += force * cell.headingY;
-  cell.fz += force * cell.headingZ;
-});
+const PROPULSION: Propulsion = {
+  name: 'motility',
+  over: alive([Motility, Drag]),
+  thrust: (cell) => cell.drag * cell.motileSpeed,
+  heading: (cell) => [cell.headingX, cell.headingY, cell.headingZ],
+};
 
 function turning(dimensions: number): Rule<'elapsed'> {
   const options = { name: 'turning', over: alive([Motility]), params: { dimensions }, inputs: ['elapsed'] as const };
@@ -44,14 +46,6 @@ function turning(dimensions: number): Rule<'elapsed'> {
   });
 }
 
-function following({ name, Gradient }: Substance): Rule<never> {
-  return rule({ name: 'chemotaxis', over: [Motility, Gradient], params: { name } }, (view, p) => {
-    const cell = view as Record<string, number>;
-    // biome-ignore lint/style/useTemplate: kernels join text with +
-    [cell.cueX, cell.cueY, cell.cueZ] = [cell[p.name + 'Dx'], cell[p.name + 'Dy'], cell[p.name + 'Dz']];
-  });
-}
-
 /**
  * A persistent random walk. A cell with Motility pushes itself along its heading, hard enough to move at `motileSpeed`
  * when free. At the rate 1 / persistence it takes a new heading, along bias x cue + (1 - |bias|) x a random direction.
@@ -63,12 +57,7 @@ function following({ name, Gradient }: Substance): Rule<never> {
 export const motility = plugin({
   name: 'motility',
   options: {
-    chemotaxis: param.value<Substance>({
-      optional: true,
-      about: "Cells that have this substance's Gradient take it as their cue",
-      expected: "a substance, made as in substance('oxygen', { diffusion: 100 })",
-      accepts: (value) => Boolean((value as Substance).Gradient),
-    }),
+    chemotaxis: CHEMOTAXIS,
     every: {
       ...EVERY,
       about: 'How often cells may turn; by default at every step. Keep it well below their persistence',
@@ -92,12 +81,15 @@ export const motility = plugin({
   },
   check: (sim, { chemotaxis }) => chemotaxis && checkInUse(sim, chemotaxis),
   build(sim, { chemotaxis, every }) {
-    const [turn, follow] = [turning(sim.space.dimensions), chemotaxis && following(chemotaxis)];
+    const [turn, follow] = [
+      turning(sim.space.dimensions),
+      chemotaxis && chemotaxisRule('chemotaxis', Motility, chemotaxis),
+    ];
     const steer = (elapsed: number): void => {
       if (follow) sim.dispatch(follow);
       sim.dispatch(turn, { elapsed });
     };
-    sim.addSystem(propel, { phase: 'force' });
+    addPropulsion(sim, PROPULSION);
     // In a step of length 0, only the cells that have no heading yet take one.
     const placement = { phase: 'observation', every, catchUp: false, derived: true } as const;
     sim.addSystem({ name: 'turning', ...placement, uses: [], run: (_, { dt }) => steer(dt) });
