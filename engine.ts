@@ -63,3 +63,4 @@ export {
   TERMS,
   vectorOption,
 } from './systems/options.ts';
+export { shapeOf } from './systems/shapes/shape.ts';

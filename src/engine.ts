@@ -89,12 +89,7 @@ export {
 } from './kernel/kernel.ts';
 export { portableMath } from './kernel/portable-math.ts';
 export * from './scenario/index.ts';
-export {
-  conjugateGradient,
-  type LinearSystem,
-  type SolveOptions,
-  type SolveOutcome,
-} from './solvers/conjugate-gradient.ts';
+export * from './solvers/index.ts';
 export type { PairList } from './spatial/pair-list.ts';
 export { PointIndex } from './spatial/point-index.ts';
 export { poly6, SMOOTHINGS, type Smoothing, type SmoothingName, smoothing } from './spatial/smoothing.ts';

@@ -1,6 +1,7 @@
 import {
   alive,
   Cell,
+  type Component,
   checkChoice,
   EVERY,
   type FieldsOf,
@@ -14,6 +15,7 @@ import {
   privateFields,
   rule,
   type Sum,
+  shapeOf,
   type Term,
 } from 'cytoforge/engine';
 
@@ -25,7 +27,7 @@ export interface SignalOptions<T extends readonly Term[]> {
   to: FieldsOf<T>;
   /** By default `mean`, which is 0 for a cell with no neighbour. */
   combine?: 'mean' | 'sum';
-  /** Cells touch within this multiple of the sum of their radii; by default 1.2. */
+  /** Spheres touch within this multiple of the sum of their radii; by default 1.2. */
   reach?: number;
   every?: number;
 }
@@ -44,6 +46,12 @@ const signal = plugin({
   checkOptions({ over, from, to }) {
     for (const field of [from, to]) checkChoice('field of a signal', field, fieldNames(alive(over)));
   },
+  check(sim, { reach }) {
+    if (shapeOf(sim) && reach !== 1.2)
+      sim.warn(
+        'Cells with a shape signal to those that their outlines touch, so the reach of contactSignal is not used.',
+      );
+  },
   build(sim, { from, to, combine, reach, every, ...options }) {
     const [name, over, isMean] = [`signal-${to}`, alive(options.over), combine === 'mean'];
     // Going through internal fields lets the sum run over all cells, and so share the neighbour list of the forces.
@@ -60,7 +68,21 @@ const signal = plugin({
       cell[p.to] = cell[p.total] / (p.isMean ? Math.max(cell[p.contacts], 1) : 1);
     });
     let gather: Sum<never> | undefined;
-    const run = (): void => {
+    const gatherOnOutlines = async (): Promise<void> => {
+      for (const kernel of [clear, send]) sim.dispatch(kernel);
+      await sim.sync();
+      const { [field.sent]: sent, [field.total]: total, [field.contacts]: contacts } = sim.columns<Component[]>(Relay);
+      for (const cell of sim.query(Cell)) total[cell] = contacts[cell] = 0;
+      shapeOf(sim)?.contacts((a, b) => {
+        total[a] += sent[b];
+        total[b] += sent[a];
+        contacts[a]++;
+        contacts[b]++;
+      });
+      sim.dispatch(receive);
+    };
+    const run = (): unknown => {
+      if (shapeOf(sim)) return gatherOnOutlines();
       gather ??= neighbourSum(
         { name, over: everyone, range: { field: 'radius', times: Math.max(reach, forceReach(sim)) }, params },
         ({ r }, p, a, b) => {

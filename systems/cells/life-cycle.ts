@@ -17,6 +17,7 @@ import {
   without,
 } from '../../src/engine.ts';
 import { A_COMPONENT, isFunction } from '../options.ts';
+import { shapeOf } from '../shapes/shape.ts';
 import { CELL_TYPES, type CellTypes, withRequired } from './cell-types.ts';
 import { DIVISION_SEPARATION } from './relaxation.ts';
 import { type WaitingTime, waitingOption } from './waiting-times.ts';
@@ -76,6 +77,8 @@ interface Course {
   readonly cycle: WaitingTime | undefined;
   readonly lifetime: WaitingTime | undefined;
   readonly divide: Divide;
+  /** A cell with a shape reads its vertices and its neighbours as it divides. */
+  readonly shape?: unknown;
 }
 
 /** Whether some plugin divides this entity. */
@@ -86,7 +89,7 @@ function canDivide(sim: Simulation, entity: Entity): boolean {
   return holders.some((holder) => sim.has(entity, holder));
 }
 
-function addCourse(sim: Simulation, holder: Component, { cycle, lifetime, divide }: Course): void {
+function addCourse(sim: Simulation, holder: Component, { cycle, lifetime, divide, shape }: Course): void {
   const scheduleAfter = (kind: string, wait: WaitingTime, entity: Entity, birth: number): void => {
     const delay = wait(sim.random(kind, entity), entity);
     if (!(delay > 0))
@@ -118,7 +121,7 @@ function addCourse(sim: Simulation, holder: Component, { cycle, lifetime, divide
           `Entity ${sim.get(entity, 'id')} was told to divide, but is no ${holder.name}. Give it Agent, and use lifeCycle().`,
         );
     },
-    OWN_ENTITY,
+    shape ? {} : OWN_ENTITY,
   );
   sim.restrict('division', without(Dying));
   sim.on('death', ({ entity }) => sim.destroy(entity, 'died'), { uses: [] });
@@ -128,6 +131,12 @@ function addCourse(sim: Simulation, holder: Component, { cycle, lifetime, divide
 export function addLifeCycle(sim: Simulation, options: ParamValues<typeof LIFE_CYCLE_OPTIONS>): void {
   const divide: Divide = (mother, random) => {
     const axis = divisionAxis(sim, mother, options.orientation, random);
+    const shape = shapeOf(sim);
+    if (shape) {
+      if (shape.divide(mother, options.orientation && axis)) return;
+      // She tries again at the next point of the step grid.
+      return sim.schedule('division', (Math.floor(sim.time / sim.dt + 1e-6) + 1) * sim.dt, { entity: mother });
+    }
     const [x, y, z] = [sim.get(mother, 'x'), sim.get(mother, 'y'), sim.get(mother, 'z')];
     const half = options.separation * sim.get(mother, 'radius');
     const place = (offset: number): Record<string, number> => ({
