@@ -10,6 +10,7 @@ export { csvLine } from './csv.ts';
 export { type DataFile, readDataFile } from './data-file.ts';
 export { captureFrame, type Frame, type FrameFields } from './frame.ts';
 export { type LineageRecord, livingLineage, trackLineage } from './lineage.ts';
+export { spelledNumber } from './numbers.ts';
 export { readSurface } from './read-surface.ts';
 export { openRecording, type Recording, type RunDescription, type SeriesColumn } from './recording.ts';
 export { type SpawnTableOptions, spawnTable, tableParams } from './spawn-table.ts';
