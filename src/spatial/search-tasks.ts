@@ -1,285 +1,285 @@
 // The parallel passes of the neighbour search. They run on pool threads, so each function stands alone.
 
 import type { Numbers } from '../core/heap.ts';
+import type { binAlong, onTorus } from './grid.ts';
 
-/** What all passes share. Points are numbered by rank: their place in bin order. */
+/** What all passes share. A point's place is its index in bin order, which in a fresh list is also its rank. */
 export interface SearchData {
   members: Int32Array;
   x: Numbers;
   y: Numbers;
   z: Numbers;
   reach: Numbers;
-  /** Reach is multiplied by this, for the skin. */
-  stretch: number;
-  dimensions: number;
-  /** For each axis, its period or 0, and then for each axis the start of its box. */
-  box: number[];
+  periods: number[];
+  /** Distances are in quanta of the longest axis. This holds each axis's own quantum in that unit. */
+  scales: number[];
+  /** Turns a reach into that unit, skin included. */
+  reachScale: number;
   levels: Float64Array;
   levelStride: number;
-  farthestBin: number;
   /** By member: its level on entry to `assignBins`, its bin afterwards. */
   binOf: Int32Array;
   binStart: Int32Array;
-  /** By slot. */
+  /** By slot, and by rank. */
   rank: Int32Array;
-  /** By rank. */
   order: Int32Array;
-  sortedBin: Int32Array;
-  /** x, y, z and reach, each `pointStride` long. */
-  points: Float64Array;
+  /** By place: x, y and z in quanta, reach as f32 and rank, each `pointStride` long. The two views share memory. */
+  points: Int32Array;
+  pointReals: Float32Array;
   pointStride: number;
-  /** For each thread: x, y, z, reach and rank of the candidates, each `candidateRoom` long. */
-  candidates: Float32Array;
-  candidateRanks: Int32Array;
+  isInRankOrder: boolean;
+  /** For each thread, the same five parts of its candidates and then their stretches: 7 times `candidateRoom`. */
+  candidates: Int32Array;
   candidateRoom: number;
-  /** All lists. Each is padded with `sentinel` to a multiple of `lanes`. */
+  /** All lists. Each is in rising order, padded to a multiple of `lanes`, and followed by `slack` spare entries. */
   entries: Int32Array;
-  /** By rank: where its list starts and ends in `entries`. */
-  spans: Int32Array;
-  sentinel: number;
+  padding: number;
   lanes: number;
+  slack: number;
+  window: number;
+  /** By rank: where its list starts and ends in `entries`, and where its room ends. */
+  spans: Int32Array;
+  limits: Int32Array;
   /** Entries handed out so far, the room that candidates turned out to need, and each thread's cursor and limit. */
   counters: Int32Array;
-  /** For each 4-bit mask, the byte shuffle that packs its lanes to the front. */
-  packings: Uint8Array;
+  /** The scanner's constants. */
+  constants: Int32Array;
 }
 
-/** The two inner loops, which exist as plain JavaScript and as WASM SIMD. Addresses are in bytes. */
+/** The inner loops, in WASM SIMD. Arguments are addresses and lengths in bytes, and each loop may write 4 items more. */
 export interface Scanner {
-  /** Copies points [start, end) to the candidates, relative to an origin. It may write 3 more. */
+  /** Copies the points of some stretches of places to the candidates. */
   gather(
+    stretches: number,
+    stretchesEnd: number,
     points: number,
     pointBytes: number,
-    start: number,
-    end: number,
     to: number,
     roomBytes: number,
-    x: number,
-    y: number,
-    z: number,
-    data: SearchData,
-  ): void;
-  /** Writes the ranks of the candidates within reach, other than `self`, and gives their number. It may write 4 more. */
+  ): number;
+  /** Writes the ranks of the candidates that belong in a point's list, and gives their number. */
   select(
     candidates: number,
     roomBytes: number,
     count: number,
-    self: number,
+    point: number,
+    pointBytes: number,
+    window: number,
     to: number,
-    packings: number,
-    x: number,
-    y: number,
-    z: number,
-    reach: number,
-    data: SearchData,
+    constants: number,
+  ): number;
+  /**
+   * `probe` holds x, y, z and reach before a move, and then after it. This writes the ranks that come within reach, and
+   * the complements of those that leave it, and gives their number.
+   */
+  differ(
+    stretches: number,
+    stretchesEnd: number,
+    points: number,
+    pointBytes: number,
+    probe: number,
+    to: number,
+    constants: number,
   ): number;
 }
 
-interface Helpers extends Scanner {
-  binAt: typeof binAt;
-  wrap: typeof wrap;
-  gatherBox: typeof gatherBox;
-  gatherAround: typeof gatherAround;
+export interface SearchHelpers extends Scanner {
+  onTorus: typeof onTorus;
+  binAlong: typeof binAlong;
+  findStretches: typeof findStretches;
 }
 
-export function binAt(scaled: number, farthest: number): number {
-  return (scaled > farthest ? farthest : scaled < -farthest ? -farthest : Math.floor(scaled)) | 0;
-}
-
-/** `value` modulo `period`, from 0 up. */
-export function wrap(value: number, period: number): number {
-  return value - period * Math.floor(value / period);
-}
-
-export function assignBins(data: SearchData, from: number, to: number, _: number, helpers: Helpers): number {
-  const { members, binOf, levels, levelStride, box, farthestBin } = data;
-  const { binAt, wrap } = helpers;
-  const coordinates = [data.x, data.y, data.z];
+export function assignBins(data: SearchData, from: number, to: number, _: number, helpers: SearchHelpers): number {
+  const { members, binOf, levels, levelStride, x, y, z } = data;
+  const [periodX, periodY, periodZ] = data.periods;
+  const { binAlong, onTorus } = helpers;
   for (let k = from; k < to; k++) {
     const level = binOf[k] * levelStride;
-    let bin = 0;
-    for (let axis = data.dimensions - 1; axis >= 0; axis--) {
-      const raw = coordinates[axis][members[k]];
-      const coordinate = box[axis] > 0 ? wrap(raw - box[3 + axis], box[axis]) : raw;
-      const width = levels[level + 2 + axis];
-      bin = bin * width + wrap(binAt(coordinate * levels[level], farthestBin), width);
-    }
-    binOf[k] = levels[level + 5] + bin;
+    const slot = members[k];
+    const plane = levels[level + 9] > 1 ? binAlong(levels, level + 8, onTorus(z[slot], periodZ)) : 0;
+    const row = plane * levels[level + 6] + binAlong(levels, level + 5, onTorus(y[slot], periodY));
+    binOf[k] =
+      levels[level + 1] + row * (levels[level + 3] + 2) + binAlong(levels, level + 2, onTorus(x[slot], periodX));
   }
   return -1;
 }
 
-export function sortPoints(data: SearchData, from: number, to: number, _: number, helpers: Helpers): number {
-  const { order, points, pointStride, box, stretch } = data;
-  const columns = [data.x, data.y, data.z];
-  for (let axis = 0; axis < 3; axis++) {
-    const column = columns[axis];
-    const [base, period, start] = [axis * pointStride, box[axis], box[3 + axis]];
-    for (let k = from; k < to; k++)
-      points[base + k] = period > 0 ? helpers.wrap(column[order[k]] - start, period) : column[order[k]];
+export function fillPoints(data: SearchData, from: number, to: number, _: number, helpers: SearchHelpers): number {
+  const { order, points, pointReals, pointStride, reachScale, x, y, z, reach } = data;
+  const [periodX, periodY, periodZ] = data.periods;
+  const { onTorus } = helpers;
+  for (let place = from; place < to; place++) {
+    const slot = order[points[4 * pointStride + place]];
+    points[place] = onTorus(x[slot], periodX);
+    points[pointStride + place] = onTorus(y[slot], periodY);
+    points[2 * pointStride + place] = onTorus(z[slot], periodZ);
+    // One more quantum at each end covers the rounding of the coordinates.
+    pointReals[3 * pointStride + place] = reachScale * reach[slot] + 1;
   }
-  for (let k = from; k < to; k++) points[3 * pointStride + k] = stretch * data.reach[order[k]];
   return -1;
 }
 
-/** Adds the points of one level whose bins meet a box: `centre` is the origin, and `extent` the box around it. */
-export function gatherBox(
+/**
+ * Finds the stretches of places that may be within reach of a box, in the order of their bins. `box` holds its least
+ * and greatest corner and the reach, and receives the number of places. Places in [skipFrom, skipTo) may be left out.
+ * Each stretch is written to `candidates` as a start and an end, from `cursor` on. Gives the cursor after the last.
+ */
+export function findStretches(
   data: SearchData,
-  level: number,
-  centre: Float64Array,
-  extent: Float64Array,
-  margin: number,
-  first: number,
-  gathered: number,
-  helpers: Helpers,
+  box: Float64Array,
+  cursor: number,
+  skipFrom: number,
+  skipTo: number,
 ): number {
-  const { levels, binStart, farthestBin, candidateRoom, points } = data;
-  const { binAt, wrap } = helpers;
-  const perLength = levels[level];
-  const nx = levels[level + 2] | 0;
-  const ny = levels[level + 3] | 0;
-  const nz = levels[level + 4] | 0;
-  const lowX = binAt((centre[0] + extent[0] - margin) * perLength, farthestBin);
-  const lowY = binAt((centre[1] + extent[1] - margin) * perLength, farthestBin);
-  const lowZ = binAt((centre[2] + extent[2] - margin) * perLength, farthestBin);
-  // A box wider than the grid visits each bin once.
-  const acrossX = Math.min(nx, binAt((centre[0] + extent[3] + margin) * perLength, farthestBin) - lowX + 1);
-  const acrossY = Math.min(ny, binAt((centre[1] + extent[4] + margin) * perLength, farthestBin) - lowY + 1);
-  const acrossZ = Math.min(nz, binAt((centre[2] + extent[5] + margin) * perLength, farthestBin) - lowZ + 1);
-  const startX = wrap(lowX, nx) | 0;
-  const startY = wrap(lowY, ny) | 0;
-  let count = gathered;
-  for (let dz = 0, z = wrap(lowZ, nz) | 0; dz < acrossZ; dz++, z = z + 1 === nz ? 0 : z + 1) {
-    for (let dy = 0, y = startY; dy < acrossY; dy++, y = y + 1 === ny ? 0 : y + 1) {
-      const row = (levels[level + 5] | 0) + (z * ny + y) * nx;
-      // Bins along x are one stretch of points, or two where the row wraps.
-      for (let x = startX, left = acrossX; left > 0; left -= nx - x, x = 0) {
-        const start = binStart[row + x];
-        const end = binStart[row + Math.min(nx, x + left)];
-        if (end > start && count + end - start + 8 <= candidateRoom) {
-          const to = data.candidates.byteOffset + 4 * (first + count);
-          helpers.gather(
-            points.byteOffset | 0,
-            8 * data.pointStride,
-            start,
-            end,
-            to | 0,
-            4 * candidateRoom,
-            centre[0],
-            centre[1],
-            centre[2],
-            data,
-          );
-        }
-        count += end - start;
-      }
-    }
-  }
-  return count;
-}
-
-/** Gathers all that might be near a run of points, from every level and every periodic image. */
-export function gatherAround(
-  data: SearchData,
-  origin: Float64Array,
-  extent: Float64Array,
-  centre: Float64Array,
-  first: number,
-  helpers: Helpers,
-): number {
-  const { levels, box } = data;
-  let count = 0;
+  const { levels, binStart, candidates, candidateRoom, scales } = data;
+  let total = 0;
   for (let level = 0; level < levels.length; level += data.levelStride) {
-    if (levels[level + 2] === 0) continue;
-    const margin = extent[6] + levels[level + 1];
-    if (box[0] + box[1] + box[2] === 0) {
-      count = helpers.gatherBox(data, level, origin, extent, margin, first, count, helpers);
-      continue;
-    }
-    for (let image = 0; image < 27; image++) {
-      let meetsBox = true;
-      for (let axis = 0, digits = image; axis < 3 && meetsBox; axis++, digits = (digits / 3) | 0) {
-        const shift = (digits % 3) - 1;
-        centre[axis] = origin[axis] + shift * box[axis];
-        const overlaps =
-          centre[axis] + extent[3 + axis] + margin >= 0 && centre[axis] + extent[axis] - margin <= box[axis];
-        meetsBox = shift === 0 || (box[axis] > 0 && overlaps);
+    const nx = levels[level + 3] | 0;
+    if (nx === 0) continue;
+    const ny = levels[level + 6] | 0;
+    const nz = levels[level + 9] | 0;
+    const range = (box[6] + levels[level]) * 1.00001 + 1;
+    // From here on, lengths are in bins.
+    const perX = levels[level + 2];
+    const perY = levels[level + 5];
+    const perZ = levels[level + 8];
+    const rangeX = (range * perX) / scales[0];
+    const rangeY = (range * perY) / scales[1];
+    const rangeZ = (range * perZ) / scales[2];
+    const lowY = Math.floor(box[1] * perY - rangeY) | 0;
+    const lowZ = Math.floor(box[2] * perZ - rangeZ) | 0;
+    const spanY = (Math.floor(box[4] * perY + rangeY) - lowY + 1) | 0;
+    const spanZ = (Math.floor(box[5] * perZ + rangeZ) - lowZ + 1) | 0;
+    // A box wider than the grid visits each bin once, and its distance from a row says nothing.
+    const acrossY = Math.min(spanY, ny);
+    const acrossZ = Math.min(spanZ, nz);
+    const weightY = spanY > ny ? 0 : 1 / rangeY;
+    const weightZ = spanZ > nz ? 0 : 1 / rangeZ;
+    const startY = ((((lowY - (levels[level + 7] | 0)) % ny) | 0) + ny) % ny;
+    const startZ = ((((lowZ - (levels[level + 10] | 0)) % nz) | 0) + nz) % nz;
+    const lowX = Math.floor(box[0] * perX - rangeX) | 0;
+    const startX = ((((lowX - (levels[level + 4] | 0)) % nx) | 0) + nx) % nx;
+    const left = box[0] * perX - lowX;
+    const right = box[3] * perX - lowX;
+    // Where the rows wrap, those after the wrap come first.
+    for (
+      let k = 0, dz = startZ + acrossZ > nz ? nz - startZ : 0;
+      k < acrossZ;
+      k++, dz = dz + 1 < acrossZ ? dz + 1 : 0
+    ) {
+      const plane = startZ + dz < nz ? startZ + dz : startZ + dz - nz;
+      const above = lowZ + dz - box[5] * perZ;
+      const below = box[2] * perZ - lowZ - dz - 1;
+      const gapZ = Math.max(above, below, 0) * weightZ;
+      for (
+        let j = 0, dy = startY + acrossY > ny ? ny - startY : 0;
+        j < acrossY;
+        j++, dy = dy + 1 < acrossY ? dy + 1 : 0
+      ) {
+        const row =
+          (levels[level + 1] | 0) + (plane * ny + (startY + dy < ny ? startY + dy : startY + dy - ny)) * (nx + 2);
+        const rowStart = binStart[row];
+        if (rowStart === binStart[row + nx] || (rowStart >= skipFrom && binStart[row + nx] <= skipTo)) continue;
+        const ahead = lowY + dy - box[4] * perY;
+        const behind = box[1] * perY - lowY - dy - 1;
+        const gapY = Math.max(ahead, behind, 0) * weightY;
+        const spare = 1 - gapY * gapY - gapZ * gapZ;
+        if (spare < 0) continue;
+        const chord = rangeX * Math.sqrt(spare);
+        let first = startX + ((left - chord) | 0);
+        let last = startX + ((right + chord) | 0) + 1;
+        if (last - first >= nx) {
+          first = 0;
+          last = nx;
+        }
+        for (; first >= nx; first -= nx) last -= nx;
+        for (let part = last > nx ? 0 : 1; part < 2; part++) {
+          let start = part === 0 ? rowStart : binStart[row + first];
+          const end = binStart[row + (part === 0 ? last - nx : Math.min(last, nx))];
+          if (start >= skipFrom && start < skipTo) start = skipTo;
+          if (start >= end) continue;
+          total += end - start;
+          if (total > candidateRoom) continue;
+          candidates[cursor++] = start;
+          candidates[cursor++] = end;
+        }
       }
-      if (meetsBox) count = helpers.gatherBox(data, level, centre, extent, margin, first, count, helpers);
     }
   }
-  return count;
+  box[7] = total;
+  return cursor;
 }
 
 /** Lists neighbours. Gives 0 if the entries ran out of room and 1 if the candidates did. */
-export function listNeighbours(data: SearchData, from: number, to: number, thread: number, helpers: Helpers): number {
-  const { points, pointStride, sortedBin, candidates, candidateRoom, entries, spans, counters, sentinel, lanes } = data;
-  const firstCandidate = thread * 5 * candidateRoom;
-  const candidateAddress = (candidates.byteOffset + 4 * firstCandidate) | 0;
-  const [entryAddress, packings] = [entries.byteOffset, data.packings.byteOffset | 0];
-  const origin = new Float64Array(3);
-  const centre = new Float64Array(3);
-  /** Least x, y, z and greatest x, y, z of a run about its origin, then its greatest reach. */
-  const extent = new Float64Array(7);
+export function listNeighbours(
+  data: SearchData,
+  from: number,
+  to: number,
+  thread: number,
+  helpers: SearchHelpers,
+): number {
+  const { points, pointReals, pointStride, candidates, candidateRoom, entries, spans, limits, counters } = data;
+  const { padding, lanes, slack, window, isInRankOrder, scales } = data;
+  const { gather, select, findStretches } = helpers;
+  const stretches = (7 * thread + 5) * candidateRoom;
+  const tableAddress = candidates.byteOffset | 0;
+  const candidateAddress = (tableAddress + 28 * thread * candidateRoom) | 0;
+  const pointAddress = points.byteOffset | 0;
+  const entryAddress = entries.byteOffset | 0;
+  const constants = data.constants.byteOffset | 0;
+  const box = new Float64Array(8);
   const own = 16 * (thread + 1);
-  let [cursor, limit] = [counters[own], counters[own + 1]];
+  let cursor = counters[own];
+  let limit = counters[own + 1];
   for (let first = from, last = from; first < to; first = last) {
-    // A run is the points of one bin, or of a few sparse ones, short of any from far away. They share their candidates.
-    for (let axis = 0; axis < 3; axis++) {
-      origin[axis] = points[axis * pointStride + first];
-      extent[axis] = extent[3 + axis] = 0;
+    // Consecutive points that are close together share their candidates.
+    for (let axis = 0; axis < 3; axis++) box[axis] = box[3 + axis] = points[axis * pointStride + first];
+    box[6] = pointReals[3 * pointStride + first];
+    for (last = first + 1; last < to; last++) {
+      const x = points[last];
+      const y = points[pointStride + last];
+      const z = points[2 * pointStride + last];
+      const length = (last < first + 8 ? 8 : 2) * box[6];
+      if (Math.abs(x - points[first]) * scales[0] > length) break;
+      if (Math.abs(y - points[pointStride + first]) * scales[1] > 5 * box[6]) break;
+      if (Math.abs(z - points[2 * pointStride + first]) * scales[2] > 5 * box[6]) break;
+      box[0] = Math.min(box[0], x);
+      box[1] = Math.min(box[1], y);
+      box[2] = Math.min(box[2], z);
+      box[3] = Math.max(box[3], x);
+      box[4] = Math.max(box[4], y);
+      box[5] = Math.max(box[5], z);
+      box[6] = Math.max(box[6], pointReals[3 * pointStride + last]);
     }
-    extent[6] = points[3 * pointStride + first];
-    const nearby = 4 * extent[6];
-    for (last = first + 1; last < to && (sortedBin[last] === sortedBin[last - 1] || last < first + 6); last++) {
-      const dx = points[last] - origin[0];
-      const dy = points[pointStride + last] - origin[1];
-      const dz = points[2 * pointStride + last] - origin[2];
-      if (dx * dx + dy * dy + dz * dz > 3 * nearby * nearby) break;
-      extent[0] = Math.min(extent[0], dx);
-      extent[1] = Math.min(extent[1], dy);
-      extent[2] = Math.min(extent[2], dz);
-      extent[3] = Math.max(extent[3], dx);
-      extent[4] = Math.max(extent[4], dy);
-      extent[5] = Math.max(extent[5], dz);
-      extent[6] = Math.max(extent[6], points[3 * pointStride + last]);
-    }
-    const count = helpers.gatherAround(data, origin, extent, centre, firstCandidate, helpers);
+    const end = findStretches(data, box, stretches, last - 1 - window, isInRankOrder ? first : 0);
+    const count = box[7] | 0;
     if (count + 8 > candidateRoom) {
       counters[1] = Math.max(counters[1], count + 8);
       return 1;
     }
-    for (let k = 0; k < 4; k++) candidates[firstCandidate + count + k] = Number.NaN;
+    const [tableStart, tableEnd] = [(tableAddress + 4 * stretches) | 0, (tableAddress + 4 * end) | 0];
+    gather(tableStart, tableEnd, pointAddress, 4 * pointStride, candidateAddress, 4 * candidateRoom);
 
-    for (let k = first; k < last; k++) {
-      if (cursor + count + 8 > limit) {
-        const page = Math.max(4096, 4 * (count + 8));
+    for (let place = first; place < last; place++) {
+      if (cursor + count + 16 > limit) {
+        const page = Math.max(8192, 8 * (count + 16));
         if (Atomics.load(counters, 0) > entries.length) return 0;
         cursor = Atomics.add(counters, 0, page);
         limit = cursor + page;
         if (limit > entries.length) return 0;
       }
-      const dx = points[k] - origin[0];
-      const dy = points[pointStride + k] - origin[1];
-      const dz = points[2 * pointStride + k] - origin[2];
-      const reach = points[3 * pointStride + k];
-      spans[2 * k] = cursor;
-      cursor += helpers.select(
-        candidateAddress,
-        4 * candidateRoom,
-        count,
-        k,
-        (entryAddress + 4 * cursor) | 0,
-        packings,
-        dx,
-        dy,
-        dz,
-        reach,
-        data,
-      );
-      entries[cursor] = entries[cursor + 1] = entries[cursor + 2] = sentinel;
+      const rank = points[4 * pointStride + place];
+      const start = cursor;
+      const point = (pointAddress + 4 * place) | 0;
+      const list = (entryAddress + 4 * cursor) | 0;
+      cursor += select(candidateAddress, 4 * candidateRoom, count, point, 4 * pointStride, window, list, constants);
+      if (!isInRankOrder) entries.subarray(start, cursor).sort();
+      entries[cursor] = entries[cursor + 1] = entries[cursor + 2] = padding;
       cursor = (cursor + lanes - 1) & -lanes;
-      spans[2 * k + 1] = cursor;
+      spans[2 * rank] = start;
+      spans[2 * rank + 1] = cursor;
+      cursor += slack;
+      limits[rank] = cursor;
     }
     counters[own] = cursor;
     counters[own + 1] = limit;

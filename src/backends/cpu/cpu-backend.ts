@@ -2,29 +2,24 @@ import { fieldsIn, type Term } from '../../core/component.ts';
 import type { Entity } from '../../core/entities.ts';
 import { InputError } from '../../core/errors.ts';
 import type { Selection } from '../../core/selection.ts';
+import { AXES } from '../../core/space.ts';
 import { nodesUnder } from '../../kernel/graph.ts';
 import type { Inputs, Kernel, Range, Reduction, Rule, Sum } from '../../kernel/kernel.ts';
 import { checkRange } from '../../kernel/kernel.ts';
 import { type RuleProgram, rootsOfRule } from '../../kernel/program.ts';
+import { binAlong, onTorus } from '../../spatial/grid.ts';
 import { LinkList } from '../../spatial/link-list.ts';
-import { NeighbourSearch, type RunPass } from '../../spatial/neighbour-search.ts';
+import { NeighbourSearch, type SearchPasses } from '../../spatial/neighbour-search.ts';
 import type { PairList } from '../../spatial/pair-list.ts';
 import { describeRange } from '../../spatial/reach.ts';
-import {
-  assignBins,
-  binAt,
-  gatherAround,
-  gatherBox,
-  listNeighbours,
-  sortPoints,
-  wrap,
-} from '../../spatial/search-tasks.ts';
+import { assignBins, fillPoints, findStretches, listNeighbours, type Scanner } from '../../spatial/search-tasks.ts';
 import { type Backend, type BackendName, faultError, type Host, type Statistics } from '../backend.ts';
+import { compileScanner } from '../wasm/scanner.ts';
 import type { Fault, Loops } from './loops.ts';
 import { NeighbourList } from './neighbour-list.ts';
 import type { Pool } from './pool.ts';
 
-const SEARCH_CHUNKS = { assignBins: 4096, sortPoints: 4096, listNeighbours: 512 };
+const SEARCH_CHUNKS = { assignBins: 2048, fillPoints: 2048, listNeighbours: 256 };
 
 const NO_INPUTS = {};
 
@@ -41,8 +36,8 @@ interface Bound {
 export class CpuBackend implements Backend {
   readonly #bound = new WeakMap<Kernel, Bound>();
   readonly #lists = new Map<string, NeighbourList>();
-  readonly #listOf = new WeakMap<Kernel, NeighbourList | LinkList>();
-  #runPass: RunPass | undefined;
+  readonly #listOf = new WeakMap<Kernel, () => PairList>();
+  #passes: SearchPasses | undefined;
 
   constructor(
     readonly name: BackendName,
@@ -52,8 +47,13 @@ export class CpuBackend implements Backend {
   ) {}
 
   get statistics(): Statistics {
-    const neighbourBuilds = [...this.#lists.values()].reduce((total, list) => total + list.builds, 0);
-    return { neighbourBuilds, sharedChunks: this.pool.sharedChunks };
+    const total = (count: 'builds' | 'patches'): number =>
+      [...this.#lists.values()].reduce((sum, list) => sum + list[count], 0);
+    return {
+      neighbourBuilds: total('builds'),
+      neighbourPatches: total('patches'),
+      sharedChunks: this.pool.sharedChunks,
+    };
   }
 
   prepare(kernel: Kernel): Bound {
@@ -82,7 +82,7 @@ export class CpuBackend implements Backend {
   }
 
   search(kernel: Kernel): void {
-    this.#listOf.get(kernel)?.current();
+    this.#listOf.get(kernel)?.();
   }
 
   neighbours(entity: Entity, over: readonly Term[], range: Range): Entity[] {
@@ -130,8 +130,10 @@ export class CpuBackend implements Backend {
       ? new LinkList(entities, selection, links, this.loops.lanes)
       : this.#neighbourList(over, range, 'summed', kernel);
     const loop = this.loops.sum(kernel, program);
-    this.#listOf.set(kernel, list);
-    return { run: this.#writer(kernel, program.store, selection, (inputs) => loop(selection, inputs, list.current())) };
+    const takesHalf = this.loops.takesHalf?.(kernel, program) ?? false;
+    const current = (): PairList => list.current(takesHalf);
+    this.#listOf.set(kernel, current);
+    return { run: this.#writer(kernel, program.store, selection, (inputs) => loop(selection, inputs, current())) };
   }
 
   #stamper(program: RuleProgram, selection: Selection): Bound['stamp'] {
@@ -169,36 +171,31 @@ export class CpuBackend implements Backend {
     const key = `${entities.select(over).key} ${use} within ${describeRange(range)}${options}`;
     let list = this.#lists.get(key);
     if (!list) {
-      this.#runPass ??= this.#searchPasses();
-      const search = new NeighbourSearch(
-        entities.storage.heap,
-        space,
-        this.loops.lanes,
-        this.pool.threads,
-        this.#runPass,
-      );
+      this.#passes ??= this.#searchPasses();
+      const { heap } = entities.storage;
+      const search = new NeighbourSearch(heap, space.dimensions, this.loops.lanes, this.pool.threads, this.#passes);
       const host = { ...this.host, skin: skin ?? this.host.skin };
-      list = new NeighbourList(
-        host,
-        key,
-        over,
-        range,
-        search,
-        (kernel, inputs) => this.reduce(kernel, inputs),
-        passive && entities.select([passive]),
-      );
+      list = new NeighbourList(host, key, over, range, search, this, passive && entities.select([passive]));
       this.#lists.set(key, list);
     }
     return list;
   }
 
-  #searchPasses(): RunPass {
+  #searchPasses(): SearchPasses {
     const { pool } = this;
+    const { space } = this.host;
+    const isScaled = AXES.some((axis) => space[axis].period > 0);
     const jobs = {
-      assignBins: pool.job<object>(undefined, { run: assignBins, binAt, wrap }),
-      sortPoints: pool.job<object>(undefined, { run: sortPoints, wrap }),
-      listNeighbours: this.loops.scanJob({ run: listNeighbours, binAt, wrap, gatherBox, gatherAround }),
+      assignBins: pool.job<object>(undefined, { run: assignBins, binAlong, onTorus }),
+      fillPoints: pool.job<object>(undefined, { run: fillPoints, onTorus }),
+      listNeighbours: pool.job<object>(compileScanner(space.dimensions, isScaled), {
+        run: listNeighbours,
+        findStretches,
+      }),
     };
-    return (pass, data, total) => pool.run(jobs[pass], data, total, SEARCH_CHUNKS[pass]);
+    return {
+      scanner: jobs.listNeighbours.library as unknown as Scanner,
+      run: (pass, data, total) => pool.run(jobs[pass], data, total, SEARCH_CHUNKS[pass], 1),
+    };
   }
 }

@@ -1,9 +1,7 @@
 import type { Selection } from '../../core/selection.ts';
-import type { Helper, Inputs, Reduction, Rule, Sum } from '../../kernel/kernel.ts';
+import type { Inputs, Reduction, Rule, Sum } from '../../kernel/kernel.ts';
 import type { ReductionProgram, RuleProgram, SumProgram } from '../../kernel/program.ts';
 import type { PairList } from '../../spatial/pair-list.ts';
-import type { SearchData } from '../../spatial/search-tasks.ts';
-import type { Job } from './pool.ts';
 
 /** Where a rule or sum stopped: the first slot at fault, and why. */
 export interface Fault {
@@ -21,6 +19,6 @@ export interface Loops {
     kernel: Reduction,
     program: ReductionProgram,
   ): (selection: Selection, inputs: Inputs) => Record<string, number>;
-  /** A job of these functions, together with this backend's Scanner. */
-  scanJob(functions: Record<string, Helper>): Job<SearchData>;
+  /** Whether the loop of this sum can be given a half list. */
+  takesHalf?(kernel: Sum, program: SumProgram): boolean;
 }
