@@ -15,13 +15,14 @@ import {
   type Simulation,
 } from '../../src/engine.ts';
 import { INTEGRATOR_OPTIONS, overdamped } from '../motion/overdamped.ts';
+import { SHAPE_OPTION } from '../shapes/shape.ts';
 import type { CellTypes } from './cell-types.ts';
 import { defaultStep, limitOfGivenStep, type StepSettings } from './default-step.ts';
 import type { ForceLaw } from './force-law.ts';
 import { type LawName, laws } from './laws.ts';
 import { addLifeCycle, LIFE_CYCLE_OPTIONS } from './life-cycle.ts';
 import { addMechanics, reachOf } from './mechanics.ts';
-import { diameterOf, restDistance } from './relaxation.ts';
+import { DIVISION_SEPARATION, diameterOf, restDistance } from './relaxation.ts';
 
 const OPTIONS = {
   force: param.value<ForceLaw | LawName>({
@@ -30,6 +31,7 @@ const OPTIONS = {
     expected: 'the name of a law, or made by pairForce(formula, params)',
     accepts: (value) => typeof value === 'string' || typeof (value as ForceLaw).at === 'function',
   }),
+  shape: SHAPE_OPTION,
   ...INTEGRATOR_OPTIONS,
   dt: param.number({ optional: true, above: 0, unit: 'time', about: 'By default the step follows the stiffness' }),
   drag: param.number({ default: 1, above: 0, unit: 'force time/length', about: 'The drag that cells start with' }),
@@ -76,11 +78,15 @@ export const cells = plugin({
   name: 'cells',
   stage: 'mechanics',
   options: OPTIONS,
-  checkOptions: ({ force }) => void resolveLaw(force),
+  checkOptions({ force, shape, separation }) {
+    resolveLaw(force);
+    if (shape && (force !== 'cubic' || separation !== DIVISION_SEPARATION))
+      throw new InputError(`"force" and "separation" are for spheres. With the shape ${shape.name}, remove them.`);
+  },
   serves: [Cell, 'division', 'death'],
   stepLimit(sim, options) {
     // Once the run is under way, the integrator measures the stiffness itself.
-    if (sim.steps > 0) return undefined;
+    if (sim.steps > 0 || options.shape) return undefined;
     if (sim.isDtGiven) return limitOfGivenStep(sim, settingsOf(options));
     return { advised: defaultStep(sim, settingsOf(options)) ?? Infinity };
   },
@@ -89,10 +95,10 @@ export const cells = plugin({
     throw new InputError('The model uses Pressure, which only cells({ pressure: true }) measures. Add that option.');
   },
   build(sim, options) {
-    const { integrator, tolerance, dt, drag, types, pressure } = options;
+    const { integrator, tolerance, dt, drag, types, pressure, shape } = options;
     const law = resolveLaw(options.force);
     // The law is compiled first, so that a mistake in it is explained before it is called.
-    addMechanics(sim, law, types?.adhesion ?? null, pressure);
+    if (!shape) addMechanics(sim, law, types?.adhesion ?? null, pressure);
     const diameter = diameterOf(law);
     if (sim.count(Cell) > 0 && (diameter !== 1 || drag !== 1))
       throw new InputError('Add the cells plugin before spawning cells, since it sets their default radius and drag.');
@@ -104,6 +110,7 @@ export const cells = plugin({
     const sizes = trackSizes(sim, law);
     const [length, maxMove] = [() => diameter * (sizes.least || 1), () => law.range * (sizes.greatest || 1)];
     sim.use(overdamped({ integrator, tolerance, length, maxMove }));
+    if (shape) sim.use(shape);
     if (dt !== undefined) sim.dt = dt;
   },
 });
