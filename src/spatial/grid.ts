@@ -22,7 +22,7 @@ export const ROUNDING_MARGIN = 1 + 2e-5;
 export const QUANTA = 2 ** 32;
 
 /** The least and greatest period of the torus, in reaches. The greatest keeps a quantum near 1/1000 of a reach. */
-const [LEAST_PERIOD, GREATEST_PERIOD] = [64.37, 1.0137 * 2 ** 22];
+const [LEAST_PERIOD, GREATEST_PERIOD] = [2049.37, 1.0137 * 2 ** 22];
 const [FEW_SAMPLES, MAX_SAMPLES] = [64, 4096];
 const MAX_BINS_PER_POINT = 6;
 /** The width estimated for a ball is 0.83 of its diameter. */
@@ -155,12 +155,12 @@ export function layOutGrids(
       const wanted = (WIDTH_MARGIN + 0.13 * axis) * bulkWidth(quanta, around / QUANTA) + 2;
       return { quanta, around, wanted: 2 * wanted > around ? around : wanted };
     });
+    // The grid must fit a whole number of times round the torus. What is left over widens its bins, so it is kept small.
     const widths = fitWidths(
       axes.map(({ wanted }) => wanted),
       MAX_BINS_PER_POINT * count + 64,
-    );
+    ).map((width, axis) => Math.floor(axes[axis].around / Math.floor(axes[axis].around / width)));
     const grid = axes.flatMap(({ quanta, around }, axis) => {
-      // The grid must fit a whole number of times round the torus.
       const perQuantum = (around - (around % widths[axis])) / QUANTA;
       return [perQuantum, widths[axis], widestGap(quanta, perQuantum, widths[axis])];
     });

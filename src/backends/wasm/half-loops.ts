@@ -79,6 +79,8 @@ export function compileHalfSum(
       i32.at(own.get, [i32.const(0), gap.get, i32.lessThan(emitter.word('window'), gap.get), SELECT], cellBytes),
     ),
   ]);
+  const held = groups.map(() => cells.map(() => emitter.vector()));
+  const loads = held.map((row, group) => row.map((vector, lane) => vector.set(v128.load(cells[lane].get, 16 * group))));
   const add = (within: Code): Code => [
     loop.compute(nodes, PER_PAIR),
     nodes.map((node) => masked.get(node)?.set(v128.and(emitter.value(node), within)) as Code),
@@ -87,11 +89,14 @@ export function compileHalfSum(
       return total.set(combine(total.get, termOf(mine[k])));
     }),
     findCells,
+    // A load that follows a store is made to wait for it, so all loads come first. The cells that count are distinct.
+    loads,
     groups.map((first, group) => {
       const { code, rows } = byLane(emitter, theirs.slice(first, first + lanes.count).map(termOf));
-      const addTo = (cell: Local, lane: number): Code =>
-        v128.store(cell.get, lanes.add(v128.load(cell.get, 16 * group), rows[lane]), 16 * group);
-      return [code, cells.map(addTo)];
+      return [
+        code,
+        cells.map((cell, lane) => v128.store(cell.get, lanes.add(held[group][lane].get, rows[lane]), 16 * group)),
+      ];
     }),
   ];
   const perEntity = loop.compute([squared, isWithin, ...nodes], PER_ENTITY);
@@ -122,41 +127,44 @@ export function compileHalfSum(
   );
 }
 
-/** Leaves the sums of each rank at its slot, and the buffers empty. `signs` are the other end's terms. */
+/** Leaves the sums of one block's ranks at their slots, and their cells empty. `signs` are the other end's terms. */
 export function compileMerge(signs: readonly Signed[], lanes: Lanes): CompiledLoop {
   const emitter = new Emitter(lanes);
   const { from: rank, to } = emitter;
   const cellBytes = cellLength(signs.length, lanes) * lanes.bytes;
-  const [cell, sums, offset, blocks] = Array.from({ length: 4 }, () => emitter.integer());
-  const totals = Array.from({ length: cellBytes / 16 }, () => emitter.vector());
+  const [first, cell, end, shift, distance, sums] = Array.from({ length: 6 }, () => emitter.integer());
   const [block, window, zero] = [emitter.word('block'), emitter.word('window'), emitter.constant(0)];
   const { scalar } = lanes;
+  const slot = i32.load(i32.at(emitter.word('order'), rank.get, 4));
   const store = ({ isNegated }: Signed, k: number): Code => {
-    const value = lanes.extract(totals[Math.floor(k / lanes.count)].get, k % lanes.count);
+    const value = scalar.load(cell.get, k * lanes.bytes);
     return scalar.store(sums.get, isNegated ? scalar.sub(lanes.extract(zero, 0), value) : value, k * lanes.bytes);
   };
+  const reached = i32.sub(window, distance.get);
+  // The buffer of a block that ends `distance` ranks earlier covers the first `window - distance` ranks of this one.
+  const addEarlierBuffers = repeatWhile(
+    i32.and(i32.lessThan(distance.get, rank.get), i32.lessThan(distance.get, window)),
+    shift.set(i32.at(shift.get, window, -cellBytes)),
+    end.set(i32.at(first.get, [reached, block, i32.lessThan(reached, block), SELECT], cellBytes)),
+    cell.set(first.get),
+    repeatWhile(
+      i32.lessThan(cell.get, end.get),
+      v128.store(cell.get, lanes.add(v128.load(cell.get), v128.load(i32.add(cell.get, shift.get)))),
+      v128.store(i32.add(cell.get, shift.get), zero),
+      advance(cell, 16),
+    ),
+    distance.set(i32.add(distance.get, block)),
+  );
   return emitter.finish(
+    first.set(ownCell(emitter, rank.get, cellBytes)),
+    addEarlierBuffers,
+    cell.set(first.get),
     repeatWhile(
       i32.lessThan(rank.get, to.get),
-      cell.set(ownCell(emitter, rank.get, cellBytes)),
-      blocks.set(i32.add([rank.get, block, DIVIDE], i32.const(1))),
-      offset.set(i32.sub(i32.add(rank.get, block), i32.mul(blocks.get, block))),
-      totals.map((total) => total.set(zero)),
-      // The rank's cell in each earlier block's buffer lies a window further back, and a block further into that buffer.
-      repeatWhile(
-        i32.and(i32.notEqual(blocks.get, i32.const(0)), i32.lessThan(offset.get, i32.add(block, window))),
-        totals.map((total, group) => [
-          total.set(lanes.add(total.get, v128.load(cell.get, 16 * group))),
-          v128.store(cell.get, zero, 16 * group),
-        ]),
-        cell.set(i32.at(cell.get, window, -cellBytes)),
-        offset.set(i32.add(offset.get, block)),
-        advance(blocks, -1),
-      ),
-      sums.set(
-        i32.at(emitter.word('sums'), i32.load(i32.at(emitter.word('order'), rank.get, 4)), signs.length * lanes.bytes),
-      ),
+      sums.set(i32.at(emitter.word('sums'), slot, signs.length * lanes.bytes)),
       signs.map(store),
+      Array.from({ length: cellBytes / 16 }, (_, group) => v128.store(cell.get, zero, 16 * group)),
+      advance(cell, cellBytes),
       advance(rank, 1),
     ),
   );
