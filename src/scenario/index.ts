@@ -1,4 +1,11 @@
-export { type GivenParams, type InputFile, type Param, type ParamValues, param } from '../core/params.ts';
+export {
+  type GivenParams,
+  type InputFile,
+  type Param,
+  type ParamSpecs,
+  type ParamValues,
+  param,
+} from '../core/params.ts';
 export type { Intervention } from './interventions.ts';
 export {
   type FileContents,

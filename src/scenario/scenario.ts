@@ -40,6 +40,14 @@ export interface OutputFile {
   readonly pieces: Iterable<Uint8Array | string>;
 }
 
+/** Files in another program's form, which a run writes as it goes, to the folder output/ within its own. */
+export interface Saves {
+  /** The model time between saves, or null for only the first and the last. */
+  readonly every: number | null;
+  /** The files of the present state. Saves are numbered by their time over `every`. */
+  files(save: number | 'final'): readonly OutputFile[];
+}
+
 type FromParams<T, V> = T | ((params: V) => T);
 
 /** What a newcomer is told of a scenario or a study. */
@@ -93,6 +101,12 @@ export interface ScenarioDefinition<S extends ParamSpecs, V = ParamValues<S>> ex
   duration?: (params: V) => number;
   /** About how many entities it will reach, by which the `auto` backend chooses; by default, those of the set-up. */
   size?: (params: V) => number;
+  /** The seed of a run that is given none. By default one is drawn. */
+  seed?: (params: V) => number | undefined;
+  /** The model time between frames, unless their number is asked for. */
+  frameEvery?: (params: V) => number;
+  /** The files that it was made from, beside its code. A resumed run or study notices a change in them. */
+  sources?: readonly InputFile[];
   /** Adds the systems and the first entities. */
   setup(sim: Simulation, params: V): unknown;
   /** By default, the last value of each observer. */
@@ -100,6 +114,7 @@ export interface ScenarioDefinition<S extends ParamSpecs, V = ParamValues<S>> ex
   /** Charts for the report, beside those of the series. */
   plots?(results: Results, params: V): readonly Plot[];
   outputs?(sim: Simulation, params: V): readonly OutputFile[];
+  saves?(sim: Simulation, params: V): Saves | undefined;
 }
 
 /** An experiment: its parameters, how to set it up, and what to report. */
@@ -132,6 +147,7 @@ export function scenario<S extends ParamSpecs>(definition: ScenarioDefinition<S>
     'results',
     'plots',
     'outputs',
+    ...['seed', 'frameEvery', 'sources', 'saves'],
   ];
   checkKeys('part of a scenario', definition, keys);
   const { name, about = '', params = {}, setup, duration } = definition;
@@ -186,6 +202,8 @@ export interface ScenarioRun {
   results(): Promise<Results>;
   plots(results: Results): readonly Plot[];
   outputs(): readonly OutputFile[];
+  readonly frameEvery?: number;
+  readonly saves?: Saves;
 }
 
 function inputFile(key: string, name: string, contents: FileContents, { folder }: Param): InputFile {
@@ -235,7 +253,8 @@ export async function startScenario(definition: Scenario, options: StartOptions 
     typeof part === 'function' ? (part as (params: unknown) => T)(values) : part;
   const duration = checkNumber('Parameter duration', definition.duration?.(values) ?? values.duration, { min: 0 });
   const [space, size] = [resolve(definition.space), definition.size?.(values)];
-  const sim = await setUp(definition, values, { ...execution, space, size });
+  const seed = execution.seed ?? definition.seed?.(values);
+  const sim = await setUp(definition, values, { ...execution, seed, space, size });
   const view = withCategories(sim, resolve(definition.view) ?? {});
   let interventions: Interventions;
   try {
@@ -269,6 +288,8 @@ export async function startScenario(definition: Scenario, options: StartOptions 
     results,
     plots: (found) => definition.plots?.(found, values) ?? [],
     outputs: () => definition.outputs?.(sim, values) ?? [],
+    frameEvery: definition.frameEvery?.(values),
+    saves: definition.saves?.(sim, values),
   };
 }
 
