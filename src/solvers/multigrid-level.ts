@@ -3,16 +3,16 @@
 // offsets in the other half, and a Gauss-Seidel sweep of one colour is a flat SIMD loop.
 
 import type { Task, Workspace } from '../core/workspace.ts';
-import { type Pass, ROUND, routinesFor, runPass, runTransfer, type Transfer } from './multigrid-loops.ts';
+import { CHILDREN, type Pass, ROUND, routinesFor, runPass } from './multigrid-loops.ts';
 import type { CycleLevel } from './v-cycle.ts';
 
 export const [RED, BLACK] = [0, 1];
-/** A few microseconds of work. Threads share a loop from four chunks on. */
+/** Nodes in a chunk: some ten microseconds of work. */
 const CHUNK = 8192;
 
 /** Along an axis: the node of the coarser grid that holds each node. A period stays even, or colours would clash. */
 function parentsAlong(count: number, isPeriodic: boolean): number[] {
-  const even = 2 * Math.floor(count / 4) || 1;
+  const even = count > 2 ? 2 * Math.ceil(count / 4) : 1;
   return Array.from({ length: count }, (_, k) => (isPeriodic ? Math.floor((k * even) / count) : k >> 1));
 }
 
@@ -41,8 +41,9 @@ export class Level implements CycleLevel {
   readonly #ghosts: Int32Array[];
   readonly #scalars: Float64Array;
   readonly #run: Task<Pass>;
-  readonly #transfer: Task<Transfer>;
-  readonly #transfers: Record<'loss' | 'residual' | 'correction', Transfer> | undefined;
+  /** Byte offsets: of each red node's parent, and by colour of each coarse node's children. 0 is in the margin. */
+  #parents: Int32Array | undefined;
+  #children: Int32Array[] = [];
 
   /** `widths` are those of the nodes along each axis, in nodes of the finest grid. */
   constructor(
@@ -71,7 +72,6 @@ export class Level implements CycleLevel {
     );
     this.#scalars = workspace.allocate(Float64Array, 8 * (Math.ceil(this.#span / CHUNK) + 1));
     this.#run = workspace.task({ run: runPass }, routinesFor(strides, length));
-    this.#transfer = workspace.task({ run: runTransfer });
     this.#ghosts = this.#findGhosts();
     this.parents = size.map((count, axis) => parentsAlong(count, periodic[axis]));
     if (coupled.length === 0) return;
@@ -81,7 +81,7 @@ export class Level implements CycleLevel {
       return sums;
     });
     this.coarser = new Level(workspace, merged, periodic);
-    this.#transfers = this.#planTransfers(workspace, this.coarser);
+    this.#planTransfers(workspace, this.coarser);
   }
 
   /** Where a node lies in the arrays. Along a periodic axis, -1 and the count are its ghosts. */
@@ -116,8 +116,9 @@ export class Level implements CycleLevel {
   /** Brings the diagonals of this level and the coarser ones up to date with `loss`. */
   prepare(): void {
     for (const colour of [RED, BLACK]) this.pointwise('add', colour, [this.#matrix, this.loss, this.coupling]);
-    if (!this.coarser || !this.#transfers) return;
-    this.#transfer(this.#transfers.loss, this.coarser.length, CHUNK / 2);
+    if (!this.coarser) return;
+    this.coarser.#gather('restrict', this.coarser.loss, this.#children[RED], this.loss);
+    this.coarser.#gather('restrictMore', this.coarser.loss, this.#children[BLACK], this.loss);
     this.coarser.prepare();
   }
 
@@ -140,14 +141,14 @@ export class Level implements CycleLevel {
 
   /** Follows a black sweep, after which only red nodes have a residual. */
   restrict(): void {
-    if (!this.coarser || !this.#transfers) return;
+    if (!this.coarser) return;
     this.stencil('residual', RED);
-    this.#transfer(this.#transfers.residual, this.coarser.length, CHUNK / 2);
+    this.coarser.#gather('restrict', this.coarser.b, this.#children[RED], this.out);
   }
 
   /** To the red nodes alone, since a black sweep follows. */
   prolong(): void {
-    if (this.#transfers) this.#transfer(this.#transfers.correction, this.length / 2, 2 * CHUNK);
+    if (this.coarser && this.#parents) this.#gather('prolong', this.u, this.#parents, this.coarser.u);
   }
 
   pointwise(name: string, colour: number, arrays: readonly Float64Array[], factor = 0): number {
@@ -179,10 +180,24 @@ export class Level implements CycleLevel {
     return 8 * this.#margin + 4 * colour * this.length;
   }
 
-  #pass(name: string, ports: number[], factor: number): number {
+  /** Over as many colours as the table has rows for. */
+  #gather(name: string, to: Float64Array, table: Int32Array, from: Float64Array): void {
+    const count = name === 'prolong' ? 1 : CHILDREN;
+    for (let colour = 0; colour * count * this.length < 2 * table.length; colour++) {
+      const skip = this.#bytesTo(colour);
+      this.#pass(
+        name,
+        [to.byteOffset + skip, table.byteOffset + (count * skip) / 2, from.byteOffset, 0, 0, 0],
+        0,
+        count,
+      );
+    }
+  }
+
+  #pass(name: string, ports: number[], factor: number, gathers = 0): number {
     const scalars = this.#scalars;
     scalars[0] = scalars[1] = factor;
-    this.#run({ name, ports, chunk: CHUNK, scalars }, this.#span, CHUNK);
+    this.#run({ name, ports, gathers, chunk: CHUNK, scalars }, this.#span, CHUNK);
     let sum = 0;
     for (let slot = 8; slot < scalars.length; slot += 8) sum += scalars[slot] + scalars[slot + 1];
     return sum;
@@ -201,26 +216,16 @@ export class Level implements CycleLevel {
     return lists.map((list) => Int32Array.from(list));
   }
 
-  #planTransfers(workspace: Workspace, coarser: Level): Record<'loss' | 'residual' | 'correction', Transfer> {
-    const [parents, children, starts, redEnds] = [this.length, this.length, coarser.length + 1, coarser.length].map(
-      (length) => workspace.allocate(Int32Array, length),
-    );
+  #planTransfers(workspace: Workspace, coarser: Level): void {
+    const parents = workspace.allocate(Int32Array, this.length / 2);
+    this.#parents = parents;
+    this.#children = [RED, BLACK].map(() => workspace.allocate(Int32Array, CHILDREN * coarser.length));
     const [xs, ys, zs] = this.parents;
-    // What is no node keeps the parent 0, which is in the margin.
     this.eachNode((at, place) => {
-      parents[place] = coarser.placeOf([xs[at[0]], ys[at[1]], zs[at[2]]]);
-      starts[parents[place] + 1]++;
+      const parent = coarser.placeOf([xs[at[0]], ys[at[1]], zs[at[2]]]);
+      const children = this.#children[place < parents.length ? RED : BLACK];
+      children[children.indexOf(0, CHILDREN * parent)] = 8 * place;
+      if (place < parents.length) parents[place] = 8 * parent;
     });
-    for (let n = 0; n < coarser.length; n++) starts[n + 1] += starts[n];
-    const next = starts.slice(0, -1);
-    for (let place = 0; place < this.length; place++) {
-      if (2 * place === this.length) redEnds.set(next);
-      if (parents[place] > 0) children[next[parents[place]]++] = place;
-    }
-    return {
-      loss: { from: this.loss, to: coarser.loss, starts, ends: starts.subarray(1), links: children },
-      residual: { from: this.out, to: coarser.b, starts, ends: redEnds, links: children },
-      correction: { from: coarser.u, to: this.u, links: parents },
-    };
   }
 }

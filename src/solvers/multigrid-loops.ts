@@ -1,11 +1,14 @@
 // The loops of the scalar multigrid. Each SIMD routine works on the nodes of one colour. Its first port holds a factor,
 // its second gathers a sum, and the rest move along the nodes. Task functions reach other threads as text.
 
+import { advance, type Code, FunctionBuilder, f64, I32, i32, repeatWhile } from '../backends/wasm/encoding.ts';
 import { type Port, type Routine, type RoutineCall, routine } from '../backends/wasm/routine.ts';
 import type { Algebra, Operand } from '../kernel/algebra.ts';
 
 /** Nodes in one round of a routine: two vectors, so that the sum in memory is not what limits it. */
 export const ROUND = 4;
+/** The most nodes of one colour in a coarse node. */
+export const CHILDREN = 4;
 
 /** `body` handles the vector at offset `at`, and gives its term of the sum, if any. */
 function loop(
@@ -20,8 +23,33 @@ function loop(
   });
 }
 
+/**
+ * to[n] = the sum of from[k], or that plus to[n], over the `count` byte offsets k that a table holds for node n.
+ * Its ports are `to`, the table, and `from`. Routines have no gather, so this one is spelt out.
+ */
+function gather(count: number, adds: boolean): Routine {
+  const builder = new FunctionBuilder(Array(6).fill(I32));
+  const [rounds, , , to, table, from] = builder.params;
+  const round = Array.from({ length: ROUND }, (_, n) => {
+    const terms = Array.from({ length: count }, (_, k) =>
+      f64.load(i32.add(from.get, i32.load(table.get, 4 * (count * n + k)))),
+    );
+    if (adds) terms.push(f64.load(to.get, 8 * n));
+    return f64.store(
+      to.get,
+      terms.reduce((sum: Code, term) => f64.add(sum, term)),
+      8 * n,
+    );
+  });
+  const next = [advance(to, 8 * ROUND), advance(table, 4 * count * ROUND), advance(rounds, -1)];
+  return builder.finish(repeatWhile(rounds.get, round, next), i32.const(-1));
+}
+
 function pointwiseRoutines(): Record<string, Routine> {
   return {
+    restrict: gather(CHILDREN, false),
+    restrictMore: gather(CHILDREN, true),
+    prolong: gather(1, true),
     add: loop('add', 3, (m, at, [out, a, b]) => void out.store(at, m.add(a.load(at), b.load(at)))),
     divide: loop('divide', 3, (m, at, [u, b, diagonal]) => {
       u.store(at, m.ifPositive(diagonal.load(at), m.div(b.load(at), diagonal.load(at)), 0));
@@ -92,6 +120,8 @@ export interface Pass {
   name: string;
   /** The address of each moving port. */
   ports: number[];
+  /** For a gather, the offsets that its table holds for each node, and else 0. */
+  gathers: number;
   chunk: number;
   /** A cache line for the factor, and then one for the sum of each chunk. */
   scalars: Float64Array;
@@ -104,7 +134,7 @@ export function runPass(
   _thread: number,
   routines: Record<string, RoutineCall>,
 ): number {
-  const { scalars, ports } = pass;
+  const { scalars, ports, gathers } = pass;
   const slot = 8 * (from / pass.chunk + 1);
   const skip = 8 * from;
   scalars[slot] = scalars[slot + 1] = 0;
@@ -113,33 +143,10 @@ export function runPass(
     scalars.byteOffset,
     scalars.byteOffset + 8 * slot,
     ports[0] + skip,
-    ports[1] + skip,
-    ports[2] + skip,
+    ports[1] + (gathers ? 4 * gathers * from : skip),
+    ports[2] + (gathers ? 0 : skip),
     ports[3] + skip,
     ports[4] + skip,
     ports[5] + skip,
   );
-}
-
-export interface Transfer {
-  from: Float64Array;
-  to: Float64Array;
-  /** For restriction: the children of node n are links[starts[n]] up to, but without, links[ends[n]]. */
-  starts?: Int32Array;
-  ends?: Int32Array;
-  /** For prolongation: each node's parent. */
-  links: Int32Array;
-}
-
-export function runTransfer(transfer: Transfer, first: number, last: number): number {
-  const { from, to, starts, ends, links } = transfer;
-  if (!starts || !ends) for (let n = first; n < last; n++) to[n] += from[links[n]];
-  else {
-    for (let n = first; n < last; n++) {
-      let sum = 0;
-      for (let k = starts[n], end = ends[n]; k < end; k++) sum += from[links[k]];
-      to[n] = sum;
-    }
-  }
-  return -1;
 }

@@ -1,21 +1,25 @@
-import { InputError, type OptionsOf, param, plugin, type Simulation } from '../../src/engine.ts';
+import { FieldNode } from '../../components/field-node.ts';
+import { InputError, type OptionsOf, plugin, type Simulation } from '../../src/engine.ts';
+import { REGION, showRegion } from '../regions/show-region.ts';
 import { valueOfProfile } from './boundary.ts';
 import { Diffusion } from './diffusion.ts';
-import { centreOf, GRID_OPTIONS, type Grid, makeGrid, type Triple } from './grid.ts';
+import { GRID_OPTIONS, makeGrid, nodeCentre } from './grid.ts';
 import { nodeValues } from './readings.ts';
 import { Sensing } from './sensing.ts';
-import type { Substance } from './substance.ts';
+import { SUBSTANCES, type Substance } from './substance.ts';
+import { Transfers } from './transfers.ts';
+import { Voxels } from './voxels.ts';
 
-function addSubstance(sim: Simulation, grid: Grid, substance: Substance): void {
+function addSubstance(sim: Simulation, transfers: Transfers, substance: Substance): void {
   const { name, options, Node, Sensor, Gradient, Exchange } = substance;
   const { every, unit } = options;
-  const [diffusion, sensing] = [new Diffusion(sim, grid, substance), new Sensing(sim, grid, substance)];
+  const [diffusion, sensing] = [new Diffusion(sim, transfers, substance), new Sensing(sim, transfers, substance)];
   const level = `${name}Level`;
   sim.addSystem({
     name: `diffuse-${name}`,
     every,
     catchUp: true,
-    uses: [level, `${name}Source`, `${name}Sink`, Exchange, Gradient],
+    uses: [...Node.fields.map((field) => field.name), Exchange, Gradient],
     async run(_, { time, dt }) {
       const steps = every !== undefined && every < sim.dt ? Math.ceil((dt / every) * (1 - 1e-9)) : 1;
       sensing.noise = await diffusion.advance(time, dt / steps, steps);
@@ -34,21 +38,25 @@ function addSubstance(sim: Simulation, grid: Grid, substance: Substance): void {
     },
     { uses: [] },
   );
+  const { grid, isOpen } = transfers.voxels;
   const { size, spacing } = grid;
   const area = size[0] * size[1];
   sim.addRaster({
     name,
     unit,
-    origin: size.map((_, axis) => centreOf(grid, axis, 0)) as Triple,
+    origin: nodeCentre(grid, 0),
     spacing,
     size,
-    plane: (index) => nodeValues(sim, substance).slice(index * area, (index + 1) * area),
+    plane: (index) =>
+      nodeValues(sim, substance)
+        .subarray(index * area, (index + 1) * area)
+        .map((value, k) => (isOpen[index * area + k] ? value : Number.NaN)),
   });
 }
 
 /**
  * Substances that diffuse and decay on one grid, and that entities sense, secrete and take up.
- * Each has a system `diffuse-<name>` in the behaviour phase.
+ * `spacing` and the extents are lengths. Each substance has a system `diffuse-<name>` in the behaviour phase.
  *
  * @example
  * const oxygen = substance('oxygen', { diffusion: 100, initial: 38, boundary: { value: 38 } });
@@ -58,11 +66,9 @@ export const fields = plugin({
   name: 'fields',
   stage: 'fields',
   options: {
-    substances: param.value<readonly Substance[]>({
-      expected: "a list of substances, each made as in substance('oxygen', { diffusion: 100 })",
-      accepts: (value) => Array.isArray(value) && value.length > 0 && value.every((given) => given?.Node),
-    }),
+    substances: SUBSTANCES,
     ...GRID_OPTIONS,
+    region: { ...REGION, about: 'Substances stay in it, and its outside is closed to them' } as typeof REGION,
   },
   checkOptions({ substances }) {
     const repeated = substances.find(({ name }, k) => substances.findIndex((other) => other.name === name) < k);
@@ -72,14 +78,21 @@ export const fields = plugin({
     substances.flatMap(({ Node, Sensor, Gradient, Exchange }) => [Node, Sensor, Gradient, Exchange]),
   build(sim, options) {
     const parts = options.substances.map(({ Node }) => Node);
-    const grid = makeGrid(sim, options, ([x, y, z]) => {
+    const region = options.region?.seenIn(sim.space);
+    const grid = makeGrid(sim, options, region, ([x, y, z]) => {
       const values: Record<string, number> = { nodeX: x, nodeY: y, nodeZ: z };
+      // A closed voxel keeps its slot, but has no substance, so rules over a substance's nodes pass it by.
+      if (region?.holds(x, y, z) === false) return sim.spawn([FieldNode], values);
       for (const { name, options: own } of options.substances) {
         values[`${name}Level`] = valueOfProfile(`initial value of ${name}`, own.initial ?? 0, { x, y, z }, sim.time);
+        if (typeof own.diffusion === 'function')
+          values[`${name}Diffusion`] = valueOfProfile(`diffusion of ${name}`, own.diffusion, { x, y, z }, sim.time);
       }
       return sim.spawn(parts, values);
     });
-    for (const substance of options.substances) addSubstance(sim, grid, substance);
+    const transfers = new Transfers(sim, new Voxels(sim, grid, region));
+    for (const substance of options.substances) addSubstance(sim, transfers, substance);
+    if (options.region) showRegion(sim, options.region);
   },
 });
 

@@ -1,11 +1,24 @@
-import { FieldNode } from '../../components/field-node.ts';
-import { AXES, brief, checkNumber, InputError, type ParamValues, param, type Simulation } from '../../src/engine.ts';
+import {
+  AXES,
+  brief,
+  checkNumber,
+  InputError,
+  type ParamValues,
+  type Point,
+  param,
+  pointFrom,
+  type Region,
+  type Simulation,
+} from '../../src/engine.ts';
 
-export type Triple = [x: number, y: number, z: number];
 type Extent = readonly [min: number, max: number];
 
 const EXTENT = param.value<Extent>({
-  ...{ optional: true, unit: 'length', about: "The extent; by default that of the space's walls or periodic box" },
+  ...{
+    optional: true,
+    unit: 'length',
+    about: "The extent; by default that of the space's walls or periodic box, or of the region",
+  },
   ...{ expected: '[min, max]', accepts: (value) => Array.isArray(value) && value.length === 2 },
 });
 
@@ -21,9 +34,9 @@ export const GRID_OPTIONS = {
 
 /** A box of voxels with a node at the centre of each. In 2D it is one voxel of unit depth. */
 export interface Grid {
-  min: Triple;
-  spacing: Triple;
-  size: Triple;
+  min: Point;
+  spacing: Point;
+  size: Point;
   periodic: boolean[];
   dimensions: number;
   count: number;
@@ -34,15 +47,18 @@ export interface Grid {
 
 /** A node is an entity, and so has a place in every column. */
 const MAX_NODES = 2 ** 21;
-const STATE = 'field grid';
 
-function extentOf(sim: Simulation, axis: 'x' | 'y' | 'z', given: Extent | undefined): Extent {
+function extentOf(sim: Simulation, axis: 'x' | 'y' | 'z', given: Extent | undefined, region?: Region): Extent {
   const { boundary, min, max } = sim.space[axis];
   if (axis === 'z' && sim.space.dimensions === 2) {
     if (given) throw new InputError('A 2D space has no z axis. Remove z from the fields.');
     return [-0.5, 0.5];
   }
-  if (given === undefined && max - min < Infinity) return [min, max];
+  if (given === undefined) {
+    const [k, bounds] = [AXES.indexOf(axis), region?.isBounded ? region.bounds : undefined];
+    const [low, high] = [Math.max(min, bounds?.min[k] ?? min), Math.min(max, bounds?.max[k] ?? max)];
+    if (low < high && high - low < Infinity) return [low, high];
+  }
   if (given?.length !== 2) {
     throw new InputError(`Fields need an extent along ${axis}, as in fields({ ${axis}: [-10, 10], ... }).`);
   }
@@ -55,22 +71,29 @@ function extentOf(sim: Simulation, axis: 'x' | 'y' | 'z', given: Extent | undefi
   return given;
 }
 
-export function centreOf({ min, spacing }: Grid, axis: number, index: number): number {
-  return min[axis] + (index + 0.5) * spacing[axis];
+export function strideOf({ size }: Grid, axis: number): number {
+  return axis === 0 ? 1 : axis === 1 ? size[0] : size[0] * size[1];
+}
+
+export function nodeCentre(grid: Grid, node: number): Point {
+  const { min, spacing, size } = grid;
+  return pointFrom(
+    (axis) => min[axis] + ((Math.floor(node / strideOf(grid, axis)) % size[axis]) + 0.5) * spacing[axis],
+  );
 }
 
 /** Lays out the grid and spawns its nodes. */
 export function makeGrid(
   sim: Simulation,
   options: ParamValues<typeof GRID_OPTIONS>,
-  spawnNode: (centre: Triple) => number,
+  region: Region | undefined,
+  spawnNode: (centre: Point) => number,
 ): Grid {
   const { dimensions } = sim.space;
   const wanted = options.spacing;
-  const extents = AXES.map((axis) => extentOf(sim, axis, options[axis]));
-  const size = extents.map(([min, max], axis) =>
-    axis < dimensions ? Math.max(1, Math.round((max - min) / wanted)) : 1,
-  ) as Triple;
+  const extents = AXES.map((axis) => extentOf(sim, axis, options[axis], region));
+  const lengths = extents.map(([min, max]) => max - min);
+  const size = pointFrom((axis) => (axis < dimensions ? Math.max(1, Math.round(lengths[axis] / wanted)) : 1));
   const count = size[0] * size[1] * size[2];
   if (count > MAX_NODES) {
     throw new InputError(
@@ -78,9 +101,9 @@ export function makeGrid(
         `${MAX_NODES}. Use a wider spacing or a smaller extent.`,
     );
   }
-  const spacing = extents.map(([min, max], axis) => (max - min) / size[axis]) as Triple;
+  const spacing = pointFrom((axis) => lengths[axis] / size[axis]);
   const grid: Grid = {
-    min: extents.map(([min]) => min) as Triple,
+    min: pointFrom((axis) => extents[axis][0]),
     spacing,
     size,
     periodic: AXES.map((axis) => sim.space[axis].boundary === 'periodic'),
@@ -90,17 +113,11 @@ export function makeGrid(
     first: 0,
   };
   for (let node = 0; node < count; node++) {
-    const indices = [node % size[0], Math.floor(node / size[0]) % size[1], Math.floor(node / (size[0] * size[1]))];
-    const slot = spawnNode(indices.map((index, axis) => centreOf(grid, axis, index)) as Triple);
+    const slot = spawnNode(nodeCentre(grid, node));
     grid.first ||= slot;
     if (slot !== grid.first + node) {
       throw new InputError('The nodes of fields need adjacent slots. Add the fields before destroying any entity.');
     }
   }
-  return sim.state(STATE, grid);
-}
-
-export function gridOf(sim: Simulation): Grid {
-  if (sim.count(FieldNode) > 0) return sim.state(STATE, {} as Grid);
-  throw new InputError('This simulation has no fields. Add them first, with sim.use(fields({ ... })).');
+  return grid;
 }

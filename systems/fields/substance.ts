@@ -7,24 +7,22 @@ import {
   component,
   type FieldOptions,
   InputError,
+  param,
   type Simulation,
+  type Vector,
 } from '../../src/engine.ts';
-import { checkBoundary, FACES, type FaceName, type FieldBoundary, type Profile } from './boundary.ts';
+import { type Boundaries, checkBoundary, FACES, type Profile } from './boundary.ts';
 
-export interface SubstanceOptions {
-  /** The diffusion coefficient, in length^2/time. */
-  diffusion: number;
-  /** The rate of first-order decay. */
+export interface SubstanceOptions extends Boundaries {
+  /** The diffusion coefficient, in length^2/time. A function of place gives nodes a field such as `oxygenDiffusion`. */
+  diffusion: number | ((at: Vector) => number);
+  /** The rate of first-order decay, in 1/time; by default 0. */
   decay?: number;
   /** The concentration at the start; by default 0. */
   initial?: Profile;
-  /** At every face that is not periodic; by default `closed`. */
-  boundary?: FieldBoundary;
-  /** Exceptions to `boundary`. */
-  faces?: Partial<Record<FaceName, FieldBoundary>>;
   /** Its own time step; by default that of the simulation. */
   every?: number;
-  /** The residual that a solve may leave, as a fraction of the one that it starts with. */
+  /** The residual that a solve may leave, as a fraction of the one that it starts with; by default 1e-4. */
   tolerance?: number;
   /** A label for concentrations. */
   unit?: string;
@@ -37,7 +35,7 @@ export interface Substance<N extends string = string> {
   readonly name: N;
   readonly options: Readonly<SubstanceOptions>;
   /** On nodes: the concentration `oxygenLevel`, with `oxygenSource` (concentration/time) and `oxygenSink` (1/time). */
-  readonly Node: Component<`${N}${'Level' | 'Source' | 'Sink'}` | 'nodeX' | 'nodeY' | 'nodeZ'>;
+  readonly Node: Component<`${N}${'Level' | 'Source' | 'Sink' | 'Diffusion'}` | 'nodeX' | 'nodeY' | 'nodeZ'>;
   /** `oxygen`: the concentration at the entity's position. */
   readonly Sensor: Placed<N>;
   /** `oxygenDx`, `oxygenDy`, `oxygenDz`: its gradient there. */
@@ -46,22 +44,34 @@ export interface Substance<N extends string = string> {
   readonly Exchange: Placed<N | `${N}${'Secretion' | 'Uptake'}`>;
 }
 
-const KEYS = ['diffusion', 'decay', 'initial', 'boundary', 'faces', 'every', 'tolerance', 'unit'];
+export const SUBSTANCES = param.value<readonly Substance[]>({
+  expected: "a list of substances, each made as in substance('oxygen', { diffusion: 100 })",
+  accepts: (value) => Array.isArray(value) && value.length > 0 && value.every((given) => given?.Node),
+});
+
+const KEYS = ['diffusion', 'decay', 'initial', 'boundary', 'faces', 'wall', 'every', 'tolerance', 'unit'];
 
 function checkOptions(name: string, options: SubstanceOptions): void {
   checkKeys(`option of ${name}`, options ?? {}, KEYS);
-  checkNumber(`The diffusion of ${name}`, options?.diffusion, { min: 0 });
+  if (typeof options?.diffusion !== 'function') checkNumber(`The diffusion of ${name}`, options?.diffusion, { min: 0 });
   const { decay = 0, initial = 0, boundary = 'closed', faces = {}, every = 1, tolerance = 0.1 } = options;
   checkNumber(`The decay of ${name}`, decay, { min: 0 });
   checkNumber(`"every" of ${name}`, every, { above: 0 });
   checkNumber(`The tolerance of ${name}`, tolerance, { min: 1e-14, max: 0.1 });
   if (typeof initial !== 'function') checkNumber(`The initial value of ${name}`, initial, { min: 0 });
   checkBoundary(`boundary of ${name}`, boundary);
+  checkBoundary(`wall of ${name}`, options.wall ?? 'closed');
   checkKeys(`face of ${name}`, faces, FACES);
   for (const [face, own] of Object.entries(faces)) checkBoundary(`boundary of ${name} at ${face}`, own);
 }
 
-/** Defines a substance, to be given to `fields`. */
+/**
+ * Defines a substance that diffuses, to be given to `fields`. Its components carry its name.
+ *
+ * @example
+ * const oxygen = substance('oxygen', { diffusion: 100, initial: 38, boundary: { value: 38 } });
+ * sim.spawn([Cell, oxygen.Exchange], { oxygenUptake: 2 });
+ */
 export function substance<const N extends string>(name: N, options: SubstanceOptions): Substance<N> {
   if (typeof name !== 'string' || !/^[A-Za-z]\w*$/.test(name)) {
     throw new InputError("A substance needs a one-word name first, as in substance('oxygen', { diffusion: 100 }).");
@@ -75,11 +85,12 @@ export function substance<const N extends string>(name: N, options: SubstanceOpt
     const options = { requires: [base], servedBy, removable: role === 'Exchange' };
     return component(`${name}.${role}`, Object.fromEntries(named), options) as Component<never>;
   };
+  const varying = typeof options.diffusion === 'function' && { Diffusion: { unit: 'length^2/time' } };
   const Sensor = part('Sensor', Position, { '': { unit, about: `The concentration of ${name} here` } });
   return Object.freeze({
     name,
     options: { ...options },
-    Node: part('Node', FieldNode, { Level: { unit }, Source: {}, Sink: { unit: '1/time' } }),
+    Node: part('Node', FieldNode, { Level: { unit }, Source: {}, Sink: { unit: '1/time' }, ...varying }),
     Sensor,
     Gradient: part('Gradient', Sensor, { Dx: {}, Dy: {}, Dz: { depth: true } }),
     Exchange: part('Exchange', Sensor, {
