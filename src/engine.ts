@@ -30,7 +30,7 @@ export {
   without,
 } from './core/component.ts';
 export type { Entity } from './core/entities.ts';
-export { brief, checkChoice, checkKeys, checkNumber, InputError, SimulationError } from './core/errors.ts';
+export { brief, checkChoice, checkKeys, checkNumber, InputError, nearestName, SimulationError } from './core/errors.ts';
 export type { EventFilter, Json, SimulationEvent } from './core/event-queue.ts';
 export type { Vector } from './core/hash.ts';
 export type { Precision } from './core/heap.ts';

@@ -28,8 +28,9 @@ function editDistance(a: string, b: string): number {
   return previous[b.length];
 }
 
-function nearestName(name: string, known: readonly string[]): string | undefined {
-  const typed = name.slice(0, 64).toLowerCase();
+/** The known name that a mistyped one most likely means, if any is close. */
+export function nearestName(name: string, known: readonly string[]): string | undefined {
+  const typed = name.slice(0, 200).toLowerCase();
   let nearest: string | undefined;
   let least = Math.max(2, typed.length / 2);
   for (const candidate of known) {
@@ -41,12 +42,15 @@ function nearestName(name: string, known: readonly string[]): string | undefined
   return nearest;
 }
 
+const MOST_LISTED = 100;
+
 /** The sentence for a name that is not among `known`, with the nearest one suggested. */
 export function describeUnknown(what: string, name: string, known: Iterable<string>): string {
   const names = [...known];
   const nearest = nearestName(name, names);
   const suggestion = nearest === undefined ? '' : ` Did you mean "${nearest}"?`;
-  const choices = names.length > 0 ? ` Choose from: ${names.join(', ')}.` : ' None is defined.';
+  const listed = names.length > MOST_LISTED ? [...names.slice(0, 10), `and ${names.length - 10} more`] : names;
+  const choices = names.length > 0 ? ` Choose from: ${listed.join(', ')}.` : ' None is defined.';
   return `Unknown ${what} "${name}".${suggestion}${choices}`;
 }
 
