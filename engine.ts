@@ -45,6 +45,7 @@ export {
   privateFields,
   type StateFormula,
 } from './systems/cells/marks.ts';
+export { orientation } from './systems/cells/orientation.ts';
 export { addPropulsion, CHEMOTAXIS, chemotaxisRule, type Propulsion } from './systems/cells/propulsion.ts';
 export { type WaitingTime, waitingOption } from './systems/cells/waiting-times.ts';
 export { checkInUse } from './systems/fields/readings.ts';

@@ -90,7 +90,7 @@ export {
 export { portableMath } from './kernel/portable-math.ts';
 export * from './scenario/index.ts';
 export * from './solvers/index.ts';
-export type { PairList } from './spatial/pair-list.ts';
+export { forEachListed, type PairList } from './spatial/pair-list.ts';
 export { PointIndex } from './spatial/point-index.ts';
 export { poly6, SMOOTHINGS, type Smoothing, type SmoothingName, smoothing } from './spatial/smoothing.ts';
 export * from './study/index.ts';

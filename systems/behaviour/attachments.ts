@@ -13,6 +13,7 @@ import {
   EVERY,
   extremeOf,
   forceReach,
+  forEachListed,
   InputError,
   type LifeEvent,
   nearestImage,
@@ -106,16 +107,14 @@ function choosePairs(sim: Simulation, tries: Map<Entity, number>, reach: number,
   for (const [cell, count] of tries) {
     if (!isFree(cell)) continue;
     const partners: Entity[] = [];
-    const rank = list.rank[cell];
-    for (let k = list.spans[2 * rank]; k < list.spans[2 * rank + 1] && list.entries[k] < list.count; k++) {
-      const other = list.order[list.entries[k]];
+    forEachListed(list, cell, (other) => {
       const squared =
         nearestImage(x[other] - x[cell], px) ** 2 +
         nearestImage(y[other] - y[cell], py) ** 2 +
         nearestImage(z[other] - z[cell], pz) ** 2;
       const touches = squared < (reach * (radius[cell] + radius[other])) ** 2;
       if (touches && isFree(other) && !joined.get(cell)?.includes(other) && pairing(cell, other)) partners.push(other);
-    }
+    });
     partners.sort((a, b) => a - b);
     for (let left = count; left > 0 && partners.length > 0 && isFree(cell); left--) {
       const [partner] = partners.splice(Math.floor(random.uniform(0, partners.length)), 1);

@@ -13,6 +13,7 @@ export {
 export { Oriented, Unwrapped } from '../../components/motion.ts';
 export { type ClaimOptions, claims } from '../cells/claims.ts';
 export type { EventRuleOptions } from '../cells/event-rule.ts';
+export { orientation } from '../cells/orientation.ts';
 export { type AttachingPair, type AttachmentOptions, attachments } from './attachments.ts';
 export { contactInhibition, type InhibitionOptions, phasedCycle } from './cycle.ts';
 export { cellDeath, type DeathOptions, VITALITIES } from './death.ts';
@@ -27,7 +28,6 @@ export {
 export { growth } from './growth.ts';
 export { type MotilityOptions, motility } from './motility.ts';
 export { cellOde, type OdeOptions } from './ode.ts';
-export { orientation } from './orientation.ts';
 export { rateEvent } from './rate-event.ts';
 export { contactSignal, type SignalOptions } from './signalling.ts';
 export { conditionEvent, type TriggerOptions, trigger } from './triggers.ts';

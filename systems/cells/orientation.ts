@@ -2,16 +2,9 @@
 // The three parts of p are advanced by the integrator of the positions, and p is then scaled back to length 1, which
 // keeps that integrator's order. Rotational diffusion is a step along a great circle, after the deterministic one.
 
-import {
-  type Arrival,
-  Oriented,
-  overdamped,
-  overdampedStability,
-  plugin,
-  type Rule,
-  rule,
-  type Simulation,
-} from 'cytoforge/engine';
+import { Oriented } from '../../components/motion.ts';
+import { type Arrival, plugin, type Rule, rule, type Simulation } from '../../src/engine.ts';
+import { overdamped, overdampedStability } from '../motion/overdamped.ts';
 
 /** In radians. An explicit scheme that turns this far in a step overshoots, and may settle at a false angle. */
 const GREATEST_TURN = 1;
