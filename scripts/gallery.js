@@ -1,74 +1,76 @@
 // node --import tsx scripts/gallery.js [name ...]
-// Runs each scenario in the studio, and saves its picture for the gallery.
+// Draws each scenario's picture for the studio's gallery. Its run is kept in runs/gallery, and reused if it is there.
 
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { serveStudio } from '../apps/cli/view-server.ts';
-import { findSubject } from '../apps/cli/view-subject.ts';
-import { writeLink } from '../apps/studio/page/link.ts';
+import { existsSync, readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import sharp from 'sharp';
+import { runScenario } from '../node.ts';
 import { scenarios } from '../scenarios/index.ts';
+import { composeScene, over } from '../src/draw/compose.ts';
+import { figureOf } from '../src/draw/figure.ts';
+import { openMoments } from '../src/draw/moments.ts';
 import { checkChoice } from '../src/engine.ts';
-import { followLink, untilStill, withFreshStudio } from './browser.js';
 
-const FOLDER = new URL('../apps/studio/public/gallery/', import.meta.url);
-const SIZE = { width: 420, height: 280 };
-/** Frames on the way are drawn in software, so they are kept small. */
-const WHILE_RUNNING = { width: 60, height: 40 };
-const PICTURE_ALONE = `
-  #picture { position: fixed; inset: 0; z-index: 1 }
-  #look, #tools, #picture canvas + canvas { display: none }
-  html { overflow: hidden }`;
+const SIZE = { width: 330, height: 220 };
+/** Of the pixels of the picture: 72 would give one for each of SIZE's. */
+const DENSITY = 144;
 
-/** For a scenario that is not best seen at its end, or with its defaults: the parts of a link to a better moment. */
+/** For a scenario that is not best seen at its end, or with its defaults: other parameters, and changes to its view. */
 const MOMENTS = {
-  spheroid: { time: 280 },
-  'dam-break': { time: 0.15 },
-  'drop-on-membrane': { time: 0.007 },
-  'falling-cube': { time: 0.014 },
-  'hanging-spring': { time: 0 },
-  muscle: { time: 0.005 },
-  sibernetic: { time: 0.002 },
-  swimmer: { time: 0.4 },
-  bombardment: { time: 1 },
-  'bombardment-cases': { time: 0.6 },
-  sorting: { time: 150 },
-  invasion: { time: 12 },
-  migration: { time: 200 },
-  'migration-speed': { time: 50 },
-  perfusion: { time: 0.005 },
-  scratch: { time: 78, look: { colour: 'lineage' } },
-  tension: { params: { size: [144, 96, 16], steps: 2 } },
+  spheroid: { duration: 270 },
+  monolayer: { duration: 216 },
+  'dam-break': { duration: 0.15 },
+  'drop-on-membrane': { duration: 0.005 },
+  'falling-cube': { duration: 0.014 },
+  'hanging-spring': { duration: 0.002 },
+  muscle: { duration: 0.006 },
+  sibernetic: { duration: 0.001 },
+  swimmer: { duration: 0.2 },
+  bombardment: { duration: 2 },
+  'bombardment-cases': { duration: 0.6 },
+  sorting: { duration: 150, side: 28 },
+  invasion: { duration: 16 },
+  'migration-speed': { duration: 15, timedFrom: 0, force: 0.04, height: 200e-6 },
+  perfusion: { duration: 0.002 },
+  'squeezed-cell': { duration: 4.4e-4 },
+  scratch: { duration: 80, side: 36 },
+  tumour: { duration: 100 },
+  traction: { spacing: 0.04 },
+  pillar: { resolution: 6 },
+  tension: { size: [144, 96, 8], steps: 2 },
+  'grid-resolution': { size: [192, 128], steps: 2 },
+  'grid-reset': { steps: 4 },
+  'stiffness-sensitivity': { size: [144, 96], steps: 2 },
 };
 
-const named = process.argv.slice(2).map((name) => checkChoice('scenario', name, Object.keys(scenarios)));
-mkdirSync(FOLDER, { recursive: true });
+const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 
-await withFreshStudio(async (site, browser) => {
-  const server = await serveStudio(site, findSubject(undefined));
-  const page = await browser.newPage({ viewport: WHILE_RUNNING, deviceScaleFactor: 2 });
-  const session = await page.context().newCDPSession(page);
-  page.setDefaultTimeout(0);
-  await page.goto(server.address + writeLink({ time: 0 }));
-  await page.addStyleTag({ content: PICTURE_ALONE });
-  await untilStill(page, 0);
-  for (const scenario of named.length > 0 ? named : Object.keys(scenarios)) {
-    try {
-      await followLink(
-        page,
-        writeLink({ scenario, seed: 1, threads: 1, time: Number.MAX_VALUE, ...MOMENTS[scenario] }),
-      );
-      await untilStill(page, 0);
-      await page.dispatchEvent('#fit', 'click');
-      await page.setViewportSize(SIZE);
-      await page.waitForSelector(`#picture canvas[width="${2 * SIZE.width}"]`);
-      const clip = { x: 0, y: 0, ...SIZE, scale: 1 };
-      const { data } = await session.send('Page.captureScreenshot', { format: 'webp', quality: 80, clip });
-      writeFileSync(new URL(`${scenario}.webp`, FOLDER), Buffer.from(data, 'base64'));
-      console.log(`${scenario}: t = ${await page.textContent('#time')}`);
-    } catch (error) {
-      console.error(`${scenario}: ${error.message}`);
-      process.exitCode = 1;
-    }
-    await page.setViewportSize(WHILE_RUNNING);
+async function draw(name) {
+  const { base, prepare, presets, opening } = scenarios[name];
+  const [{ look, ...changes }, out] = [MOMENTS[name] ?? {}, inProject(`runs/gallery/${name}`)];
+  const model = base ?? scenarios[name];
+  const params = { ...(prepare ? prepare({}, 1).shown : presets?.[opening]), ...changes };
+  if (!existsSync(`${out}/summary.json`))
+    await runScenario(model, { params, seed: 1, threads: 1, frames: 12, out, overwrite: true });
+  const { recording, sourceAt } = await openMoments((path) => readFileSync(`${out}/${path}`));
+  const { view, units } = recording.run;
+  const hints = typeof model.view === 'function' ? model.view(recording.run.params) : model.view;
+  const chosen = over({ labels: view.labels, ...hints }, { theme: 'light', ...look });
+  const scene = composeScene(await sourceAt(recording.times.length - 1), chosen, units);
+  const { svg } = figureOf([scene], { ...SIZE, legends: null, density: 3 });
+  await sharp(Buffer.from(svg), { density: DENSITY })
+    .webp({ quality: 78 })
+    .toFile(inProject(`apps/studio/public/gallery/${name}.webp`));
+}
+
+const named = process.argv.slice(2).map((name) => checkChoice('scenario', name, Object.keys(scenarios)));
+for (const name of named.length > 0 ? named : Object.keys(scenarios)) {
+  const began = process.cpuUsage();
+  try {
+    await draw(name);
+    console.log(`${name}: ${(process.cpuUsage(began).user / 1e6).toFixed(1)} s of CPU`);
+  } catch (error) {
+    console.error(`${name}: ${error.message}`);
+    process.exitCode = 1;
   }
-  await server.close();
-});
+}

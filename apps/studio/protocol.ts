@@ -1,9 +1,9 @@
 // What the page, the worker and the server say to each other.
 
+import type { Inspection } from '../../src/draw/inspect.ts';
+import type { Look, Scene } from '../../src/draw/scene.ts';
 import type { ExecutionOptions, GivenParams, InputFile, Param, Results, Units } from '../../src/engine.ts';
 import type { Plot } from '../../src/io/index.ts';
-import type { Inspection } from './scene/inspect.ts';
-import type { Look, Scene } from './scene/scene.ts';
 
 /** Source text by path, with the path of the file that exports the scenario. */
 export interface Model {

@@ -58,7 +58,14 @@ const outcome = (percent: unknown): string => (typeof percent === 'number' ? `${
 
 export default study({
   name: 'bombardment-cases',
-  about: "The paper's 24 cells and jets, as one table and one picture.",
+  title: 'Delivery by 24 kinds of jet',
+  about: 'The 24 cells and jets of Campello and Zohdi, as one table and one picture.',
+  description:
+    'Two sizes of cell meet jets of two widths, two sizes of particle and three speeds. The results set each ' +
+    'outcome beside the one that Campello and Zohdi published.',
+  source: 'Campello and Zohdi 2014, doi:10.1002/cnm.2649',
+  presets: { 'Small cell': { cell: 'small' }, 'Small cell, with noise': { cell: 'small', noise: 1e-3, replicates: 3 } },
+  isCheck: true,
   base: sketched,
   params: {
     cell: param.choice(['both', 'small', 'big'], { default: 'both', about: 'Whose 12 cases to run' }),

@@ -11,7 +11,20 @@ const wallsOf = (p: { wall: boolean; cellDiameter: number }) =>
 
 export default scenario({
   name: 'bombardment',
+  title: 'Drug particles are shot at a cell',
   about: 'A jet of drug particles hits the lipid bilayer of a cell that rests against a wall.',
+  description:
+    'A jet of particles strikes a lipid bilayer. A thin, fast jet opens a small hole and delivers some of its ' +
+    'particles. A slow one rebounds, and coarse particles tear the cell.',
+  source: 'Campello and Zohdi 2014, doi:10.1002/cnm.2649',
+  presets: {
+    'Thin fast jet': { jetWidth: 2, jetSpeed: 150 },
+    'Wide slow jet': { jetSpeed: 50 },
+    'Coarse particles': { grainDiameter: 5 },
+  },
+  opening: 'Thin fast jet',
+  advanced: ['noise', 'phi', 'adaptive', 'contact', 'restitution', 'coulombRange'],
+  resultUnits: { minWidth: 'length' },
   params: {
     cellDiameter: positive(100, 'nm', "The paper's cells are 100 and 500 across"),
     jetWidth: positive(10, 'nm', "The paper's jets are 0.02 and 0.1 cell diameters wide"),
@@ -61,10 +74,18 @@ export default scenario({
   view: (p) => ({
     colour: 'fate',
     labels: { fate: GRAIN_FATES },
+    palettes: { fate: ['#0072b2', '#e69f00', '#d1204a'] },
     linkColour: 'bondStrain',
     ranges: { bondStrain: [-p.breakStrain, p.breakStrain] },
     maps: { bondStrain: 'blue-red' },
     walls: wallsOf(p),
+    region:
+      p.dimensions === 2
+        ? [
+            [-1.3 * p.cellDiameter, -0.7 * p.cellDiameter],
+            [0.6 * p.cellDiameter, 0.7 * p.cellDiameter],
+          ]
+        : undefined,
     mode: 'projection',
   }),
 

@@ -43,7 +43,7 @@ function order(errors: readonly { dt: number; error: number }[]): number | null 
 const params = {
   case: param.choice(Object.keys(CASES) as (keyof typeof CASES)[], {
     default: 'monolayer-38',
-    about: "Which of the paper's experiments",
+    about: 'Which experiment of Mathias et al.',
   }),
   ...lawParams,
 };
@@ -79,7 +79,14 @@ const trajectory = scenario({
 
 export default study({
   name: 'convergence',
+  title: 'Order of the integrators',
   about: 'Measures the order of each fixed-step integrator against a run with a very small step.',
+  description:
+    'One short experiment is repeated with each integrator at four steps, and compared with a run at a far ' +
+    'smaller step. The slope of error against step is the order.',
+  source: 'Mathias, Coulier, Bouchnita and Hellander 2020, Bulletin of Mathematical Biology',
+  presets: { 'Two daughters': { case: 'pair' }, 'Two adhering cells': { case: 'adhesion' } },
+  isCheck: true,
   base: trajectory,
   params,
   plan: {

@@ -3,13 +3,19 @@ import { lawFrom, lawUnits, mechanics, mechanicsParams } from 'cytoforge/kits/co
 
 export default scenario({
   name: 'relax',
+  title: 'Crowded cells settle',
   about: 'Cells from a table, or else a squeezed sheet of 127, push each other apart towards rest.',
+  description:
+    'Overlapping cells push one another apart until the forces balance. Drop a table of your own cells on the ' +
+    'page to start from those, and compare the force laws on them.',
+  source: 'Mathias, Coulier, Bouchnita and Hellander 2020, Bulletin of Mathematical Biology',
+  presets: { 'Generalised spring': { force: 'gls' }, "PhysiCell's law": { force: 'physicell' } },
   params: {
     ...tableParams,
     duration: param.number({
       default: null,
       min: 0,
-      unit: 'h (min for physicell)',
+      unit: 'time',
       about: 'How long to run; by default an hour',
     }),
     ...mechanicsParams,

@@ -23,7 +23,15 @@ function furthest(sim: Simulation, axis: 'x' | 'y', reach = Infinity): number {
 
 export default scenario({
   name: 'dam-break',
+  title: 'A column of water collapses',
   about: 'A column of water, twice as high as wide, collapses on a dry floor, as measured by Martin and Moyce.',
+  description:
+    'A standard test of a liquid with a free surface. The place of the front and the height of the column are the ' +
+    'two quantities that the experiment measured.',
+  source: 'Martin and Moyce 1952, Philosophical Transactions of the Royal Society A',
+  presets: { Finer: { across: 40 }, Syrup: { viscosity: 2 } },
+  isCheck: true,
+  advanced: ['across'],
   params: {
     width: param.number({ default: 0.05715, above: 0, unit: 'm', about: 'Of the column' }),
     across: param.number({ default: 20, min: 4, max: 400, integer: true, about: 'Particles across the column' }),
@@ -40,7 +48,7 @@ export default scenario({
   },
   units: { length: 'm', time: 's', mass: 'kg', force: 'N' },
   space: ({ dimensions }) => ({ dimensions: dimensions as 2 | 3 }),
-  view: { colour: 'matter', labels: { matter: MATTERS } },
+  view: { colour: 'speed', labels: { matter: MATTERS } },
 
   setup(sim, { width, across, dimensions, viscosity, gravity }) {
     const spacing = width / across;

@@ -16,8 +16,15 @@ import { MATTERS } from 'cytoforge/engine';
 
 export default scenario({
   name: 'drop-on-membrane',
+  title: 'A membrane catches a drop',
   about:
     'A drop falls on a coarse elastic net. With its membrane the net holds every particle; bare, it lets them through.',
+  description:
+    "The net's springs are two particles apart, so liquid can pass between them. The triangles of a membrane " +
+    'close those gaps without adding any particles.',
+  source: 'Palyanov, Khayrulin and Larson 2016, doi:10.1016/j.advengsoft.2016.03.002',
+  presets: { 'Bare net (control)': { membranes: false }, 'Stiff net': { stiffness: 6e-5 } },
+  advanced: ['across'],
   params: {
     membranes: param.flag({ default: true, about: 'False leaves the net bare' }),
     radius: param.number({ default: 2e-5, above: 0, unit: 'm', about: 'Of the drop' }),
@@ -27,7 +34,7 @@ export default scenario({
     duration: param.number({ default: 0.012, min: 0, unit: 's', about: 'How long to run' }),
   },
   units: { length: 'm', time: 's', mass: 'kg', force: 'N' },
-  view: { colour: 'matter', labels: { matter: MATTERS }, hide: ['WallParticle'] },
+  view: { labels: { matter: MATTERS }, hide: ['WallParticle', 'ElasticParticle'] },
 
   setup(sim, { membranes: impermeable, radius, across, stiffness, viscosity }) {
     const spacing = (2 * radius) / across;

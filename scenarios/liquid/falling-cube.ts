@@ -4,7 +4,14 @@ import { energyPlot, energySummary, trackEnergy } from 'cytoforge/kits/siberneti
 
 export default scenario({
   name: 'falling-cube',
+  title: 'Energy of a falling liquid',
   about: 'A cube of liquid falls in a box and comes to rest. Its total energy must never rise above the start.',
+  description:
+    'A cube of liquid falls, splashes and settles. Viscosity can only take energy away, so a rise in the total ' +
+    'would be an error of the method.',
+  source: 'Palyanov, Khayrulin and Larson 2016, doi:10.1016/j.advengsoft.2016.03.002',
+  presets: { Water: { viscosity: 1e-3 }, 'Higher drop': { drop: 2 } },
+  isCheck: true,
   params: {
     across: param.number({
       default: 10,
@@ -27,7 +34,7 @@ export default scenario({
     duration: param.number({ default: 0.025, min: 0, unit: 's', about: 'How long to run' }),
   },
   units: { length: 'm', time: 's', mass: 'kg', force: 'N' },
-  view: { colour: 'matter', labels: { matter: MATTERS }, hide: ['WallParticle'] },
+  view: { colour: 'speed', labels: { matter: MATTERS }, hide: ['WallParticle'] },
 
   setup(sim, { across, spacing, drop, viscosity, gravity, integrator }) {
     const edge = across * spacing;

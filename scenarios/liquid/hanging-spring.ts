@@ -4,7 +4,14 @@ const GRAVITY = 9.8;
 
 export default scenario({
   name: 'hanging-spring',
+  title: 'One spring against its exact solution',
   about: 'One particle swings on one spring, against the exact solution. The defaults are those of Palyanov et al.',
+  description:
+    'A mass hangs from a spring and swings for ten periods. The errors in its length and its energy show the ' +
+    'accuracy of the integrator.',
+  source: 'Palyanov, Khayrulin and Larson 2016, doi:10.1016/j.advengsoft.2016.03.002',
+  presets: { 'First-order integrator': { integrator: 'semi-implicit-euler' }, 'Ten times the step': { dt: 1e-4 } },
+  isCheck: true,
   params: {
     mass: param.number({ default: 3.25e-14, above: 0, unit: 'kg', about: 'Of the particle' }),
     stiffness: param.number({ default: 1e-7, above: 0, unit: 'N/m', about: 'Of the spring' }),

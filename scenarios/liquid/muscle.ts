@@ -16,7 +16,22 @@ const [LONG, WIDE] = [6, 4];
 
 export default scenario({
   name: 'muscle',
+  title: 'A muscle contracts in segments',
   about: 'A bar of incompressible tissue, held at one end. Its five segments contract one after another.',
+  description:
+    'Fibres run along a bar of incompressible tissue. Each of five segments is activated in turn: it shortens and ' +
+    'thickens, and then springs back.',
+  source: 'Palyanov, Khayrulin and Larson 2016, doi:10.1016/j.advengsoft.2016.03.002',
+  presets: {
+    'Weak fibres': { maxForce: 2e-10 },
+    'Length-tension curve': {
+      lengthTension: [
+        [0.6, 0],
+        [1, 1],
+        [1.6, 0],
+      ],
+    },
+  },
   params: {
     spacing: param.number({ default: 4e-6, above: 0, unit: 'm', about: 'Between particles' }),
     stiffness: param.number({ default: 3e-4, above: 0, unit: 'N/m', about: 'Of each spring' }),
@@ -30,7 +45,7 @@ export default scenario({
     duration: param.number({ default: 0.02, min: 0, unit: 's', about: 'How long to run' }),
   },
   units: { length: 'm', time: 's', mass: 'kg', force: 'N' },
-  view: { linkColour: 'activation', hide: ['Position'] },
+  view: { linkColour: 'activation', hide: ['Position'], ranges: { activation: [0, 1] }, maps: { activation: 'reds' } },
 
   setup(sim, { spacing, stiffness, maxForce, viscosity, twitch, lengthTension }) {
     const activation = (segment: number, time: number): number =>

@@ -23,7 +23,15 @@ const Journey = component('Journey', { travelled: { unit: 'length', about: 'Alon
 
 export default scenario({
   name: 'perfusion',
+  title: 'Cells are carried along a channel',
   about: 'Liquid flows along a channel and carries cells, faster in the middle. Cells and liquid push on each other.',
+  description:
+    'A pressure gradient drives liquid between two walls. Cells near the middle travel fastest, and blunt the ' +
+    'parabolic profile of the flow around them.',
+  source:
+    'Plane Poiseuille flow, with the liquid of Palyanov, Khayrulin and Larson 2016, doi:10.1016/j.advengsoft.2016.03.002',
+  presets: { 'No coupling (control)': { coupling: false }, Crowded: { cells: 24 } },
+  advanced: ['across'],
   params: {
     height: param.number({
       default: 8e-5,
@@ -45,7 +53,7 @@ export default scenario({
   },
   units: { length: 'm', time: 's', mass: 'kg', force: 'N' },
   space: ({ height }) => ({ dimensions: 2, x: { periodic: [0, 3 * height] } }),
-  view: { colour: 'vx' },
+  view: { colour: 'speed', colourOnly: ['Liquid'], maps: { speed: 'blues' }, arrows: 'v' },
 
   setup(sim, { height, across, cells: count, cellRadius: radius, speed, viscosity, coupling }) {
     const spacing = height / across;

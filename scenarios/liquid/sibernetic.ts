@@ -51,7 +51,14 @@ function fallingBag(sim: Simulation, constants: ReturnType<typeof siberneticCons
 
 export default scenario({
   name: 'sibernetic',
+  title: "Sibernetic's scenes",
   about: 'Runs a configuration file of Sibernetic, with membranes that do not leak.',
+  description:
+    'Sibernetic is the simulator of the OpenWorm project. Drop one of its configuration files on the page to run ' +
+    'it. Without a file, a bag of liquid falls in a box.',
+  source: 'Palyanov, Khayrulin and Larson 2016, doi:10.1016/j.advengsoft.2016.03.002',
+  presets: { 'Leaking bag (control)': { membranes: false }, "The paper's constants": { constants: 'paper' } },
+  advanced: ['changes', 'logStep'],
   params: {
     file: param.file({
       read: readSibernetic,
@@ -74,7 +81,7 @@ export default scenario({
     integrator: param.choice(['leapfrog', 'semi-implicit-euler'], { default: 'leapfrog', about: 'How to step a file' }),
   },
   units: { length: 'm', time: 's', mass: 'kg', force: 'N' },
-  view: { colour: 'matter', labels: { matter: MATTERS }, hide: ['WallParticle'] },
+  view: { labels: { matter: MATTERS }, hide: ['WallParticle', 'ElasticParticle'] },
 
   setup(sim, { file, activity, logStep, wave, gravity, integrator, ...params }) {
     if (activity && wave) throw new InputError('Give either activity or wave, not both.');

@@ -18,7 +18,17 @@ const [BODY, POOL_X, POOL_Y] = [30, 25, 12.5];
 
 export default scenario({
   name: 'swimmer',
+  title: 'A worm-like swimmer',
   about: 'A strip of tissue swims by a wave of contraction along its two sides, against the direction of the wave.',
+  description:
+    'Muscles along the two sides of an elastic strip contract in a travelling wave. The strip pushes on the ' +
+    'liquid, whose flow the arrows show, and moves against the direction of the wave.',
+  source: 'Palyanov, Khayrulin and Larson 2016, doi:10.1016/j.advengsoft.2016.03.002',
+  presets: {
+    'Wave reversed': { frequency: -4 },
+    'Paralysed (control)': { activation: 0 },
+    'Thick liquid': { viscosity: 5e-3 },
+  },
   params: {
     length: param.number({ default: 1.2e-3, above: 0, unit: 'm', about: 'Of the body' }),
     frequency: param.number({
@@ -39,7 +49,13 @@ export default scenario({
     x: { periodic: [(-POOL_X * length) / BODY, (POOL_X * length) / BODY] },
     y: { periodic: [(-POOL_Y * length) / BODY, (POOL_Y * length) / BODY] },
   }),
-  view: { colour: 'matter', linkColour: 'activation', labels: { matter: MATTERS } },
+  view: {
+    linkColour: 'activation',
+    arrows: 'v',
+    labels: { matter: MATTERS },
+    ranges: { activation: [0, 1] },
+    maps: { activation: 'reds' },
+  },
 
   setup(sim, { length, frequency, waves, activation, stiffness, maxForce, viscosity }) {
     const spacing = length / BODY;

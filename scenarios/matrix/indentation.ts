@@ -5,7 +5,14 @@ const DEPTHS = Array.from({ length: 35 }, (_, k) => (k + 2) / 40);
 
 export default scenario({
   name: 'indentation',
+  title: 'A disc indents a soft block',
   about: 'A rigid disc is pressed into a viscoelastic block, 1 m square (Heck et al. 2017, 3.3).',
+  description:
+    'A steady force presses a rigid disc into a viscoelastic solid, which creeps to rest. The stress peaks below ' +
+    "the surface, as in Hertz's theory of contact.",
+  source: 'Heck et al. 2017, doi:10.1016/j.cma.2017.04.031',
+  presets: { 'Half the force': { force: 0.1 }, 'Small indenter': { radius: 0.2 } },
+  isCheck: true,
   params: {
     ...matrixSolidParams({ youngModulus: 2.5, poisson: 0.45, viscosity: 100, spacing: 0.025 }),
     radius: param.number({ default: 0.4, above: 0, unit: 'm', about: 'Of the indenter' }),

@@ -22,7 +22,17 @@ const [RADIUS, SPACING, CAVITY] = [10, 5, 35];
 
 export default scenario({
   name: 'invasion',
+  title: 'Cells digest their way into a matrix',
   about: 'Dividing cells secrete a protease that degrades the matrix around them, and invade along the tracks.',
+  description:
+    'Four cells start in a cavity of an elastic matrix. They divide, push themselves along, and secrete a ' +
+    'protease that turns the matrix around them to liquid. The lines are the paths that they took.',
+  source: 'The matrix is that of Heck et al. 2017, doi:10.1016/j.cma.2017.04.031',
+  presets: {
+    'No protease (control)': { secretion: 0 },
+    'Stiff matrix': { youngModulus: 400 },
+    Wandering: { persistence: 2 },
+  },
   params: {
     secretion: param.number({ default: 1, min: 0, about: 'Of protease, relative to the standard; 0 is the control' }),
     force: param.number({ default: 200, min: 0, unit: 'pN/µm', about: 'With which each cell pushes itself along' }),
@@ -35,7 +45,15 @@ export default scenario({
   },
   space: { dimensions: 2 },
   units: { length: 'µm', time: 'h', force: 'pN' },
-  view: { colour: 'intact', ranges: { intact: [0, 1] }, raster: '' },
+  view: { colour: 'intact', ranges: { intact: [0, 1] }, maps: { intact: 'sand' }, raster: '', tracks: true },
+  live: {
+    secretion(sim, secretion) {
+      for (const cell of sim.query(Cell)) sim.set(cell, { proteaseSecretion: 2000 * secretion });
+    },
+    force(sim, migrationForce) {
+      for (const cell of sim.query(Cell)) sim.set(cell, { migrationForce });
+    },
+  },
 
   setup(sim, { secretion, force, persistence, cycleTime, youngModulus, width, tolerance }) {
     const box = { x: [-width / 2, width / 2], y: [-width / 2, width / 2] } as const;

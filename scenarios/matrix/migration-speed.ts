@@ -5,7 +5,13 @@ const { force, spacing, youngModulus, viscosity, width, height, duration, timedF
 
 export default study({
   name: 'migration-speed',
+  title: 'Speed against degradation rate',
   about: 'The speed of a migrating cell against the rate at which it degrades the matrix (Heck et al. 2017, 3.4).',
+  description:
+    'The migrating cell is run at several rates of degradation. Its speed rises with the rate, until the drag of ' +
+    'the liquefied matrix limits it.',
+  source: 'Heck et al. 2017, doi:10.1016/j.cma.2017.04.031',
+  presets: { 'Three rates': { rates: [0.02, 2, 200] }, 'Soft matrix': { youngModulus: 500 } },
   base: migration,
   params: {
     rates: param.data<number[]>({

@@ -22,7 +22,17 @@ const [MICROMETRE, MINUTE] = [1e-6, 60];
 
 export default scenario({
   name: 'migration',
+  title: 'A cell tunnels through a matrix',
   about: 'A rigid cell pushes through a matrix that it degrades, and leaves a trail (Heck et al. 2017, 3.4).',
+  description:
+    'A rigid cell pushes itself along and degrades the matrix that it touches, which leaves a tunnel of liquid ' +
+    'behind it. The defaults are those of Heck et al., and take minutes.',
+  source: 'Heck et al. 2017, doi:10.1016/j.cma.2017.04.031',
+  presets: {
+    'Small and quick': { width: 440e-6, height: 200e-6, force: 0.04, degradationRate: 40, duration: 40 },
+    'No degradation (control)': { width: 440e-6, height: 200e-6, force: 0.04, degradationRate: 0, duration: 40 },
+  },
+  opening: 'Small and quick',
   params: {
     ...matrixSolidParams({ youngModulus: 2500, poisson: 0.45, viscosity: 100, spacing: 10e-6 }),
     degradationRate: param.number({ default: 10, min: 0, unit: '1/s', about: "At the cell's surface" }),
@@ -30,7 +40,7 @@ export default scenario({
       default: 0.01,
       min: 0,
       unit: 'N/m',
-      about: "Per unit thickness; fitted to the paper's speed",
+      about: 'Per unit thickness; fitted to the speed in Heck et al.',
     }),
     radius: param.number({ default: 40e-6, above: 0, unit: 'm', about: 'Of the cell' }),
     biasRate: param.number({ default: 0.1, min: 0, unit: '1/s', about: 'How fast the heading returns to +x' }),
@@ -45,7 +55,8 @@ export default scenario({
   },
   space: { dimensions: 2 },
   units: MATRIX_UNITS,
-  view: { colour: 'intact', ranges: { intact: [0, 1] } },
+  view: { colour: 'intact', ranges: { intact: [0, 1] }, maps: { intact: 'sand' }, tracks: true },
+  live: { force: (sim, migrationForce) => sim.set(sim.query(Migrating)[0], { migrationForce }) },
 
   setup(sim, params) {
     const { radius, width, height, biasRate, rotationalDiffusion, timedFrom } = params;

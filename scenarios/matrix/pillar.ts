@@ -6,7 +6,15 @@ const [CHANNEL, PILLAR] = [0.005, 0.002];
 
 export default scenario({
   name: 'pillar',
+  title: 'Stokes flow past pillars',
   about: 'Stokes flow along a channel, through a periodic row of square pillars (Heck et al. 2017, 3.2).',
+  description:
+    'A body force drives a viscous fluid through a periodic row of squares. It tests the boundary between the ' +
+    'fluid and a rigid body.',
+  source: 'Heck et al. 2017, doi:10.1016/j.cma.2017.04.031',
+  presets: { 'Pillar of particles': { pillar: 'particles' }, Coarse: { resolution: 5 } },
+  isCheck: true,
+  advanced: ['resolution'],
   params: {
     pillar: param.choice(['outline', 'particles'], {
       default: 'outline',
@@ -21,7 +29,7 @@ export default scenario({
   },
   space: { dimensions: 2, x: { periodic: [-CHANNEL, CHANNEL] } },
   units: MATRIX_UNITS,
-  view: { colour: 'vx' },
+  view: { colour: 'speed', maps: { speed: 'blues' }, arrows: 'v' },
 
   setup(sim, params) {
     const spacing = 0.001 / params.resolution;

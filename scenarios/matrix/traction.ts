@@ -10,7 +10,16 @@ import {
 
 export default scenario({
   name: 'traction',
+  title: 'Adhesions pull on a gel',
   about: 'Three adhesions pull on a viscoelastic square, 2 m wide and clamped at its sides (Heck et al. 2017, 3.1).',
+  description:
+    "Three patches pull on a viscoelastic sheet, as a cell's adhesions do in traction microscopy. The sheet " +
+    'creeps to its elastic shape. Colours give the stress, and arrows the displacement.',
+  source: 'Heck et al. 2017, doi:10.1016/j.cma.2017.04.031',
+  presets: {
+    'Uneven particles': { layout: 'voronoi' },
+    'One adhesion': { patches: [{ centre: [0, 0], radius: 0.2, force: [1, 0] }] },
+  },
   params: {
     ...matrixSolidParams({ youngModulus: 2.5, poisson: 0.45, viscosity: 100, spacing: 0.025 }),
     patches: param.data<LoadPatch[]>({
@@ -27,7 +36,7 @@ export default scenario({
   },
   space: { dimensions: 2 },
   units: MATRIX_UNITS,
-  view: { colour: 'vonMises' },
+  view: { colour: 'vonMises', maps: { vonMises: 'blues' }, arrows: 'u' },
 
   setup(sim, params) {
     // A row of particles must lie on each wall.

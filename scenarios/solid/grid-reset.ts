@@ -9,7 +9,14 @@ type Row = { cellWidth: number; reset: boolean; strains: number[]; forcesNanonew
 
 export default study({
   name: 'grid-reset',
+  title: 'Resetting the grid',
   about: 'Stretches one slice with the grid reset at each load step, and not, on several grids.',
+  description:
+    'When the grid is reset at each load step, material points cross from cell to cell. That softens the specimen ' +
+    'and scatters its stress.',
+  source: 'Guilkey, Hoying and Weiss 2006, Journal of Biomechanics',
+  presets: { 'Few steps': { steps: 4 }, 'Two grids': { cellWidths: [8, 4] } },
+  isCheck: true,
   base: tension,
   params: {
     ...sliceParams(128, ['pointsPerCell']),

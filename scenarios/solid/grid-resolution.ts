@@ -7,7 +7,14 @@ import tension from './tension.ts';
 
 export default study({
   name: 'grid-resolution',
+  title: 'How fine must the grid be?',
   about: 'Stretches one slice on coarse and fine grids, with and without stiff vessels.',
+  description:
+    'One slice is stretched on three grids, with and without stiff vessels. The force settles on a coarser grid ' +
+    'than the peak stress does.',
+  source: 'Guilkey, Hoying and Weiss 2006, Journal of Biomechanics',
+  presets: { 'Small slice': { size: [128, 128] }, 'Two grids': { cellWidths: [8, 4] } },
+  isCheck: true,
   base: tension,
   params: {
     ...sliceParams(512, ['pointsPerCell']),

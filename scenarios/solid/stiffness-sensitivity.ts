@@ -7,7 +7,14 @@ import tension from './tension.ts';
 
 export default study({
   name: 'stiffness-sensitivity',
+  title: 'What sets the force on a specimen?',
   about: "Tabulates the force on one slice against the vessels' stiffness and against Poisson's ratio.",
+  description:
+    "One slice is stretched with vessels of several stiffnesses, and with several Poisson's ratios, to show which " +
+    'of the two must be measured well.',
+  source: 'Guilkey, Hoying and Weiss 2006, Journal of Biomechanics',
+  presets: { 'Small slice': { size: [128, 128] }, 'Very stiff vessels': { ratios: [1, 5, 20] } },
+  isCheck: true,
   base: tension,
   params: {
     ...sliceParams(512, []),

@@ -21,7 +21,22 @@ const forces = (sim: Simulation): number[] => loadCurve(sim).force.map((force) =
 
 export default scenario({
   name: 'tension',
+  title: 'A gel with vessels is stretched',
   about: 'Stretches or compresses a specimen from a microscope stack, and maps the stress in it.',
+  description:
+    'Each voxel of a microscope stack becomes a material point of gel or of stiffer vessel. The specimen is ' +
+    'gripped at its top and bottom and pulled, and is drawn deformed, with the vessels outlined. Drop a TIFF ' +
+    'stack on the page to test your own.',
+  source: 'Guilkey, Hoying and Weiss 2006, Journal of Biomechanics',
+  presets: { Compression: { strain: -0.1 }, 'No stiff vessels (control)': { ratio: 1 } },
+  advanced: ['steps', 'reset', 'switchAfter', 'preconditioner', 'pointsPerCell'],
+  resultUnits: {
+    matrixVonMises: 'Pa',
+    vesselVonMises: 'Pa',
+    maxVonMises: 'Pa',
+    meanVonMises: 'Pa',
+    energyFemtojoule: 'fJ',
+  },
   params: {
     ...specimenParams,
     strain: param.number({ default: 0.1, above: -1, about: 'Nominal strain along y; negative for compression' }),
@@ -50,7 +65,14 @@ export default scenario({
   },
   units: { length: 'um', force: 'pN', time: 'load' },
   space: (params) => ({ dimensions: specimenDimensions(params) }),
-  view: { raster: 'vonMises', mode: 'slice', hide: ['GridNode'], maps: { image: 'grey', vonMises: 'magma' } },
+  view: {
+    raster: 'vonMises',
+    mode: 'slice',
+    hide: ['GridNode'],
+    maps: { image: 'grey', vonMises: 'magma' },
+    deform: 'u',
+    contours: { phase: 0.5 },
+  },
   duration: () => 1,
   // The solver runs on the CPU, however many nodes there are.
   size: () => 0,

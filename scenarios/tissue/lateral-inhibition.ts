@@ -13,7 +13,13 @@ const census = reduction(
 
 export default scenario({
   name: 'lateral-inhibition',
+  title: 'Delta-Notch makes a fine pattern',
   about: 'Delta-Notch signalling between touching cells turns an even sheet into a pattern of lone senders.',
+  description:
+    'Delta on a cell activates Notch in those that it touches, and Notch represses their Delta. Small differences ' +
+    'grow, until each sender is ringed by receivers.',
+  source: 'Collier, Monk, Maini and Lewis 1996, Journal of Theoretical Biology',
+  presets: { 'Shallow response (no pattern)': { hill: 1 }, 'Fast Delta': { deltaRate: 10 } },
   params: {
     duration: param.number({ default: 120, min: 0, unit: 'Notch lifetimes', about: 'How long to run' }),
     rings: param.number({ default: 20, min: 1, max: 800, integer: true, about: 'Of cells around the central one' }),

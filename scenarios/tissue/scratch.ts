@@ -12,6 +12,7 @@ import {
   reduction,
   scenario,
   trigger,
+  type WaitingTime,
   waiting,
 } from 'cytoforge';
 
@@ -24,7 +25,18 @@ const areaWithin = reduction(
 
 export default scenario({
   name: 'scratch',
+  title: 'A scratch wound closes',
   about: 'A sheet of cells grows to confluence, a strip is scraped from it, and the wound closes.',
+  description:
+    'Cells divide until crowding holds them in G1. At confluence a strip is scraped away. The cells at its edges ' +
+    'are freed from the pressure, and fill it by moving and dividing.',
+  source: 'The scratch assay, as described by Liang, Park and Guan 2007, Nature Protocols; the values are illustrative',
+  presets: {
+    'Mitomycin (no division)': { mitomycin: true },
+    'No movement': { speed: 0 },
+    'Wide wound': { wound: 0.6 },
+  },
+  resultUnits: { cutTime: 'time', halfClosure: 'time', closure: 'time' },
   params: {
     duration: param.number({ default: 180, min: 0, unit: 'h', about: 'How long to run' }),
     side: param.number({ default: 50, min: 4, max: 1500, unit: 'diameters', about: 'Of the periodic dish' }),
@@ -43,13 +55,31 @@ export default scenario({
     x: { periodic: [-side / 2, side / 2] },
     y: { periodic: [-side / 2, side / 2] },
   }),
-  view: { colour: 'pressure' },
+  view: ({ side, wound }) => ({
+    colour: 'state',
+    // The edges of the cut.
+    walls: [-1, 1].map((sign) => ({ point: [(sign * wound * side) / 2, 0], normal: [1, 0], isMark: true })),
+  }),
+  live: {
+    cycleTime() {},
+    speed(sim, motileSpeed) {
+      for (const cell of sim.query(Motility)) sim.set(cell, { motileSpeed });
+    },
+    persistence(sim, persistence) {
+      for (const cell of sim.query(Motility)) sim.set(cell, { persistence });
+    },
+  },
 
   setup(sim, p) {
     sim.eventResolution = 0.1;
     sim.use(cells({ integrator: 'euler', pressure: true }));
     sim.use(growth());
-    sim.use(phasedCycle({ G1: waiting.erlang(p.cycleTime / 2, 2), 'S-G2-M': waiting.erlang(p.cycleTime / 2, 8) }));
+    // The cycle time is read at each draw, so that it can change during the run.
+    const half =
+      (stages: number): WaitingTime =>
+      (random, cell) =>
+        waiting.erlang(p.cycleTime / 2, stages)(random, cell);
+    sim.use(phasedCycle({ G1: half(2), 'S-G2-M': half(8) }));
     sim.use(contactInhibition({ threshold: p.inhibition }));
     sim.use(motility());
     const random = sim.random('seeding');

@@ -15,7 +15,17 @@ function mixing(sim: Simulation): number {
 
 export default scenario({
   name: 'sorting',
+  title: 'Two cell types sort themselves',
   about: 'Two types of restless cell unmix, because like sticks to like more than to unlike.',
+  description:
+    'Restless cells of two types start mixed. Like sticks to like more than to unlike, so they gather into ' +
+    'patches, and the share of unlike contacts falls from one half.',
+  source: 'The differential adhesion hypothesis of Steinberg 1963, Science; the values are illustrative',
+  presets: {
+    'Equal adhesion (control)': { adhesionAB: 6 },
+    'No adhesion': { adhesionAA: 0, adhesionBB: 0 },
+    'One sticky type': { adhesionBB: 1, adhesionAB: 2 },
+  },
   params: {
     duration: param.number({ default: 300, min: 0, unit: 'h', about: 'How long to run' }),
     side: param.number({ default: 36, min: 4, max: 1500, integer: true, about: 'Cells along the periodic box' }),
@@ -28,6 +38,14 @@ export default scenario({
   units: { length: 'cell diameters', time: 'h' },
   space: ({ side }) => ({ dimensions: 2, x: { periodic: [0, side] }, y: { periodic: [0, side] } }),
   view: { colour: 'type', labels: { type: ['a', 'b'] } },
+  live: {
+    speed(sim, motileSpeed) {
+      for (const cell of sim.query(Motility)) sim.set(cell, { motileSpeed });
+    },
+    persistence(sim, persistence) {
+      for (const cell of sim.query(Motility)) sim.set(cell, { persistence });
+    },
+  },
 
   setup(sim, p) {
     const restless = { components: [Motility], motileSpeed: p.speed, persistence: p.persistence };

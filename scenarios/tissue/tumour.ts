@@ -19,6 +19,7 @@ import {
   substance,
   VITALITIES,
   Vitality,
+  type WaitingTime,
   waiting,
 } from 'cytoforge';
 
@@ -29,7 +30,19 @@ function countOf(sim: Simulation, state: string): number {
 
 export default scenario({
   name: 'tumour',
+  title: 'A tumour outgrows its oxygen',
   about: 'A spheroid outgrows its oxygen: its rim goes on dividing, and its core dies.',
+  description:
+    'Oxygen diffuses in from the medium, and the cells consume it. Crowding and hypoxia hold cells in their ' +
+    'cycle, and below the hypoxic level they die. Watch a cycling rim, a quiescent layer and a necrotic core ' +
+    'form.',
+  source: 'The layers are those of Greenspan 1972, Studies in Applied Mathematics; the values are illustrative',
+  presets: {
+    'Ample oxygen': { medium: 150 },
+    'Hungry cells': { uptake: 5000 },
+    'Flat disc': { dimensions: 2, uptake: 800 },
+  },
+  advanced: ['margin', 'spacing', 'period'],
   params: {
     duration: param.number({ default: 144, min: 0, unit: 'h', about: 'How long to grow' }),
     cells: param.number({ default: 500, min: 1, max: 2e6, integer: true, about: 'Cells at the start' }),
@@ -49,7 +62,19 @@ export default scenario({
   },
   units: { length: 'cell diameters', time: 'h' },
   space: ({ dimensions }) => ({ dimensions: dimensions as 2 | 3 }),
-  view: { colour: 'vitality', labels: { vitality: VITALITIES }, raster: 'oxygen', mode: 'slice' },
+  view: ({ medium }) => ({
+    colour: 'state',
+    labels: { vitality: VITALITIES },
+    raster: 'oxygen',
+    ranges: { oxygen: [0, medium || 1] },
+    mode: 'slice',
+  }),
+  live: {
+    cycleTime() {},
+    uptake(sim, oxygenUptake) {
+      for (const cell of sim.query(Cycle)) if (sim.get(cell, 'vitality') === 0) sim.set(cell, { oxygenUptake });
+    },
+  },
 
   setup(sim, p) {
     const { dimensions } = sim.space;
@@ -71,9 +96,12 @@ export default scenario({
       fields({ substances: [oxygen], spacing: p.spacing, x: box, y: box, z: dimensions === 3 ? box : undefined }),
     );
     sim.use(growth({ every }));
-    sim.use(
-      phasedCycle({ G1: waiting.erlang(p.cycleTime / 2, 2), 'S-G2-M': waiting.erlang(p.cycleTime / 2, 16) }, { every }),
-    );
+    // The cycle time is read at each draw, so that it can change during the run.
+    const half =
+      (stages: number): WaitingTime =>
+      (random, cell) =>
+        waiting.erlang(p.cycleTime / 2, stages)(random, cell);
+    sim.use(phasedCycle({ G1: half(2), 'S-G2-M': half(16) }, { every }));
     sim.use(contactInhibition({ threshold: p.inhibition, every }));
     sim.use(cellDeath());
 

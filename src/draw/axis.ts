@@ -1,4 +1,5 @@
-import { brief } from '../core/errors.ts';
+import { ticks as roundTicks } from 'd3-array';
+import { formatNumber, isExtreme } from './format.ts';
 
 export interface Tick {
   readonly value: number;
@@ -12,42 +13,12 @@ export interface Scale {
   place(value: number): number;
 }
 
-const SUPERSCRIPTS = '⁰¹²³⁴⁵⁶⁷⁸⁹';
 const MARGIN = 0.03;
 
-function powerOfTen(exponent: number): string {
-  return `10${String(exponent).replace(/./g, (mark) => (mark === '-' ? '⁻' : SUPERSCRIPTS[Number(mark)]))}`;
-}
-
-/** A number as it would be printed in a figure. */
-export function figureNumber(value: number, digits = 4, asPower = isExtreme(value)): string {
-  if (value === 0 || !Number.isFinite(value)) return String(value);
-  if (!asPower) return String(brief(value, digits)).replace(/^-/, '−');
-  const [mantissa, exponent] = value
-    .toExponential(digits - 1)
-    .split('e')
-    .map(Number);
-  return `${mantissa === 1 ? '' : `${mantissa}×`.replace('-', '−')}${powerOfTen(exponent)}`;
-}
-
-function isExtreme(value: number): boolean {
-  return Math.abs(value) >= 1e6 || Math.abs(value) < 1e-3;
-}
-
-/** The least of 1, 2 and 5 times a power of ten that is at least `least`. */
-function roundSpacing(least: number): number {
-  const decade = 10 ** Math.floor(Math.log10(least));
-  return decade * ([1, 2, 5].find((factor) => factor * decade >= least * (1 - 1e-9)) ?? 10);
-}
-
-function linearTicks(min: number, max: number): Tick[] {
-  const spacing = roundSpacing((max - min) / 7);
-  const first = Math.ceil(min / spacing);
+function linearTicks(min: number, max: number, isWhole = false): Tick[] {
   const asPower = isExtreme(Math.max(-min, max));
-  return Array.from({ length: Math.floor(max / spacing) - first + 1 }, (_, k) => {
-    const value = (first + k) * spacing;
-    return { value, label: figureNumber(value, 13, asPower) };
-  });
+  const values = roundTicks(min, max, 5).filter((value) => !isWhole || Number.isInteger(value));
+  return values.map((value) => ({ value, label: formatNumber(value, 13, asPower) }));
 }
 
 function logTicks(min: number, max: number): Tick[] {
@@ -61,7 +32,7 @@ function logTicks(min: number, max: number): Tick[] {
     if (exponent % stride !== 0) continue;
     for (let factor = 1; factor < (stride > 1 ? 2 : 10); factor++) {
       const value = Number(`${factor}e${exponent}`);
-      const label = labelled.includes(factor) ? figureNumber(value, 1, asPower) : '';
+      const label = labelled.includes(factor) ? formatNumber(value, 1, asPower) : '';
       if (value >= min && value <= max) ticks.push({ value, label });
     }
   }
@@ -76,10 +47,12 @@ export function scaleOver(values: readonly number[], log = false): Scale {
   // A range that is only rounding noise is drawn as a constant.
   const isConstant = high - low <= 1e-10 * Math.max(Math.abs(low), Math.abs(high), log ? 1 : 1e-290);
   const margin = isConstant ? (log ? 0.5 : 0.1 * Math.abs(high) || 1) : MARGIN * (high - low);
-  low -= margin;
+  // Counts have whole ticks, and one that stays at 0 does not go below it.
+  const isWhole = values.every(Number.isInteger);
+  low -= isConstant && high === 0 && !log ? MARGIN : margin;
   high += margin;
   return {
-    ticks: log ? logTicks(10 ** Math.max(low, -307), 10 ** Math.min(high, 308)) : linearTicks(low, high),
+    ticks: log ? logTicks(10 ** Math.max(low, -307), 10 ** Math.min(high, 308)) : linearTicks(low, high, isWhole),
     place: (value) => (warp(value) - low) / (high - low),
   };
 }

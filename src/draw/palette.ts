@@ -1,73 +1,90 @@
 // Colours are 32-bit words whose bytes in memory are red, green, blue and alpha.
 
-import { lch } from 'd3-color';
-import {
-  interpolateBlues,
-  interpolateCividis,
-  interpolateMagma,
-  interpolateReds,
-  interpolateViridis,
-  interpolateYlOrBr,
-} from 'd3-scale-chromatic';
-import type { ViewHints } from '../scenario/scenario.ts';
+import { lch, rgb } from 'd3-color';
+import { interpolateCividis, interpolateMagma, interpolateRdBu, interpolateViridis } from 'd3-scale-chromatic';
+import type { ViewHints } from '../scenario/view-hints.ts';
 
 export type MapName = NonNullable<ViewHints['maps']>[string];
+export type ThemeName = 'dark' | 'light';
 
-/** From "#rrggbb" or "rgb(r, g, b)". */
 export function parseColour(text: string, alpha = 255): number {
-  const [red, green, blue] = text.startsWith('#')
-    ? [1, 3, 5].map((at) => Number.parseInt(text.slice(at, at + 2), 16))
-    : (text.match(/[\d.]+/g) ?? []).map(Number);
-  return (red | (green << 8) | (blue << 16) | (alpha << 24)) >>> 0;
+  const { r, g, b } = rgb(text).clamp();
+  return (r | (g << 8) | (b << 16) | (alpha << 24)) >>> 0;
 }
 
+/** As "#rrggbb", without the alpha. */
 export function cssColour(colour: number): string {
-  return `rgb(${colour & 255}, ${(colour >> 8) & 255}, ${(colour >> 16) & 255})`;
+  return rgb(colour & 255, (colour >> 8) & 255, (colour >> 16) & 255).formatHex();
 }
 
-export const BACKGROUND = '#0b0f17';
-/** For an entity that lacks the field. */
-export const NEUTRAL = parseColour('#8793a8');
-export const PLAIN_LINK = parseColour('#d5deee', 130);
+export const withAlpha = (colour: number, alpha: number): number => ((colour & 0xffffff) | (alpha << 24)) >>> 0;
 
-/** Neighbours in this order differ in lightness as well as in hue. */
+/** Five eighths as bright: the outline of a shape of this colour. */
+export const darker = (colour: number): number =>
+  withAlpha(((colour >> 1) & 0x7f7f7f) + ((colour >> 3) & 0x1f1f1f), 255);
+
+/** Six of Okabe and Ito's colours and four more, chosen to stay apart under each of the three dichromacies. */
 export const CATEGORIES = [
-  '#4fd1c0',
-  '#ff8a70',
-  '#7c9cff',
-  '#ffd166',
-  '#c792ea',
-  '#9bdc6e',
-  '#f278b0',
-  '#5cc3f5',
-  '#e9a45b',
-  '#3fa588',
-  '#e8e3d3',
-  '#d95a6a',
+  ...['#56b4e9', '#e69f00', '#a02c5a', '#009e73', '#f0e442'],
+  ...['#0072b2', '#d55e00', '#bbeecc', '#005511', '#bbbb88'],
 ].map((colour) => parseColour(colour));
 
-/** For a raster of labels, where 0 is usually the background. */
-export const LABEL_COLOURS = [parseColour('#222c40'), ...CATEGORIES];
+/** For what lacks the field that colours its like. */
+export const NEUTRAL = parseColour('#98a1b0');
 
 function tabulate(map: (fraction: number) => string): Uint32Array {
   return Uint32Array.from({ length: 256 }, (_, k) => parseColour(map(k / 255)));
 }
 
-/** CIE lightness rises evenly from 38 at the middle to 82 at each end, so that on a dark ground zero recedes. */
+/** Even steps of CIE lightness and chroma at one hue, away from the ground, so that low values recede. */
+const ramp = (from: number, to: number, chroma: number, hue: number): Uint32Array =>
+  tabulate((t) => String(lch(from + (to - from) * t, 1 + chroma * t, hue)));
+
+/** Lightness rises from 38 at the middle to 82 at each end, so that on a dark ground zero recedes. */
 function diverging(fraction: number): string {
   const size = Math.abs(2 * fraction - 1);
-  const [lightness, chroma] = [38 + 44 * size, 52 * Math.sin(2.5 * size)];
-  return String(lch(lightness, chroma, fraction < 0.5 ? 272 - 28 * size : 28 + 34 * size));
+  return String(lch(38 + 44 * size, 52 * Math.sin(2.5 * size), fraction < 0.5 ? 272 - 28 * size : 28 + 34 * size));
 }
 
-/** Maps that colour cells leave out their darkest end, which would vanish against the background. */
-export const MAPS: Readonly<Record<MapName, Uint32Array>> = {
-  viridis: tabulate((t) => interpolateViridis(0.1 + 0.9 * t)),
-  magma: tabulate((t) => interpolateMagma(0.04 + 0.92 * t)),
-  cividis: tabulate((t) => interpolateCividis(0.08 + 0.92 * t)),
-  'blue-red': tabulate(diverging),
-  blues: tabulate(interpolateBlues),
-  reds: tabulate(interpolateReds),
-  sand: tabulate(interpolateYlOrBr),
-  grey: tabulate((t) => `rgb(${Array(3).fill(Math.round(12 + 243 * t))})`),
-};
+function theme(isDark: boolean) {
+  const choose = <T>(dark: T, light: T): T => (isDark ? dark : light);
+  const colour = (dark: string, light: string, alpha = 255): number => parseColour(choose(dark, light), alpha);
+  const faint = choose(8, 98);
+  // The darkest end of a map would vanish against a dark ground, so it is left out.
+  const maps: Readonly<Record<MapName, Uint32Array>> = {
+    viridis: tabulate((t) => interpolateViridis(0.1 + 0.9 * t)),
+    magma: tabulate((t) => interpolateMagma(0.04 + 0.92 * t)),
+    cividis: tabulate((t) => interpolateCividis(0.08 + 0.92 * t)),
+    'blue-red': tabulate(choose(diverging, (t) => interpolateRdBu(0.95 - 0.9 * t))),
+    grey: tabulate((t) => `rgb(${Array(3).fill(Math.round(12 + 243 * t))})`),
+    blues: ramp(faint, choose(62, 42), 40, 262),
+    reds: ramp(choose(30, 88), choose(62, 38), 68, 32),
+    sand: ramp(faint, choose(36, 80), choose(15, 22), 80),
+    mist: ramp(faint, choose(36, 76), 12, 285),
+  };
+  return {
+    maps,
+    ground: colour('#0b0f17', '#ffffff'),
+    ink: colour('#e6ebf5', '#1c2733'),
+    link: colour('#d5deee', '#3b4756', 110),
+    liquid: colour('#27455f', '#d3e7f5'),
+    matrix: maps.sand[255],
+    wall: colour('#5b667a', '#6b7482'),
+    tissue: colour('#c98b8f', '#eab3b0'),
+    membrane: colour('#f0a59b', '#b5443c'),
+    /** A cell or a ball among things that are coloured by a field which it lacks. */
+    cell: colour('#ee7d4d', '#ee7d4d'),
+    ball: colour('#8494ad', '#a9b6c9'),
+  };
+}
+
+export type Theme = ReturnType<typeof theme>;
+
+const themes: Partial<Record<ThemeName, Theme>> = {};
+
+/** Its tables are made on first use, so that a run which draws nothing does not pay for them. */
+export function themeOf({ theme: name }: { theme?: ThemeName }): Theme {
+  const key = name === 'light' ? name : 'dark';
+  themes[key] ??= theme(key === 'dark');
+  return themes[key];
+}

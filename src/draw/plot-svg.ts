@@ -19,13 +19,15 @@ export const FONT = 'system-ui, -apple-system, Segoe UI, Helvetica, Arial, sans-
 
 const [WIDTH, PLOT_HEIGHT, RIGHT, ROW] = [560, 260, 22, 19];
 /** SVG cannot measure text, so its width is estimated: pixels for a character of 12 px. */
-const CHARACTER = 6.8;
+export const CHARACTER = 6.8;
 const [INK, MUTED, GRID, MINOR_GRID] = ['#1c2733', '#566573', '#e1e6eb', '#f2f4f7'];
 
 type Pixel = readonly [x: number, y: number];
 
 const round = (pixels: number): number => Math.round(pixels * 10) / 10;
 const fits = (value: number, log = false): boolean => Number.isFinite(value) && (!log || value > 0);
+const colourOf = ({ colour }: Pick<Curve, 'colour'>, index: number): string =>
+  colour ?? PALETTE[index % PALETTE.length];
 const polyline = (pixels: readonly Pixel[]): string => `M${pixels.join('L')}`;
 
 export function text(content: string, x: number, y: number, more: Record<string, string | number> = {}): string {
@@ -79,11 +81,11 @@ function band({ x, low, high, style }: Curve, plot: Plot, at: (x: number, y: num
 function legend(curves: readonly Curve[], left: number, top: number): { markup: string; height: number } {
   if (curves.length < 2) return { markup: '', height: 0 };
   let [x, y, markup] = [left, top + ROW / 2, ''];
-  for (const [index, { name, style }] of curves.entries()) {
+  for (const [index, { name, style, colour }] of curves.entries()) {
     const width = 40 + name.length * CHARACTER;
     if (x > left && x + width > WIDTH) [x, y] = [left, y + ROW];
     const sample = (style === 'points' ? [10] : [0, 20]).map((offset): Pixel => [round(x + offset), y]);
-    markup += stroke(sample, style, PALETTE[index % PALETTE.length]) + text(name, x + 26, y + 4, { fill: INK });
+    markup += stroke(sample, style, colourOf({ colour }, index)) + text(name, x + 26, y + 4, { fill: INK });
     x += width;
   }
   return { markup, height: y + ROW / 2 - top };
@@ -110,7 +112,7 @@ function axes(across: Scale, up: Scale, left: number, top: number, at: (x: numbe
 }
 
 /** Draws a chart as a whole SVG document, which can also stand inside HTML. A value that an axis cannot show is a gap. */
-export function plotToSvg(plot: Plot): string {
+export function plotToSvg(plot: Plot, shownWidth = WIDTH): string {
   const { title, xLabel, yLabel, logX, logY, curves } = plot;
   for (const { name, x, y, low = x, high = x } of curves) {
     if ([y, low, high].some(({ length }) => length !== x.length))
@@ -132,12 +134,12 @@ export function plotToSvg(plot: Plot): string {
     // A band may reach below zero, which on a log axis is the floor.
     round(bottom - (fits(y, logY) ? up.place(y) : 0) * PLOT_HEIGHT),
   ];
-  const lines = curves.flatMap(({ x, y, style }, index) =>
+  const lines = curves.flatMap(({ x, y, style, colour }, index) =>
     stretches(x.length, (k) => fits(x[k], logX) && fits(y[k], logY)).map((indices) =>
       stroke(
         indices.map((k) => at(x[k], y[k])),
         style,
-        PALETTE[index % PALETTE.length],
+        colourOf({ colour }, index),
       ),
     ),
   );
@@ -148,13 +150,13 @@ export function plotToSvg(plot: Plot): string {
     element('rect', { width: WIDTH, height, fill: '#fff' }),
     ...heading.map((line, row) => text(line, 12, 22 + ROW * row, { fill: INK, 'font-size': 14, 'font-weight': 600 })),
     axes(across, up, left, top, at),
-    ...curves.map((curve, index) => band(curve, plot, at, PALETTE[index % PALETTE.length])),
+    ...curves.map((curve, index) => band(curve, plot, at, colourOf(curve, index))),
     ...lines,
     text(xLabel, (left + WIDTH - RIGHT) / 2, bottom + 38, centred),
     text(yLabel, -(top + bottom) / 2, 20, { ...centred, transform: 'rotate(-90)' }),
     key.markup,
   ];
-  const size = { viewBox: `0 0 ${WIDTH} ${height}`, width: WIDTH, height };
+  const size = { viewBox: `0 0 ${WIDTH} ${height}`, width: shownWidth, height: round((height * shownWidth) / WIDTH) };
   const style = { 'font-family': FONT, 'font-size': 12, fill: MUTED, 'stroke-linejoin': 'round' };
   const root = { xmlns: 'http://www.w3.org/2000/svg', role: 'img', 'aria-label': title, ...size, ...style };
   return element('svg', root, `\n${parts.join('\n')}\n`);

@@ -8,6 +8,8 @@ export interface Curve {
   readonly high?: readonly number[];
   /** By default `line`. */
   readonly style?: 'line' | 'dashed' | 'points';
+  /** As in CSS. By default the next of a palette that suits colour-blind readers. */
+  readonly colour?: string;
 }
 
 /** A chart, as plain data. */

@@ -1,7 +1,7 @@
 // Self-contained HTML pages. Every function takes text and escapes it, except where an argument is called markup.
 
 import type { Json } from '../core/event-queue.ts';
-import { figureNumber } from '../draw/axis.ts';
+import { formatNumber } from '../draw/format.ts';
 import { escapeMarkup } from '../draw/markup.ts';
 import type { Plot } from '../draw/plot.ts';
 import { FONT, plotToSvg } from '../draw/plot-svg.ts';
@@ -23,8 +23,8 @@ h1,p,dt,dd,td{overflow-wrap:break-word}
 h2{margin:36px 0 12px;font-size:18px}
 figure,.table,.tiles>div,pre{margin:0;background:#fff;border:1px solid #dde3e9;border-radius:10px}
 figure{padding:8px}
-figure.picture{padding:0;overflow:hidden}
-figure svg,figure img{display:block;width:100%;height:auto}
+figure.picture{padding:0;overflow:hidden;margin-bottom:14px}
+figure>svg,figure img{display:block;width:100%;height:auto}
 .plots,.tiles{display:grid;gap:14px;align-items:start}
 .plots{grid-template-columns:repeat(auto-fill,minmax(min(100%,440px),1fr))}
 .tiles{margin:0;grid-template-columns:repeat(auto-fill,minmax(210px,1fr));align-items:stretch}
@@ -43,7 +43,7 @@ pre{padding:14px 16px;font:13px/1.6 ui-monospace,Menlo,Consolas,monospace;white-
 @media print{body,header{background:none;color:#000}.table{max-height:none}figure{break-inside:avoid}}`;
 
 function showCell(value: Json | undefined): string {
-  if (typeof value === 'number') return Number.isSafeInteger(value) ? String(value) : figureNumber(value, 5);
+  if (typeof value === 'number') return Number.isSafeInteger(value) ? String(value) : formatNumber(value, 5);
   if (Array.isArray(value) && value.length > MAX_LISTED) return `${value.length} values`;
   const shown =
     value === undefined ? '' : value === null ? '–' : typeof value === 'string' ? value : JSON.stringify(value);

@@ -9,10 +9,10 @@ import { checkParam, type Param } from '../core/params.ts';
 import { AXES, confine, nearestImage } from '../core/space.ts';
 
 /** All within `radius` of a line through these points. One point gives a disc or a ball. */
-interface Stroke {
+type Stroke = {
   path: number[][];
   radius: number;
-}
+};
 
 export type Intervention = { time: number } & (
   | { do: 'set'; name: string; value: Json }

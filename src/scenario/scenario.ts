@@ -62,6 +62,8 @@ export interface Introduction {
   source?: string;
   /** Sets of parameters that are worth trying, by name, as in { 'No adhesion': { adhesion: 0 } }. */
   presets?: Readonly<Record<string, GivenParams>>;
+  /** The preset on which the studio opens, where the defaults are slow to show the subject. */
+  opening?: string;
   /** The parameters that concern the numerics. The studio folds them away, with usual ones such as `dt`. */
   advanced?: readonly string[];
   /** True if it tests the numerics rather than models something. The gallery lists these last. */
@@ -76,6 +78,7 @@ export const INTRODUCTION = [
   'description',
   'source',
   'presets',
+  'opening',
   'advanced',
   'isCheck',
   'resultUnits',
@@ -166,6 +169,8 @@ export function scenario<S extends ParamSpecs>(definition: ScenarioDefinition<S>
     if (spec.default === undefined) throw new InputError(`Parameter ${key} needs a default, or null for none.`);
   }
   for (const preset of [{}, ...Object.values(definition.presets ?? {})]) resolveParams(specs, preset);
+  if (definition.opening !== undefined)
+    checkChoice('preset', definition.opening, Object.keys(definition.presets ?? {}));
   for (const key of [...Object.keys(definition.live ?? {}), ...(definition.advanced ?? [])])
     checkChoice('parameter', key, Object.keys(specs));
   for (const [key, change] of Object.entries(definition.live ?? {})) {

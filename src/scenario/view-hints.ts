@@ -1,15 +1,15 @@
 import type { Simulation } from '../core/api.ts';
 import { describeUnknown } from '../core/errors.ts';
 
-export const MAP_NAMES = ['viridis', 'magma', 'cividis', 'blue-red', 'grey', 'blues', 'reds', 'sand'] as const;
+export const MAP_NAMES = ['viridis', 'magma', 'cividis', 'blue-red', 'grey', 'blues', 'reds', 'sand', 'mist'] as const;
 const MODES = ['slice', 'projection', 'cutaway'] as const;
 
 /** How the entities that have a component are drawn. */
 export type Depiction =
   /** Cells meet along edges. Tissue, liquid and matrix are continua. A wall is solid. A ball stays round. */
   | { readonly as: 'cell' | 'tissue' | 'liquid' | 'matrix' | 'wall' | 'ball' | 'nothing' }
-  /** A capsule of the entity's radius. `axis` names the fields of its unit vector, and `length` that between its foci. */
-  | { readonly as: 'rod'; readonly axis: readonly string[]; readonly length: string }
+  /** A capsule. `axis` names the fields of its unit vector, and `length` that between the centres of its caps. */
+  | { readonly as: 'rod'; readonly axis: readonly string[]; readonly length: string; readonly radius?: string }
   /**
    * A link that is an edge or a triangle of a boundary. `corners` names its ends. Each of `of` names an entity field, of the
    * link or of its first corner, that gives a cell which it bounds. That cell is then drawn as its polygon or mesh.
@@ -29,6 +29,8 @@ export interface ViewHints {
   /** For a field or raster: the ends of its colour bar, which otherwise follow its values, and its colour map. */
   ranges?: Readonly<Record<string, readonly [min: number, max: number]>>;
   maps?: Readonly<Record<string, (typeof MAP_NAMES)[number]>>;
+  /** For a field of labels: their colours, as in CSS. */
+  palettes?: Readonly<Record<string, readonly string[]>>;
   /** The names of components whose entities start hidden, such as boundary particles that would cover the rest. */
   hide?: readonly string[];
   /** By component, for those of your own, or to draw a built-in one in another way. */
@@ -43,14 +45,14 @@ export interface ViewHints {
   contours?: Readonly<Record<string, number>>;
   /** Two opposite corners of what the camera frames, which is otherwise everything. */
   region?: readonly [min: readonly number[], max: readonly number[]];
-  /** Planes to draw, beside the walls of the space: a point on each, and its normal. */
-  walls?: readonly { point: readonly number[]; normal: readonly number[] }[];
+  /** Planes to draw, beside the walls of the space: a point on each, and its normal. A mark is a thin line. */
+  walls?: readonly { point: readonly number[]; normal: readonly number[]; isMark?: boolean }[];
   /** For 3D. A cutaway leaves out the nearest eighth. */
   mode?: (typeof MODES)[number];
 }
 
-const KEYS = [
-  ...['colour', 'linkColour', 'raster', 'colourOnly', 'labels', 'ranges', 'maps', 'hide', 'draw'],
+export const VIEW_KEYS = [
+  ...['colour', 'linkColour', 'raster', 'colourOnly', 'labels', 'ranges', 'maps', 'palettes', 'hide', 'draw'],
   ...['arrows', 'deform', 'tracks', 'contours', 'region', 'walls', 'mode'],
 ];
 
@@ -81,7 +83,7 @@ export function checkHints(sim: Simulation, view: ViewHints): void {
     for (const name of names)
       if (name && !known.includes(name)) sim.warn(`The view hint is ignored. ${describeUnknown(what, name, known)}`);
   };
-  check('part of view', Object.keys(view), KEYS);
+  check('part of view', Object.keys(view), VIEW_KEYS);
   check('field to colour by', [view.colour, view.linkColour], colours);
   check('raster', [view.raster, ...Object.keys(view.contours ?? {})], rasters);
   check('component to hide', view.hide ?? [], components);
@@ -90,6 +92,6 @@ export function checkHints(sim: Simulation, view: ViewHints): void {
   check('vector', [view.arrows, view.deform], stems);
   check('mode', [view.mode], MODES);
   check('colour map', Object.values(view.maps ?? {}), MAP_NAMES);
-  for (const part of ['labels', 'ranges', 'maps'] as const)
+  for (const part of ['labels', 'ranges', 'maps', 'palettes'] as const)
     check(`field or raster in ${part}`, Object.keys(view[part] ?? {}), [...colours, ...rasters]);
 }

@@ -1,7 +1,6 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { inflateSync } from 'node:zlib';
 import { component, Position, Sphere, scenario } from 'cytoforge';
 import { openRecording, plotToSvg } from 'cytoforge/io';
 import { runScenario } from 'cytoforge/node';
@@ -150,13 +149,12 @@ test('text stays text in tables and in the report, which needs no other file', a
 test("the report's picture shows a lone cell as a disc", async () => {
   const out = temporaryFolder();
   await runScenario('monolayer', { ...SEEDED, params: { duration: 0 }, out });
-  const png = Buffer.from(/base64,([^"]+)/.exec(textIn(out, 'report.html'))[1], 'base64');
-  const [width, height] = [png.readUInt32BE(16), png.readUInt32BE(20)];
-  const rows = inflateSync(png.subarray(41, 41 + png.readUInt32BE(33)));
-  let painted = 0;
-  for (let y = 0; y < height; y++)
-    for (let x = 0; x < width; x++) if (rows[y * (3 * width + 1) + 1 + 3 * x] !== rows[1]) painted++;
-  expect(painted / (height - 16) ** 2).toBeCloseTo(Math.PI / 4, 2);
+  const report = textIn(out, 'report.html');
+  const corners = /<path d="M([\d. ]+)z" fill="#56b4e9"/.exec(report)[1].split(' ').map(Number);
+  const [xs, ys] = [0, 1].map((axis) => corners.filter((_, k) => k % 2 === axis));
+  const area = xs.reduce((sum, x, k) => sum + (x * (ys.at(k - 1) - ys[(k + 1) % ys.length])) / 2, 0);
+  const [, bar] = /h([\d.]+)v3.0H0.0z[^>]+><text[^>]+>1 cell diameter</.exec(report);
+  expect(Math.abs(area) / bar ** 2).toBeCloseTo(Math.PI / 4, 2);
 });
 
 test('writing changes no result, and lineage.csv has every cell, even those that no frame saw', async () => {

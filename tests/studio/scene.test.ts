@@ -3,17 +3,17 @@ import { captureFrame } from 'cytoforge/io';
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { readLink, writeLink } from '../../apps/studio/page/link.ts';
-import { composeScene } from '../../apps/studio/scene/compose.ts';
-import { inspect } from '../../apps/studio/scene/inspect.ts';
-import { follow } from '../../apps/studio/scene/live-source.ts';
-import { recordedSource } from '../../apps/studio/scene/recorded-source.ts';
-import { Camera } from '../../apps/studio/view/camera.ts';
 import { pick } from '../../apps/studio/view/picking.ts';
-import { roundRange } from '../../src/draw/colouring.ts';
-import { formatLength, unitIn } from '../../src/draw/format.ts';
-import { CATEGORIES, MAPS, NEUTRAL } from '../../src/draw/palette.ts';
+import { Camera } from '../../src/draw/camera.ts';
+import { composeScene } from '../../src/draw/compose.ts';
+import { formatQuantity, roundRange, unitIn } from '../../src/draw/format.ts';
+import { inspect } from '../../src/draw/inspect.ts';
+import { follow } from '../../src/draw/live-source.ts';
+import { CATEGORIES, NEUTRAL, themeOf } from '../../src/draw/palette.ts';
+import { recordedSource } from '../../src/draw/recorded-source.ts';
 import { describeScenarioRun } from '../../src/io/recording.ts';
 
+const MAPS = themeOf({}).maps;
 const Heat = component('Heat', { heat: { unit: 'K' }, fate: { type: 'int' } });
 const Fixed = component('Fixed');
 const Face = component('Face', { faceA: { type: 'entity' }, faceB: { type: 'entity' }, faceC: { type: 'entity' } });
@@ -38,15 +38,19 @@ async function mixture() {
 const sceneOf = (sim, look = {}) => composeScene(follow(sim)(), look, {});
 
 test("a user's own components are drawn by their shape", async () => {
-  const { points, lines, triangles, legends, choices } = sceneOf(await mixture(), {
+  const { points, lines, films, legends, choices } = sceneOf(await mixture(), {
     colour: 'heat',
     linkColour: 'bondStrain',
   });
   expect([...points.coordinates]).toEqual([0.5, 0, 0, 0.25, 9.5, 1, 0, 1, 2, 3, 0, 0.5]);
   expect([...points.colours]).toEqual([MAPS.viridis[0], MAPS.viridis[255], NEUTRAL]);
-  expect([...lines.coordinates]).toEqual([0.5, 0, 0, -0.5, 1, 0]);
-  expect([...triangles.coordinates]).toEqual([0.5, 0, 0, -0.5, 1, 0, 2, 3, 0]);
-  expect(legends).toMatchObject([{ title: 'heat (K)', min: 0, max: 10 }, { title: 'bondStrain' }]);
+  expect([...lines.coordinates.slice(0, 7)].toSpliced(3, 1)).toEqual([0.5, 0, 0, -0.5, 1, 0]);
+  expect([...films.coordinates]).toEqual([0.5, 0, 0, -0.5, 1, 0, 2, 3, 0]);
+  expect(legends).toMatchObject([
+    { title: 'heat (K)', min: 0, max: 10 },
+    { entries: [{ label: 'no heat' }] },
+    { title: 'bondStrain' },
+  ]);
   expect(choices.colour).toEqual(expect.arrayContaining(['kind', 'speed', 'heat']));
   expect(choices.colour).not.toContain('z');
 });
@@ -56,7 +60,7 @@ test('hints name labels, fix ranges and hide components', async () => {
   const labelled = sceneOf(sim, { colour: 'fate', labels: { fate: ['out', 'in'] }, hide: ['Fixed', 'Bond'] });
   expect([...labelled.points.colours]).toEqual(CATEGORIES.slice(0, 2));
   expect(labelled.legends[0].entries.map(({ label }) => label)).toEqual(['out', 'in']);
-  expect(labelled.lines.ids).toHaveLength(0);
+  expect(labelled.lines.ids.filter((id) => id >= 0)).toHaveLength(0);
   expect(sceneOf(sim, { colour: 'speed', ranges: { speed: [0, 25] } }).points.colours[0]).toBe(MAPS.viridis[51]);
   sim.set(sim.find(0), { heat: -4 });
   expect(sceneOf(sim, { colour: 'heat' }).legends[0]).toMatchObject({ map: 'blue-red', min: -10, max: 10 });
@@ -68,7 +72,7 @@ test('a recorded frame gives the scene and the inspection of the live state', as
   const [live, recorded] = [follow(sim)(), recordedSource(run, captureFrame(sim), [], () => -1)];
   for (const colour of ['heat', 'fate', 'speed', 'kind']) {
     const [a, b] = [live, recorded].map((source) => composeScene(source, { colour, linkColour: 'bondStrain' }, {}));
-    for (const part of ['points', 'lines', 'triangles', 'legends', 'bounds']) expect(b[part]).toEqual(a[part]);
+    for (const part of ['points', 'lines', 'films', 'legends', 'bounds']) expect(b[part]).toEqual(a[part]);
   }
   expect(inspect(recorded, 3, {}, {})).toEqual(inspect(live, 3, {}, {}));
   expect(inspect(live, 3, {}, {}).parts[0].fields[0].text).toBe('0, 1');
@@ -79,7 +83,7 @@ test('a raster is sliced across each axis, with its samples at the centres of th
   const plane = (z) => Array.from({ length: 6 }, (_, k) => (k % 2) + 2 * Math.floor(k / 2) + 6 * z);
   sim.addRaster({ name: 'c', origin: [0, 0, 10], spacing: [1, 1, 2], size: [2, 3, 4], plane });
   const slice = (sliceAxis, sliceAt) =>
-    sceneOf(sim, { sliceAxis, sliceAt, ranges: { c: [0, 255] }, maps: { c: 'grey' } }).sheet;
+    sceneOf(sim, { sliceAxis, sliceAt, ranges: { c: [0, 255] }, maps: { c: 'grey' } }).sheets[0];
   const valuesIn = ({ colours }) => [...colours].map((colour) => MAPS.grey.lastIndexOf(colour));
   const shades = (values) => values.map((value) => MAPS.grey.lastIndexOf(MAPS.grey[value]));
   expect(slice(2, 12.4)).toMatchObject({ corner: [-0.5, -0.5, 12], across: [2, 0, 0], up: [0, 3, 0] });
@@ -95,7 +99,8 @@ test('the clones of one founder keep their colours as they grow', async () => {
   const current = follow(sim);
   await sim.run(6.5);
   const sizes = new Map();
-  for (const colour of composeScene(current(), {}, {}).points.colours) sizes.set(colour, (sizes.get(colour) ?? 0) + 1);
+  for (const colour of composeScene(current(), {}, {}).polygons.colours)
+    sizes.set(colour, (sizes.get(colour) ?? 0) + 1);
   expect([...sizes.values()]).toEqual(Array(8).fill(8));
 });
 
@@ -130,7 +135,19 @@ test('a colour bar covers its values, without much to spare', () => {
 test('units are put into words', () => {
   expect(unitIn('force/length', { force: 'nN', length: 'µm' })).toBe('nN/µm');
   expect(unitIn('force/length', { length: 'µm' })).toBe('');
-  expect([formatLength(2e-5, 'm'), formatLength(1, 'cell diameters')]).toEqual(['20 µm', '1 cell diameter']);
+  expect(unitIn('force/length^2', { force: 'pN', length: 'um' })).toBe('Pa');
+  const given = [
+    [2e-5, 'm'],
+    [1, 'cell diameters'],
+    [6e-4, 's'],
+    [4.27222e-9, 'N'],
+    [0.15, 's'],
+    [3.25e-14, 'kg'],
+    [1e-3, 'm'],
+  ];
+  expect(given.map(([value, unit]) => formatQuantity(value, unit)).join(', ')).toBe(
+    '20 µm, 1 cell diameter, 600 µs, 4.272 nN, 0.15 s, 32.5 pg, 1 mm',
+  );
 });
 
 test('a link gives back what was put in, and a damaged or newer one says so', () => {

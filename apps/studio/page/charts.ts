@@ -1,6 +1,5 @@
 import uPlot from 'uplot';
-import { roundRange } from '../../../src/draw/colouring.ts';
-import { formatNumber, unitIn } from '../../../src/draw/format.ts';
+import { formatNumber, roundRange, unitIn } from '../../../src/draw/format.ts';
 import { CATEGORIES, cssColour } from '../../../src/draw/palette.ts';
 import type { RunInfo } from '../protocol.ts';
 import { byId, el, setText } from './dom.ts';
@@ -61,7 +60,7 @@ export class Charts {
           { ...AXIS, size: 20, space: 56 },
           { ...AXIS, size: 46, space: 24 },
         ],
-        series: [{}, { stroke: colour, fill: colour.replace(')', ', 0.12)'), width: 1.75, points: { show: false } }],
+        series: [{}, { stroke: colour, fill: `${colour}20`, width: 1.75, points: { show: false } }],
         hooks: { setCursor: [() => this.#read()], draw: [(plot) => this.#markNow(plot)] },
       };
       return { plot: new uPlot(options, [[], []], figure), values: [], readout };

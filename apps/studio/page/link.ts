@@ -1,9 +1,9 @@
 // A run as the part of an address after "#", which never reaches a server.
 
 import { deflateSync, inflateSync, strFromU8, strToU8 } from 'fflate';
+import type { Look } from '../../../src/draw/scene.ts';
 import type { GivenParams } from '../../../src/engine.ts';
 import type { Model, Setup } from '../protocol.ts';
-import type { Look } from '../scene/scene.ts';
 
 const VERSION = 1;
 const MOST_CODE_BYTES = 1 << 20;

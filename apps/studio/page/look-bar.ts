@@ -1,9 +1,9 @@
 // The controls over the picture: what colours it, which layers show, and how 3D is seen.
 
-import type { Legend } from '../../../src/draw/colouring.ts';
 import { formatNumber } from '../../../src/draw/format.ts';
-import { MAPS, type MapName } from '../../../src/draw/palette.ts';
-import type { Look, Scene } from '../scene/scene.ts';
+import type { MapName } from '../../../src/draw/palette.ts';
+import type { Legend, Look, Scene } from '../../../src/draw/scene.ts';
+import { MAP_NAMES } from '../../../src/scenario/view-hints.ts';
 import { byId, el, setOptions, setText } from './dom.ts';
 
 const LISTS = ['colour', 'linkColour', 'raster'] as const;
@@ -17,16 +17,16 @@ export class LookBar {
   constructor(private readonly onChange: (look: Look) => void) {
     for (const name of LISTS) {
       const select = byId<HTMLSelectElement>(`look-${name}`);
-      select.onchange = () => this.#change({ [name]: select.value });
+      select.onchange = () => this.change({ [name]: select.value });
     }
-    for (const mode of ['slice', 'projection'] as const) byId(`mode-${mode}`).onclick = () => this.#change({ mode });
+    for (const mode of ['slice', 'projection'] as const) byId(`mode-${mode}`).onclick = () => this.change({ mode });
     const [axis, slider] = [byId<HTMLSelectElement>('slice-axis'), byId<HTMLInputElement>('slice-at')];
-    axis.onchange = () => this.#change({ sliceAxis: Number(axis.value), sliceAt: undefined });
+    axis.onchange = () => this.change({ sliceAxis: Number(axis.value), sliceAt: undefined });
     slider.oninput = () => {
       if (!this.#scene) return;
       const { bounds, look } = this.#scene;
       const [min, max] = [bounds.min[look.sliceAxis], bounds.max[look.sliceAxis]];
-      this.#change({ sliceAt: min + ((max - min) * slider.valueAsNumber) / SLICE_STEPS });
+      this.change({ sliceAt: min + ((max - min) * slider.valueAsNumber) / SLICE_STEPS });
     };
   }
 
@@ -46,7 +46,7 @@ export class LookBar {
     }
     byId('modes').hidden = space.dimensions === 2;
     for (const mode of ['slice', 'projection']) byId(`mode-${mode}`).ariaPressed = String(look.mode === mode);
-    byId('slice').hidden = space.dimensions === 2 || (look.mode !== 'slice' && !scene.sheet);
+    byId('slice').hidden = space.dimensions === 2 || (look.mode !== 'slice' && scene.sheets.length === 0);
     const [slider, { sliceAxis, sliceAt }] = [byId<HTMLInputElement>('slice-at'), look];
     const [min, max] = [bounds.min[sliceAxis], bounds.max[sliceAxis]];
     if (document.activeElement !== slider) slider.valueAsNumber = (SLICE_STEPS * (sliceAt - min)) / (max - min) || 0;
@@ -57,7 +57,7 @@ export class LookBar {
     this.#showLayers(scene);
   }
 
-  #change(changes: Look): void {
+  change(changes: Look): void {
     this.look = { ...this.look, ...changes };
     this.onChange(this.look);
   }
@@ -65,28 +65,28 @@ export class LookBar {
   #showLayers({ choices, legends, look }: Scene): void {
     const scales = legends.filter((legend) => legend.kind === 'scale');
     const panel = byId('layer-list');
-    const key = JSON.stringify([choices.layers, scales.map(({ field }) => field)]);
+    const key = JSON.stringify([choices.layers, scales.map(({ key }) => key)]);
     if (panel.dataset.key === key) return;
     panel.dataset.key = key;
     const switches = choices.layers.map((name) => {
       const box = el('input', { type: 'checkbox', role: 'switch', checked: !look.hide?.includes(name) });
       box.onchange = () => {
         const others = (this.look.hide ?? look.hide ?? []).filter((each) => each !== name);
-        this.#change({ hide: box.checked ? others : [...others, name] });
+        this.change({ hide: box.checked ? others : [...others, name] });
       };
       return el('label', { className: 'layer' }, box, name === 'Position' ? 'All cells and particles' : name);
     });
     panel.replaceChildren(...switches, ...scales.flatMap((legend) => this.#scaleControls(legend, look)));
   }
 
-  #scaleControls({ field, map }: Legend & { kind: 'scale' }, { ranges }: Look): HTMLElement[] {
+  #scaleControls({ key: field, map }: Legend & { kind: 'scale' }, { ranges }: Look): HTMLElement[] {
     const maps = el('select', { ariaLabel: `Colour map of ${field}` });
     setOptions(
       maps,
-      Object.keys(MAPS).map((name) => [name, name]),
+      MAP_NAMES.map((name) => [name, name]),
       map,
     );
-    maps.onchange = () => this.#change({ maps: { ...this.look.maps, [field]: maps.value as MapName } });
+    maps.onchange = () => this.change({ maps: { ...this.look.maps, [field]: maps.value as MapName } });
     const ends = ['min', 'max'].map((placeholder, k) =>
       el('input', { placeholder, ariaLabel: `${placeholder} of ${field}`, value: String(ranges?.[field]?.[k] ?? '') }),
     );
@@ -94,7 +94,7 @@ export class LookBar {
       const [min, max] = ends.map(({ value }) => (value.trim() === '' ? Number.NaN : Number(value)));
       const isRange = min < max && Number.isFinite(max - min);
       for (const end of ends) end.ariaInvalid = isRange || ends.every(({ value }) => value === '') ? null : 'true';
-      this.#change({ ranges: { ...this.look.ranges, [field]: isRange ? [min, max] : undefined } as Look['ranges'] });
+      this.change({ ranges: { ...this.look.ranges, [field]: isRange ? [min, max] : undefined } as Look['ranges'] });
     };
     for (const end of ends) end.onchange = setRange;
     return [el('h3', {}, field), el('div', { className: 'scale' }, maps, ...ends)];

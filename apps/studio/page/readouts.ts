@@ -1,10 +1,10 @@
 // The panels that report on a run: its systems, the inspected entity and its results.
 
 import { formatNumber } from '../../../src/draw/format.ts';
+import type { Inspection } from '../../../src/draw/inspect.ts';
 import { plotToSvg } from '../../../src/draw/plot-svg.ts';
 import type { Json } from '../../../src/engine.ts';
 import type { Outcome, Report, SystemTiming } from '../protocol.ts';
-import type { Inspection } from '../scene/inspect.ts';
 import { byId, el, setText } from './dom.ts';
 
 function formatDuration(seconds: number): string {

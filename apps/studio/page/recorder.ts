@@ -14,7 +14,7 @@ export class Recorder {
   ) {
     const mimeType = FORMATS.find((format) => globalThis.MediaRecorder?.isTypeSupported(format));
     if (!mimeType) throw new Error('This browser cannot record video. Save pictures, or use another browser.');
-    const stream = viewport.capture(this.#canvas).captureStream();
+    const stream = this.#copy().captureStream();
     const pieces: Blob[] = [];
     this.#recorder = new MediaRecorder(stream, { mimeType, videoBitsPerSecond: BITS_PER_SECOND });
     this.#recorder.ondataavailable = ({ data }) => pieces.push(data);
@@ -27,7 +27,14 @@ export class Recorder {
   }
 
   addFrame(): void {
-    this.viewport.capture(this.#canvas);
+    this.#copy();
+  }
+
+  #copy(): HTMLCanvasElement {
+    const picture = this.viewport.capture();
+    Object.assign(this.#canvas, { width: picture.width / 2, height: picture.height / 2 });
+    this.#canvas.getContext('2d')?.drawImage(picture, 0, 0, picture.width / 2, picture.height / 2);
+    return this.#canvas;
   }
 
   stop(): void {

@@ -44,6 +44,7 @@ export class Stage {
       this.send({ type: 'look', look });
       events.lookChanged();
     });
+    viewport.onLook = (changes) => this.lookBar.change(changes);
     viewport.onSelect = (id) => this.send({ type: 'select', id });
     viewport.onDraw = (isSettled) => {
       if (this.#isOwed && viewport.isSlow) setTimeout(() => this.send({ type: 'drawn' }), SLOW_PERIOD);

@@ -1,4 +1,4 @@
-import type { Camera } from './camera.ts';
+import type { Camera } from '../../../src/draw/camera.ts';
 
 /** A press that moves less than this many pixels is a click. */
 const CLICK = 4;

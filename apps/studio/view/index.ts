@@ -1,9 +1,9 @@
 // The entry cytoforge/view.
 
+import { composeScene } from '../../../src/draw/compose.ts';
+import { follow } from '../../../src/draw/live-source.ts';
+import type { Look } from '../../../src/draw/scene.ts';
 import type { Simulation, Units } from '../../../src/engine.ts';
-import { composeScene } from '../scene/compose.ts';
-import { follow } from '../scene/live-source.ts';
-import type { Look } from '../scene/scene.ts';
 import { Viewport } from './viewport.ts';
 
 export type { Look };
@@ -34,6 +34,7 @@ export async function mount(element: HTMLElement, sim: Simulation, options: Moun
   const current = follow(sim);
   const viewport = await Viewport.create(element);
   viewport.onSelect = onSelect;
+  viewport.onLook = update;
   const version = (): string => `${sim.time} ${sim.steps} ${sim.revision}`;
   let [shown, request] = ['', 0];
 

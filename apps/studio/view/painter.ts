@@ -11,60 +11,59 @@ import {
   UniformGroup,
   WebGLRenderer,
 } from 'pixi.js';
-import { BACKGROUND, parseColour } from '../../../src/draw/palette.ts';
-import { type Scene, type Shapes, type Sheet, triple } from '../scene/scene.ts';
-import type { Camera } from './camera.ts';
-import { LINES, POINTS, type Program, SHEET, SPECKS, TRIANGLES, WALLS } from './shaders.ts';
-import { wallsOf } from './walls.ts';
+import type { Camera } from '../../../src/draw/camera.ts';
+import { cssColour, themeOf } from '../../../src/draw/palette.ts';
+import type { Polygons, Scene, Shapes, Sheet } from '../../../src/draw/scene.ts';
+import { triangulate } from '../../../src/draw/shapes.ts';
+import { plus, scaled } from '../../../src/geometry/vector.ts';
+import { FACES, LINES, OUTLINES, POINTS, type Program, RODS, SHEET, SPECKS } from './shaders.ts';
 
 const SQUARE = [0, 0, 1, 0, 0, 1, 1, 1];
 /** This many points are drawn as sprites if no radius exceeds this many device pixels. */
 const [LEAST_SPECKS, LARGEST_SPECK] = [2000, 16];
-const MODES = { flat: 0, slice: 1, projection: 2 };
 
 const number = () => ({ value: 0, type: 'f32' as const });
-const instanceBuffer = (): Buffer =>
-  new Buffer({ data: new Float32Array(16), usage: BufferUsage.VERTEX | BufferUsage.COPY_DST, shrinkToFit: false });
+const growing = (data: Float32Array | Uint32Array, usage = BufferUsage.VERTEX): Buffer =>
+  new Buffer({ data, usage: usage | BufferUsage.COPY_DST, shrinkToFit: false });
 
-interface LayerOptions {
-  /** How many vectors describe one shape, and how many numbers each has. */
-  vectors: number;
-  size?: 3 | 4;
-  isSolid?: boolean;
-  resources?: object;
-}
-
-/** All shapes of one kind, in one draw call. */
+/** All shapes of one kind, in one draw call. Polygons are indexed corners, and the rest are instances of a square. */
 class Layer {
   readonly mesh: Mesh<Geometry, Shader>;
-  readonly #coordinates = instanceBuffer();
-  readonly #colours = instanceBuffer();
+  readonly #coordinates = growing(new Float32Array(24));
+  readonly #colours = growing(new Uint32Array(8));
+  readonly #isInstanced: boolean;
 
-  constructor(program: Program, view: UniformGroup, { vectors, size = 3, isSolid = false, resources }: LayerOptions) {
-    const instance = program !== SPECKS;
-    const geometry = new Geometry({ topology: instance ? 'triangle-strip' : 'point-list' });
-    if (instance) geometry.addAttribute('aPosition', program === TRIANGLES ? SQUARE.slice(0, 6) : SQUARE);
-    ['aA', 'aB', 'aC'].slice(0, vectors).forEach((name, k) => {
-      const layout = { stride: 4 * size * vectors, offset: 4 * size * k };
+  /** `attributes` name the vectors that describe one shape or corner, each of `size` numbers. */
+  constructor(program: Program, resources: object, attributes: string[], size: 3 | 4) {
+    const isIndexed = attributes[0] === 'aPosition';
+    const instance = !isIndexed && program !== SPECKS;
+    const listed = program === OUTLINES ? 'line-list' : isIndexed ? 'triangle-list' : 'point-list';
+    const geometry = new Geometry({ topology: instance ? 'triangle-strip' : listed });
+    if (instance) geometry.addAttribute('aPosition', SQUARE);
+    if (isIndexed) geometry.addIndex(growing(new Uint32Array(6), BufferUsage.INDEX));
+    attributes.forEach((name, k) => {
+      const layout = { stride: 4 * size * attributes.length, offset: 4 * size * k };
       geometry.addAttribute(name, { buffer: this.#coordinates, format: `float32x${size}`, instance, ...layout });
     });
     if (program !== SHEET)
       geometry.addAttribute('aColour', { buffer: this.#colours, format: 'unorm8x4', instance, stride: 4 });
-    const state = Object.assign(State.for2d(), { depthTest: true, depthMask: isSolid });
-    const shader = new Shader({ glProgram: GlProgram.from(program), resources: { view, ...resources } });
+    const state = Object.assign(State.for2d(), { depthTest: true, depthMask: program !== LINES });
+    const shader = new Shader({ glProgram: GlProgram.from(program), resources });
     this.mesh = new Mesh({ geometry, shader, state, visible: false });
+    this.#isInstanced = instance;
   }
 
-  fill({ coordinates, colours }: Pick<Shapes, 'coordinates' | 'colours'>): void {
-    this.mesh.visible = colours.length > 0;
-    if (colours.length === 0) return;
+  fill({ coordinates, colours }: Pick<Shapes, 'coordinates' | 'colours'>, indices?: Uint32Array): void {
+    this.mesh.visible = (indices ?? colours).length > 0;
+    if (!this.mesh.visible) return;
     this.#coordinates.data = coordinates;
     this.#colours.data = colours;
-    if (this.mesh.geometry.topology !== 'point-list') this.mesh.geometry.instanceCount = colours.length;
+    if (indices) this.mesh.geometry.indexBuffer.data = indices;
+    if (this.#isInstanced) this.mesh.geometry.instanceCount = colours.length;
   }
 }
 
-function textureOf({ width, height, colours, isSmooth }: Pick<Sheet, 'width' | 'height' | 'colours' | 'isSmooth'>) {
+function textureOf({ width, height, colours, isSmooth }: Sheet): BufferImageSource {
   return new BufferImageSource({
     resource: new Uint8Array(colours.buffer),
     width,
@@ -75,6 +74,23 @@ function textureOf({ width, height, colours, isSmooth }: Pick<Sheet, 'width' | '
   });
 }
 
+/** A colour for each corner, and the pairs of corners along the outlines. */
+function cornersOf({ coordinates, starts, colours }: Polygons) {
+  const ofCorners = new Uint32Array(coordinates.length / 3);
+  const edges = new Uint32Array(2 * ofCorners.length);
+  let filled = 0;
+  for (let polygon = 0; polygon < colours.length; polygon++) {
+    const [first, end] = [starts[polygon], starts[polygon + 1]];
+    for (let k = first; k < end; k++) {
+      ofCorners[k] = colours[polygon];
+      if (colours[polygon] >>> 24 < 255) continue;
+      edges[filled++] = k;
+      edges[filled++] = k + 1 < end ? k + 1 : first;
+    }
+  }
+  return { coordinates, colours: ofCorners, edges: edges.subarray(0, filled) };
+}
+
 /** Draws scenes with Pixi. */
 export class Painter {
   readonly #stage = new Container();
@@ -82,20 +98,19 @@ export class Painter {
     uBasis: { value: new Float32Array(9), type: 'mat3x3<f32>' },
     uCentre: { value: new Float32Array(3), type: 'vec3<f32>' },
     uSize: { value: new Float32Array(2), type: 'vec2<f32>' },
-    uBackground: {
-      value: Float32Array.from(triple((k) => ((parseColour(BACKGROUND) >> (8 * k)) & 255) / 255)),
-      type: 'vec3<f32>',
-    },
-    ...{ uScale: number(), uDensity: number(), uMode: number(), uMiddle: number() },
-    ...{ uReach: number(), uSlice: number(), uSlab: number(), uLineWidth: number() },
+    ...{ uScale: number(), uDensity: number(), uFlat: number(), uMiddle: number(), uReach: number() },
   });
-  #texture = textureOf({ width: 1, height: 1, colours: new Uint32Array(1), isSmooth: false });
-  readonly #sheet = new Layer(SHEET, this.#view, { vectors: 3, isSolid: true, resources: { uSheet: this.#texture } });
-  readonly #points = new Layer(POINTS, this.#view, { vectors: 1, size: 4, isSolid: true });
-  readonly #specks = new Layer(SPECKS, this.#view, { vectors: 1, size: 4, isSolid: true });
-  readonly #triangles = new Layer(TRIANGLES, this.#view, { vectors: 3 });
-  readonly #lines = new Layer(LINES, this.#view, { vectors: 2 });
-  readonly #walls = new Layer(WALLS, this.#view, { vectors: 2 });
+  readonly #sheets: { layer: Layer; texture: BufferImageSource }[] = [];
+  /** In the order in which they are painted. */
+  readonly #layers = {
+    polygons: new Layer(FACES, { view: this.#view }, ['aPosition'], 3),
+    outlines: new Layer(OUTLINES, { view: this.#view }, ['aPosition'], 3),
+    points: new Layer(POINTS, { view: this.#view }, ['aA'], 4),
+    specks: new Layer(SPECKS, { view: this.#view }, ['aA'], 4),
+    rods: new Layer(RODS, { view: this.#view }, ['aA', 'aB'], 4),
+    films: new Layer(FACES, { view: this.#view }, ['aPosition'], 3),
+    lines: new Layer(LINES, { view: this.#view }, ['aA', 'aB'], 4),
+  };
   #loaded: Scene | undefined;
   /** True where there is no graphics card, and every pixel costs. */
   readonly isSoftware: boolean;
@@ -105,7 +120,8 @@ export class Painter {
     this.isSoftware = /swiftshader|llvmpipe|software|basic render/i.test(
       info ? renderer.gl.getParameter(info.UNMASKED_RENDERER_WEBGL) : '',
     );
-    this.#stage.addChild(...this.#layers.map(({ mesh }) => mesh));
+    this.#stage.addChild(...Object.values(this.#layers).map(({ mesh }) => mesh));
+    this.#layers.films.mesh.state.depthMask = false;
   }
 
   static async create(canvas: HTMLCanvasElement): Promise<Painter> {
@@ -113,7 +129,6 @@ export class Painter {
     try {
       await renderer.init({
         canvas,
-        background: BACKGROUND,
         depth: true,
         antialias: false,
         skipExtensionImports: true,
@@ -126,19 +141,15 @@ export class Painter {
     return new Painter(renderer);
   }
 
-  get #layers(): Layer[] {
-    return [this.#sheet, this.#points, this.#specks, this.#triangles, this.#lines, this.#walls];
-  }
-
   draw(scene: Scene, camera: Camera, density: number): void {
     const { renderer } = this;
-    const { width, height, scale, mode, basis, centre } = camera;
+    const { width, height, scale, basis, centre } = camera;
     if (renderer.screen.width !== width || renderer.screen.height !== height || renderer.resolution !== density)
       renderer.resize(width, height, density);
     if (scene !== this.#loaded) this.#load(scene);
-    const { length } = scene.points.ids;
-    this.#specks.mesh.visible = length >= LEAST_SPECKS && scene.greatestRadius * scale * density <= LARGEST_SPECK;
-    this.#points.mesh.visible = length > 0 && !this.#specks.mesh.visible;
+    const [{ points, specks }, { length }] = [this.#layers, scene.points.ids];
+    specks.mesh.visible = length >= LEAST_SPECKS && scene.greatestRadius * scale * density <= LARGEST_SPECK;
+    points.mesh.visible = length > 0 && !specks.mesh.visible;
     const { min, max } = scene.bounds;
     const { uniforms } = this.#view;
     uniforms.uBasis.set(basis.flat());
@@ -147,42 +158,50 @@ export class Painter {
     Object.assign(uniforms, {
       uScale: scale,
       uDensity: density,
-      uMode: MODES[mode],
-      uMiddle: scale * camera.project(...triple((k) => (min[k] + max[k]) / 2))[2],
-      uReach:
-        (scale * Math.hypot(...triple((k) => (max[k] - min[k]) * (mode === 'projection' ? basis[2][k] * 1.3 : 1)))) / 2,
-      uSlice: scale * (scene.look.sliceAt - centre[scene.look.sliceAxis]),
-      uSlab: scale * scene.grain * 1.5,
-      uLineWidth: Math.min(Math.max(scale * scene.grain * (scene.look.linkColour ? 0.7 : 0.25), 1), 5),
+      uFlat: Number(scene.isFlat),
+      uMiddle: camera.project(scaled(plus(min, max), 0.5))[2],
+      uReach: (scale * Math.hypot(...plus(max, min, -1))) / 2,
     });
     this.#view.update();
     renderer.render(this.#stage);
   }
 
   destroy(): void {
-    for (const { mesh } of this.#layers) mesh.geometry.destroy(true);
+    for (const { mesh } of [...Object.values(this.#layers), ...this.#sheets.map(({ layer }) => layer)])
+      mesh.geometry.destroy(true);
     this.#stage.destroy({ children: true });
-    this.#texture.destroy();
+    for (const { texture } of this.#sheets) texture.destroy();
     this.renderer.destroy();
   }
 
   #load(scene: Scene): void {
     this.#loaded = scene;
-    this.#points.fill(scene.points);
-    this.#specks.fill(scene.points);
-    this.#lines.fill(scene.lines);
-    this.#triangles.fill(scene.triangles);
-    this.#walls.fill(wallsOf(scene));
-    const { sheet } = scene;
-    this.#sheet.mesh.visible = sheet !== undefined;
-    if (!sheet) return;
-    this.#sheet.fill({
+    const { polygons, outlines, points, specks, rods, films, lines } = this.#layers;
+    this.renderer.background.color = cssColour(themeOf(scene.look).ground);
+    const corners = cornersOf(scene.polygons);
+    polygons.fill(corners, triangulate(scene.polygons, scene.look.sliceAxis));
+    outlines.fill(corners, corners.edges);
+    films.fill(cornersOf(scene.films), triangulate(scene.films, scene.look.sliceAxis));
+    points.fill(scene.points);
+    specks.fill(scene.points);
+    rods.fill(scene.rods);
+    lines.fill(scene.lines);
+    for (const { layer } of this.#sheets) layer.mesh.visible = false;
+    for (const [k, sheet] of scene.sheets.entries()) this.#loadSheet(sheet, k);
+    for (const { mesh } of [polygons, outlines, ...this.#sheets.map(({ layer }) => layer)])
+      mesh.state.depthMask = !scene.isFlat;
+  }
+
+  #loadSheet(sheet: Sheet, index: number): void {
+    const [old, texture] = [this.#sheets[index], textureOf(sheet)];
+    const layer = old?.layer ?? new Layer(SHEET, { view: this.#view, uSheet: texture }, ['aA', 'aB', 'aC'], 3);
+    if (!old) this.#stage.addChildAt(layer.mesh, index);
+    layer.fill({
       coordinates: Float32Array.of(...sheet.corner, ...sheet.across, ...sheet.up),
       colours: new Uint32Array(1),
     });
-    const old = this.#texture;
-    this.#texture = textureOf(sheet);
-    (this.#sheet.mesh.shader as Shader).resources.uSheet = this.#texture;
-    old.destroy();
+    (layer.mesh.shader as Shader).resources.uSheet = texture;
+    this.#sheets[index] = { layer, texture };
+    old?.texture.destroy();
   }
 }

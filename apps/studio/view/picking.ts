@@ -1,51 +1,71 @@
-import type { Scene } from '../scene/scene.ts';
-import type { Camera } from './camera.ts';
+import type { Camera } from '../../../src/draw/camera.ts';
+import { formatQuantity } from '../../../src/draw/format.ts';
+import type { Polygons, Scene, Shapes } from '../../../src/draw/scene.ts';
+import { dot, type Point, plus } from '../../../src/geometry/vector.ts';
 
 /** How far from a small thing a click may land, in pixels. */
 const SLACK = 6;
 
-export interface Disc {
-  x: number;
-  y: number;
-  radius: number;
-  near: number;
+/** A shape on the screen: all within `radius` of its corners' outline, and what that encloses. */
+export interface Seen {
+  readonly id: number;
+  readonly corners: readonly Point[];
+  readonly radius: number;
 }
 
-/** Where a point is on the screen. One that the slice misses has no radius. */
-export function discOf({ points: { coordinates }, look }: Scene, camera: Camera, index: number): Disc {
-  const at = 4 * index;
-  const [x, y, near] = camera.project(coordinates[at], coordinates[at + 1], coordinates[at + 2]);
-  const off = camera.mode === 'slice' ? coordinates[at + look.sliceAxis] - look.sliceAt : 0;
-  const radius = camera.scale * Math.sqrt(Math.max(coordinates[at + 3] ** 2 - off ** 2, 0));
-  return { x, y, radius, near: camera.mode === 'projection' ? near * camera.scale : 0 };
-}
-
-function nearestLine({ lines: { coordinates, ids }, look, grain }: Scene, camera: Camera, x: number, y: number) {
-  let best = { id: undefined as number | undefined, gap: SLACK };
-  const end = (at: number) => camera.project(coordinates[at], coordinates[at + 1], coordinates[at + 2]);
-  for (let k = 0; k < ids.length; k++) {
-    if (camera.mode === 'slice' && Math.abs(coordinates[6 * k + look.sliceAxis] - look.sliceAt) > 2 * grain) continue;
-    const [[ax, ay], [bx, by]] = [end(6 * k), end(6 * k + 3)];
-    const along = ((x - ax) * (bx - ax) + (y - ay) * (by - ay)) / ((bx - ax) ** 2 + (by - ay) ** 2);
-    const gap = Math.hypot(ax + along * (bx - ax) - x, ay + along * (by - ay) - y);
-    if (along > 0.3 && along < 0.7 && gap < best.gap) best = { id: ids[k], gap };
+/** The entities' shapes in the order in which they are painted; if `only` is given, those of that one. */
+export function* shapesSeen(scene: Scene, camera: Camera, only?: number): Generator<Seen> {
+  const { polygons, points, rods, films, lines } = scene;
+  for (const shapes of [polygons, points, rods, films, lines] as (Shapes | Polygons)[]) {
+    const { coordinates, ids } = shapes;
+    for (let k = 0; k < ids.length; k++) {
+      if (ids[k] < 0 || (only !== undefined && ids[k] !== only)) continue;
+      const [count, stride, first] =
+        'starts' in shapes
+          ? [shapes.starts[k + 1] - shapes.starts[k], 3, 3 * shapes.starts[k]]
+          : shapes === points
+            ? [1, 4, 4 * k]
+            : [2, 4, 8 * k];
+      const corners = Array.from({ length: count }, (_, corner) =>
+        camera.project(coordinates, first + stride * corner),
+      );
+      yield { id: ids[k], corners, radius: stride === 4 ? camera.scale * coordinates[first + 3] : 0 };
+    }
   }
-  return best;
+}
+
+/** From a pixel to the outline of these corners; 0 inside it. */
+function distanceTo(corners: readonly Point[], x: number, y: number): number {
+  let [least, isInside] = [Infinity, false];
+  corners.forEach(([ax, ay], k) => {
+    const [bx, by] = corners[(k + 1) % corners.length];
+    const along = ((x - ax) * (bx - ax) + (y - ay) * (by - ay)) / ((bx - ax) ** 2 + (by - ay) ** 2) || 0;
+    const share = Math.min(Math.max(along, 0), 1);
+    least = Math.min(least, Math.hypot(ax + share * (bx - ax) - x, ay + share * (by - ay) - y));
+    if (ay > y !== by > y && x < ax + ((y - ay) * (bx - ax)) / (by - ay)) isInside = !isInside;
+  });
+  return isInside && corners.length > 2 ? 0 : least;
 }
 
 /** The lasting id of what is seen at a place in the picture, or of what is within `slack` pixels of it. */
 export function pick(scene: Scene, camera: Camera, x: number, y: number, slack = SLACK): number | undefined {
-  let [front, top] = [-1, -Infinity];
-  let [beside, least] = [-1, slack];
-  for (let k = 0; k < scene.points.ids.length; k++) {
-    const disc = discOf(scene, camera, k);
-    if (disc.radius === 0) continue;
-    const distance = Math.hypot(disc.x - x, disc.y - y);
-    const height = disc.near + Math.sqrt(disc.radius ** 2 - distance ** 2);
-    if (height > top) [front, top] = [k, height];
-    if (distance - disc.radius < least) [beside, least] = [k, distance - disc.radius];
+  let [front, top]: [number | undefined, number] = [undefined, -Infinity];
+  let [beside, least]: [number | undefined, number] = [undefined, slack];
+  for (const { id, corners, radius } of shapesSeen(scene, camera)) {
+    const distance = distanceTo(corners, x, y);
+    const height = (scene.isFlat ? 0 : corners[0][2]) + Math.sqrt(radius ** 2 - distance ** 2);
+    if (height >= top) [front, top] = [id, height];
+    if (distance - radius < least) [beside, least] = [id, distance - radius];
   }
-  const line = nearestLine(scene, camera, x, y);
-  const isOnLine = front < 0 ? line.gap < least : camera.mode !== 'projection' && line.gap < 2;
-  return (isOnLine ? line.id : undefined) ?? scene.points.ids[front >= 0 ? front : beside];
+  return front ?? beside;
+}
+
+/** The value of the raster at a place in a flat scene, in words; '' where there is none. */
+export function readingAt({ sheets: [sheet], isFlat }: Scene, place: Point): string {
+  if (!isFlat || !sheet?.reading) return '';
+  const { corner, across, up, width, height, reading } = sheet;
+  const [s, t] = [across, up].map((edge) => dot(plus(place, corner, -1), edge) / dot(edge, edge));
+  const value = reading.values[Math.floor(t * height) * width + Math.floor(s * width)];
+  if (!(s >= 0 && s < 1 && t >= 0 && t < 1) || Number.isNaN(value)) return '';
+  return `${reading.name}: ${reading.labels?.[value] ?? formatQuantity(value, reading.unit)}`;
 }

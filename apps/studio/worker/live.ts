@@ -8,11 +8,11 @@ import {
   type ViewHints,
 } from 'cytoforge';
 import { decodeCheckpoint, encodeCheckpoint, resumeScenario, takeCheckpoint } from 'cytoforge/io';
+import { follow } from '../../../src/draw/live-source.ts';
+import type { Source } from '../../../src/draw/source.ts';
 import { csvLine } from '../../../src/io/csv.ts';
 import { finalTable } from '../../../src/io/final-table.ts';
 import type { Download, Progress, RunInfo, Send, Setup } from '../protocol.ts';
-import { follow } from '../scene/live-source.ts';
-import type { Source } from '../scene/source.ts';
 import type { Reel } from './player.ts';
 
 /** The series has about this many rows, however long the run. */
@@ -155,7 +155,7 @@ export class LiveReel implements Reel {
     if (what === 'checkpoint')
       return { name: 'checkpoint.bin', blob: new Blob([encodeCheckpoint(await takeCheckpoint(this.run))]) };
     const header = ['time', ...sim.observers.map(({ name }) => name)];
-    const lines = what === 'cells' ? [...finalTable(sim)] : [header, ...this.#rows].map(csvLine);
+    const lines = what === 'cells' ? [...finalTable(sim, this.run.view.labels)] : [header, ...this.#rows].map(csvLine);
     return { name: `${what}.csv`, blob: new Blob(lines, { type: 'text/csv' }) };
   }
 

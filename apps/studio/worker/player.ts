@@ -1,9 +1,9 @@
+import { composeScene } from '../../../src/draw/compose.ts';
+import { inspect } from '../../../src/draw/inspect.ts';
+import { buffersOf, type Look } from '../../../src/draw/scene.ts';
+import type { Source } from '../../../src/draw/source.ts';
 import type { Units, ViewHints } from '../../../src/engine.ts';
 import { type Command, type Download, type Progress, RUN_SECONDS, type Send } from '../protocol.ts';
-import { composeScene } from '../scene/compose.ts';
-import { inspect } from '../scene/inspect.ts';
-import { buffersOf, type Look } from '../scene/scene.ts';
-import type { Source } from '../scene/source.ts';
 
 /** The longest stretch of stepping between two looks at the page's commands, in milliseconds. */
 const SLICE = 30;

@@ -1,9 +1,9 @@
 import { InputError, type Units, type ViewHints } from 'cytoforge';
 import { scenarios } from 'cytoforge/scenarios';
+import { recordedSource } from '../../../src/draw/recorded-source.ts';
+import { Parents, type Source } from '../../../src/draw/source.ts';
 import { FILES, openRecording, type Recording } from '../../../src/io/recording.ts';
 import type { Description, Progress, RunInfo, Send } from '../protocol.ts';
-import { recordedSource } from '../scene/recorded-source.ts';
-import { Parents, type Source } from '../scene/source.ts';
 import { describeEngine } from './live.ts';
 import type { Reel } from './player.ts';
 

@@ -1,29 +1,30 @@
-import { type Box, type Scene, type Triple, triple, union } from '../scene/scene.ts';
-import { SLICE_AXES } from '../scene/sheet.ts';
+import { type Bounds, dot, type Point, plus, pointFrom } from '../geometry/vector.ts';
+import { type Scene, SLICE_AXES, union } from './scene.ts';
 
 const [FIRST_YAW, FIRST_PITCH] = [-0.55, 0.38];
-/** The share of the picture that the model fills. */
-const FILL = 0.8;
 const EASING_MS = 180;
 
 export type Mode = 'flat' | 'slice' | 'projection';
 
-const dot = (a: Triple, b: Triple): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+/** Where someone has put the camera: its centre, the length that its shorter side spans, and its two turns. */
+export type Pose = readonly [x: number, y: number, z: number, span: number, yaw: number, pitch: number];
 
 /** An orthographic camera, so that one scale bar holds everywhere. It follows the model until someone moves it. */
 export class Camera {
-  centre: Triple = [0, 0, 0];
+  centre: Point = [0, 0, 0];
   /** CSS pixels for each unit of length. */
   scale = 1;
   width = 1;
   height = 1;
+  /** The share of the picture that the model fills. */
+  fill = 0.8;
   mode: Mode = 'flat';
   /** The directions in space of right, up and towards the viewer. */
-  basis: [Triple, Triple, Triple] = [triple(() => 0), triple(() => 0), triple(() => 0)];
+  basis: Point[] = [];
   #yaw = FIRST_YAW;
   #pitch = FIRST_PITCH;
   #sliceAxis = 2;
-  #framed: Box | undefined;
+  #framed: Bounds | undefined;
   #isFollowing = true;
   #fitted = 1;
   #mustJump = true;
@@ -31,11 +32,13 @@ export class Camera {
   #squareness = 1;
 
   /** The frame only ever grows, or a model that jitters would shake the picture. */
-  see({ space, look, focus, sheet }: Scene): void {
-    this.#squareness = sheet || [space.x, space.y, space.z].some(({ boundary }) => boundary !== 'open') ? 0.9 : 0.3;
+  see({ space, look, focus, sheets }: Pick<Scene, 'space' | 'look' | 'focus' | 'sheets'>): void {
+    this.#squareness =
+      sheets.length > 0 || [space.x, space.y, space.z].some(({ boundary }) => boundary !== 'open') ? 1 : 0.3;
     const mode = space.dimensions === 2 ? 'flat' : look.mode === 'slice' ? 'slice' : 'projection';
     const sliceAxis = mode === 'slice' ? look.sliceAxis : 2;
-    if (mode !== this.mode || sliceAxis !== this.#sliceAxis) this.#isFollowing = this.#mustJump = true;
+    if (this.#framed && (mode !== this.mode || sliceAxis !== this.#sliceAxis))
+      this.#isFollowing = this.#mustJump = true;
     [this.mode, this.#sliceAxis] = [mode, sliceAxis];
     this.#framed = this.#framed ? union(this.#framed, focus) : focus;
     this.#orient();
@@ -52,33 +55,50 @@ export class Camera {
   }
 
   resize(width: number, height: number): void {
+    if (!this.#isFollowing) this.scale *= Math.min(width, height) / Math.min(this.width, this.height);
     [this.width, this.height, this.#mustJump] = [width, height, true];
+  }
+
+  /** Undefined while it follows the model. */
+  get pose(): Pose | undefined {
+    const span = Math.min(this.width, this.height) / this.scale;
+    return this.#isFollowing ? undefined : [...this.centre, span, this.#yaw, this.#pitch];
+  }
+
+  place([x, y, z, span, yaw, pitch]: Pose): void {
+    [this.centre, this.#yaw, this.#pitch, this.#isFollowing] = [[x, y, z], yaw, pitch, false];
+    this.scale = this.#fitted = Math.min(this.width, this.height) / span;
+    this.#orient();
+  }
+
+  /** The width and the height of what it frames, in units of length. */
+  get spans(): number[] {
+    const sides = this.#framed ? plus(this.#framed.max, this.#framed.min, -1) : [1, 1, 1];
+    // Between the box's outline and that of the ellipsoid inside it.
+    return this.basis.slice(0, 2).map((along) => {
+      const parts = pointFrom((k) => Math.abs(along[k]) * sides[k]);
+      return this.#squareness * (parts[0] + parts[1] + parts[2]) + (1 - this.#squareness) * Math.hypot(...parts);
+    });
   }
 
   /** Moves towards the model's frame, and tells whether there is still some way to go. */
   ease(milliseconds: number): boolean {
     if (!this.#isFollowing || !this.#framed) return false;
     const { min, max } = this.#framed;
-    const sides = triple((k) => max[k] - min[k]);
-    // Between the box's outline and that of the ellipsoid inside it.
-    const span = (along: Triple): number => {
-      const parts = triple((k) => Math.abs(along[k]) * sides[k]);
-      return this.#squareness * (parts[0] + parts[1] + parts[2]) + (1 - this.#squareness) * Math.hypot(...parts);
-    };
-    this.#fitted = FILL * Math.min(this.width / span(this.basis[0]), this.height / span(this.basis[1]));
-    const middle = triple((k) => (min[k] + max[k]) / 2);
-    const offset = Math.hypot(...triple((k) => middle[k] - this.centre[k])) * this.scale;
+    this.#fitted = this.fill * Math.min(this.width / this.spans[0], this.height / this.spans[1]);
+    const middle = pointFrom((k) => (min[k] + max[k]) / 2);
+    const offset = Math.hypot(...pointFrom((k) => middle[k] - this.centre[k])) * this.scale;
     const isThere = this.#mustJump || (offset < 1 && Math.abs(Math.log(this.#fitted / this.scale)) < 0.004);
     const share = isThere ? 1 : 1 - Math.exp(-milliseconds / EASING_MS);
     this.scale *= (this.#fitted / this.scale) ** share;
-    this.centre = triple((k) => this.centre[k] + share * (middle[k] - this.centre[k]));
+    this.centre = pointFrom((k) => this.centre[k] + share * (middle[k] - this.centre[k]));
     this.#mustJump = false;
     return !isThere;
   }
 
   pan(dx: number, dy: number): void {
     const [right, up] = this.basis;
-    this.centre = triple((k) => this.centre[k] + (dy * up[k] - dx * right[k]) / this.scale);
+    this.centre = pointFrom((k) => this.centre[k] + (dy * up[k] - dx * right[k]) / this.scale);
     this.#isFollowing = false;
   }
 
@@ -97,20 +117,30 @@ export class Camera {
     this.#orient();
   }
 
-  /** Pixels from the left and from the top, and nearness in units of length. */
-  project(x: number, y: number, z: number): Triple {
-    const offset: Triple = [x - this.centre[0], y - this.centre[1], z - this.centre[2]];
+  /** Of the point that starts at `at`: its pixels from the left, from the top, and towards the viewer. */
+  project(numbers: ArrayLike<number>, at = 0): Point {
+    const offset: Point = [
+      numbers[at] - this.centre[0],
+      numbers[at + 1] - this.centre[1],
+      numbers[at + 2] - this.centre[2],
+    ];
     const [right, up, near] = this.basis;
     return [
       this.width / 2 + this.scale * dot(offset, right),
       this.height / 2 - this.scale * dot(offset, up),
-      dot(offset, near),
+      this.scale * dot(offset, near),
     ];
+  }
+
+  /** The place that is seen at a pixel, in the plane through the camera's centre. */
+  placeAt(x: number, y: number): Point {
+    const across = plus(this.centre, this.basis[0], (x - this.width / 2) / this.scale);
+    return plus(across, this.basis[1], (this.height / 2 - y) / this.scale);
   }
 
   #orient(): void {
     if (this.mode !== 'projection') {
-      const unit = (axis: number): Triple => triple((k) => Number(k === axis));
+      const unit = (axis: number): Point => pointFrom((k) => Number(k === axis));
       const [right, up] = SLICE_AXES[this.#sliceAxis];
       this.basis = [unit(right), unit(up), unit(this.#sliceAxis)];
       return;

@@ -1,5 +1,6 @@
-import { formatNumber, unitIn } from '../../../src/draw/format.ts';
-import type { Units } from '../../../src/engine.ts';
+import type { Units } from '../scenario/scenario.ts';
+import { own } from './colouring.ts';
+import { formatQuantity, unitIn } from './format.ts';
 import type { Look } from './scene.ts';
 import type { Source } from './source.ts';
 
@@ -24,8 +25,8 @@ export function inspect({ points, links }: Source, id: number, { labels }: Look,
             name,
             about,
             text:
-              labels?.[name]?.[value] ??
-              `${type === 'int' ? value : formatNumber(value, 5)} ${unitIn(unit, units)}`.trim(),
+              own(labels, name)?.[value] ??
+              (type === 'int' ? String(value) : formatQuantity(value, unitIn(unit, units), 5)),
           };
         }),
       }));

@@ -1,6 +1,9 @@
 // What can be drawn, in one shape for a live simulation and for a recorded frame.
 
-import type { Field, Raster, Space } from '../../../src/engine.ts';
+import type { Raster } from '../core/api.ts';
+import type { Field } from '../core/component.ts';
+import type { Space } from '../core/space.ts';
+import type { Point } from '../geometry/vector.ts';
 
 export type Values = ArrayLike<number>;
 
@@ -25,6 +28,7 @@ export interface Group {
   readonly parts: readonly Part[];
   /** For links: the point's row at each end. Two ends make a line and three a triangle. */
   readonly ends: readonly Values[];
+  /** Undefined for a field that the group lacks. An entity field gives the point's row, or a negative number. */
   column(field: string): Values;
 }
 
@@ -36,6 +40,8 @@ export interface Source {
   readonly rasters: readonly Raster[];
   /** The mother of a cell that is gone, or -1. */
   parentOf(id: number): number;
+  /** The places through which each cell has come, or only the one with this id. */
+  tracks?(only?: number): [id: number, places: Point[]][];
 }
 
 export function partWith({ parts }: Group, field: string): Part | undefined {
@@ -47,6 +53,17 @@ export function maskOf(group: Group, parts: readonly Part[]): Uint8Array {
   const mask = new Uint8Array(group.ids.length);
   for (const { rows } of parts) for (let k = 0; k < rows.length; k++) mask[rows[k]] = 1;
   return mask;
+}
+
+export const partsNamed = ({ parts }: Group, names: readonly string[]): Part[] =>
+  parts.filter(({ name }) => names.includes(name));
+
+/** The rows that have none of the `hidden` components. */
+export function shownRows(group: Group, hidden: readonly string[]): Int32Array {
+  const parts = partsNamed(group, hidden);
+  if (parts.length === 0) return group.rows;
+  const isHidden = maskOf(group, parts);
+  return group.rows.filter((row) => !isHidden[row]);
 }
 
 /** Each cell's mother, by lasting id. Ids count up from 0, so an array serves. */
