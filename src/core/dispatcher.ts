@@ -57,11 +57,7 @@ export class Dispatcher {
   /** Without `inputs` it runs as a system of the schedule, which may be skipped if nothing has changed. */
   run(kernel: Rule | Sum, inputs?: Inputs): void {
     const known = this.prepare(kernel);
-    if (
-      kernel.shape === 'sum' &&
-      kernel.unplaced &&
-      this.host.entities.select(kernel.unplaced).refresh().members.length > 0
-    )
+    if (kernel.shape === 'sum' && kernel.unplaced && this.host.entities.select(kernel.unplaced).refresh().count > 0)
       throw new InputError(`Kernel "${kernel.name}" sums over links, so its entities need a Position. Give them one.`);
     if (known.isRandom) this.#countDraw(kernel.name);
     if (known.readsDt) this.hasReadDt = true;

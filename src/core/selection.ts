@@ -6,29 +6,50 @@ export interface Counted {
   readonly changes: number;
 }
 
+/** The slots whose components have changed, in order. Only the latest are kept. */
+export interface Journal {
+  /** The number of changes ever made. */
+  readonly serial: number;
+  readonly slots: readonly number[];
+}
+
 /**
- * The result of a bitECS query in the forms that loops want. Members are in slot order,
- * which unlike the query's own order does not depend on history.
+ * The entities that match some terms, in the forms that loops want. Members are in slot order, which does not depend
+ * on history. A refresh tests only the slots that have changed since the last.
  */
 export class Selection {
-  /** Rises when the members change. */
+  /** Rises when the members change, or a member's slot passes to another entity. */
   version = 0;
+  count = 0;
   /** Members lie in [start, end), and both are multiples of 4. */
   start = 0;
   end = 0;
-  members: Int32Array = new Int32Array(0);
+  #members: Int32Array | undefined;
   readonly #flags: Scratch<Int32Array>;
+  /** The journal's serial at the last refresh, and `changes` then. */
+  #serial = -1;
   #seen = -1;
+  private readonly journal: Journal;
+  private readonly matcher: () => (slot: number) => boolean;
 
   constructor(
     readonly key: string,
     private readonly storage: Storage,
     private readonly watched: readonly Counted[],
-    private readonly query: () => ArrayLike<number>,
+    source: Journal | (() => ArrayLike<number>),
+    /** Gives the test of a slot, which holds until the model next changes. */
+    matcher?: () => (slot: number) => boolean,
   ) {
+    const total = (): number => watched.reduce((sum, { changes }) => sum + changes, 0);
+    this.journal =
+      typeof source === 'function' ? Object.defineProperty({ serial: 0, slots: [] }, 'serial', { get: total }) : source;
+    this.matcher =
+      matcher ??
+      (() => {
+        const found = new Set(Array.from((source as () => ArrayLike<number>)()));
+        return (slot) => found.has(slot);
+      });
     this.#flags = new Scratch<Int32Array>(storage.heap, Int32Array);
-    // Asking once makes bitECS keep the query from now on, so the first step does not pay for it.
-    query();
   }
 
   /** By slot: all bits set for a member, else 0. */
@@ -36,27 +57,73 @@ export class Selection {
     return this.#flags.array;
   }
 
+  /** As of the last refresh. The array is replaced on a change, never altered. */
+  get members(): Int32Array {
+    if (this.#members) return this.#members;
+    const { flags, end } = this;
+    const members = new Int32Array(this.count + 1);
+    for (let slot = this.start, k = 0; slot < end; slot++) {
+      members[k] = slot;
+      k -= flags[slot];
+    }
+    this.#members = members.subarray(0, this.count);
+    return this.#members;
+  }
+
   /** A number that moves whenever the members may have. */
   get changes(): number {
+    if (this.#serial === this.journal.serial) return this.#seen;
     let changes = 0;
-    for (const watched of this.watched) changes += watched.changes;
+    for (let k = 0; k < this.watched.length; k++) changes += this.watched[k].changes;
     return changes;
   }
 
   refresh(): this {
-    const changes = this.changes;
-    if (changes === this.#seen) return this;
-    this.#seen = changes;
-    const found = this.query();
-    const slots = this.storage.end;
-    const flags = this.#flags.reserve(slots + 4).fill(0, 0, slots + 4);
-    for (let k = 0; k < found.length; k++) flags[found[k]] = -1;
-    const members = new Int32Array(found.length);
-    for (let slot = 0, k = 0; slot < slots; slot++) if (flags[slot]) members[k++] = slot;
-    this.members = members;
-    this.start = members.length > 0 ? members[0] & ~3 : 0;
-    this.end = members.length > 0 ? (members[members.length - 1] + 4) & ~3 : 0;
-    this.version++;
+    if (this.#serial !== this.journal.serial) this.#catchUp();
     return this;
+  }
+
+  #catchUp(): void {
+    const { changes } = this;
+    const { serial, slots } = this.journal;
+    const unseen = serial - this.#serial;
+    const isKnown = this.#serial >= 0 && unseen <= slots.length && this.storage.end + 4 <= this.flags.length;
+    this.#serial = serial;
+    if (changes === this.#seen) return;
+    this.#seen = changes;
+    if (isKnown) this.#retest(slots, slots.length - unseen);
+    else this.#testAll();
+    const { flags } = this;
+    let [start, end] = [this.start, this.end];
+    while (start < end && !flags[start]) start++;
+    while (end > start && !flags[end - 1]) end--;
+    this.start = end > start ? start & ~3 : 0;
+    this.end = end > start ? (end + 3) & ~3 : 0;
+    this.#members = undefined;
+    this.version++;
+  }
+
+  #retest(slots: readonly number[], first: number): void {
+    const [{ flags }, matches] = [this, this.matcher()];
+    for (let k = first; k < slots.length; k++) {
+      const slot = slots[k];
+      const flag = matches(slot) ? -1 : 0;
+      this.count += flags[slot] - flag;
+      flags[slot] = flag;
+      if (flag && slot < this.start) this.start = slot;
+      if (flag && slot >= this.end) this.end = slot + 1;
+    }
+  }
+
+  #testAll(): void {
+    const { capacity, end } = this.storage;
+    const [flags, matches] = [this.#flags.reserve(capacity + 4), this.matcher()];
+    flags.fill(0, 0, Math.max(this.end, end + 4));
+    [this.count, this.start, this.end] = [0, 0, end];
+    for (let slot = 1; slot < end; slot++) {
+      if (!matches(slot)) continue;
+      flags[slot] = -1;
+      this.count++;
+    }
   }
 }

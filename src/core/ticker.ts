@@ -15,6 +15,7 @@ import type { Systems } from './systems.ts';
 
 /** How long a run may keep signals and messages waiting, in milliseconds. */
 const YIELD_AFTER = 25;
+const QUICK_TICKS = { count: 7, milliseconds: 0.1 };
 
 const CATCH_UP = 'Give it catchUp: true if it may be run for part of a period, or catchUp: false if this is meant.';
 
@@ -41,6 +42,8 @@ export class Ticker {
   /** Set when a run has thrown, which leaves a tick half done. */
   failure: string | undefined;
   #lastYield = performance.now();
+  #lastTimed = 0;
+  #untimedTicks = 0;
   #onProgress: RunOptions['onProgress'];
   /** Whether the step has yet to be taken, and so can be shortened. */
   #isMoving = false;
@@ -169,12 +172,14 @@ export class Ticker {
       waiting = runner.run(moved);
       if (waiting) await waiting;
       if (!this.#isSettled()) await this.#handleEvents();
-      waiting = runner.run(observation);
-      if (waiting) await waiting;
-      if (!this.#isSettled()) await this.#handleEvents();
+      if (observation.length > 0) {
+        waiting = runner.run(observation);
+        if (waiting) await waiting;
+        if (!this.#isSettled()) await this.#handleEvents();
+      }
       waiting = backend.pace();
       if (waiting) await waiting;
-      waiting = this.#yieldIfDue();
+      waiting = this.#yieldBetweenTicks();
       if (waiting) await waiting;
       if (pauseWhen?.()) break;
     }
@@ -242,8 +247,17 @@ export class Ticker {
     await runner.derive();
   }
 
-  #yieldIfDue(): Promise<void> | undefined {
-    if (performance.now() - this.#lastYield <= YIELD_AFTER) return undefined;
+  /** Reading the clock costs a tenth of a tiny model's tick, so after very quick ticks the next few go without. */
+  #yieldBetweenTicks(): Promise<void> | undefined {
+    if (this.#untimedTicks-- > 0) return undefined;
+    const now = performance.now();
+    this.#untimedTicks = now - this.#lastTimed < QUICK_TICKS.milliseconds ? QUICK_TICKS.count : 0;
+    this.#lastTimed = now;
+    return this.#yieldIfDue(now);
+  }
+
+  #yieldIfDue(now = performance.now()): Promise<void> | undefined {
+    if (now - this.#lastYield <= YIELD_AFTER) return undefined;
     return breathe().then(() => {
       this.#lastYield = performance.now();
     });

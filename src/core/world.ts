@@ -2,6 +2,7 @@
 
 import * as ecs from 'bitecs';
 import { InputError } from './errors.ts';
+import type { Journal } from './selection.ts';
 
 /** What bitECS knows a component by. */
 type Key = object;
@@ -34,7 +35,12 @@ function dropComponentSets(world: ecs.World): void {
   Object.assign(internals, { entityComponents });
 }
 
-export class World {
+/** The journal holds at least this many changes, and half as many as there are entities. */
+const LEAST_JOURNAL = 2048;
+
+export class World implements Journal {
+  serial = 0;
+  slots: number[] = [];
   readonly #index = ecs.createEntityIndex();
   readonly #world = ecs.createWorld(this.#index);
   /** The simulation's own components. */
@@ -80,8 +86,26 @@ export class World {
     return ecs.hasComponent(this.#world, entity, key);
   }
 
-  query(held: readonly Key[], lacked: readonly Key[] = []): ArrayLike<number> {
-    return ecs.query(this.#world, lacked.length > 0 ? [...held, ecs.Not(...lacked)] : [...held]);
+  /** The slots that match. bitECS is not asked, since it would keep the query up at every later change. */
+  query(held: readonly Key[], lacked: readonly Key[] = []): number[] {
+    return this.#index.dense.slice(0, this.size).filter(this.matcher(held, lacked));
+  }
+
+  /** A test of a slot against bitECS's bit masks, which holds until a component is next used for the first time. */
+  matcher(held: readonly Key[], lacked: readonly Key[]): (entity: number) => boolean {
+    const { componentMap, entityMasks } = (this.#world as ecs.World as ecs.InternalWorld)[ecs.$internal];
+    if (held.some((key) => !componentMap.has(key))) return () => false;
+    const [watched, wanted] = [0, 1].map(() => entityMasks.map(() => 0));
+    for (const key of [...held, ...lacked]) {
+      const { generationId = 0, bitflag = 0 } = componentMap.get(key) ?? {};
+      if (held.includes(key) && lacked.includes(key)) return () => false;
+      watched[generationId] |= bitflag;
+      if (held.includes(key)) wanted[generationId] |= bitflag;
+    }
+    return (entity) => {
+      for (let k = 0; k < watched.length; k++) if ((entityMasks[k][entity] & watched[k]) !== wanted[k]) return false;
+      return true;
+    };
   }
 
   create(): number {
@@ -90,18 +114,24 @@ export class World {
 
   /** Whether the entity lacked it. */
   add(entity: number, key: Key): boolean {
-    if (!this.#isOpen) return ecs.addComponent(this.#world, entity, key);
-    if (key === this.living) for (const each of this.#universal) ecs.addComponent(this.#world, entity, each);
-    return this.#change(() => ecs.addComponent(this.#world, entity, key));
+    if (this.#isOpen && key === this.living)
+      for (const each of this.#universal) ecs.addComponent(this.#world, entity, each);
+    const isNew = this.#isOpen
+      ? this.#change(() => ecs.addComponent(this.#world, entity, key))
+      : ecs.addComponent(this.#world, entity, key);
+    this.#note(entity);
+    return isNew;
   }
 
   remove(entity: number, key: Key): void {
     this.#change(() => ecs.removeComponent(this.#world, entity, key));
+    this.#note(entity);
     ecs.commitRemovals(this.#world);
   }
 
   destroy(entity: number): void {
     this.#change(() => ecs.removeEntity(this.#world, entity));
+    this.#note(entity);
     ecs.commitRemovals(this.#world);
   }
 
@@ -111,6 +141,15 @@ export class World {
     Object.assign(this.#index, ecs.createEntityIndex());
     for (let slot = 1; slot < slots; slot++) this.create();
     for (let k = freeSlots.length - 1; k >= 0; k--) this.destroy(freeSlots[k]);
+    // Every selection must start afresh.
+    this.slots = [];
+    this.serial++;
+  }
+
+  #note(entity: number): void {
+    const kept = Math.max(LEAST_JOURNAL, this.size >> 1);
+    if (this.slots.push(entity) > 2 * kept) this.slots = this.slots.slice(-kept);
+    this.serial++;
   }
 
   #change<T>(change: () => T): T {
@@ -124,7 +163,7 @@ export class World {
   }
 
   #giveToAll(key: Key): void {
-    for (const entity of Array.from(this.query([this.living]))) ecs.addComponent(this.#world, entity, key);
+    for (const entity of this.query([this.living])) ecs.addComponent(this.#world, entity, key);
   }
 
   #guard(key: Key): void {

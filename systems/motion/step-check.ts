@@ -140,16 +140,14 @@ class StepCheck {
     if (!isDue && !isFollowed) return undefined;
     const whole = this.#isSplit && state.limit === 0 ? lastLength : sim.dt;
     const found = this.#probe.fastest();
-    return found instanceof Promise
-      ? found.then(({ speed }) => this.#follow(speed, dt, whole, isDue))
-      : this.#follow(found.speed, dt, whole, isDue);
+    if (typeof found === 'number') return this.#follow(found, dt, whole, isDue);
+    return found.then((speed) => this.#follow(speed, dt, whole, isDue));
   }
 
   /** `whole` is the step that must be stable. */
-  #follow(fastest: number, dt: number, whole: number, isDue: boolean): Promise<void> | undefined {
+  #follow(speed: number, dt: number, whole: number, isDue: boolean): Promise<void> | undefined {
     const state = this.#state;
     const { scheme } = this;
-    const speed = Math.max(fastest, 0);
     const jump = scheme.length ? (speed * dt) / scheme.length() : 0;
     state.rises = speed > 1.05 * state.speed ? state.rises + 1 : 0;
     state.speed = speed;

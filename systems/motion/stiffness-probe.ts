@@ -39,9 +39,13 @@ function kernelsFor({ space }: Simulation, name: string, movers: readonly Term[]
   const params = { parts: PARTS, resistance, space, confine, largest };
   const shared = { name, over: [...movers, StepStart, Probe] as Term[], params };
   return {
-    fastest: reduction({ name, over: movers, params, combine: { speed: 'max' } }, (entity: Fields, p) => ({
-      speed: Math.sqrt(entity.fx * entity.fx + entity.fy * entity.fy + entity.fz * entity.fz) / entity[p.resistance],
-    })),
+    // This runs at every step of overdamped motion, where a root for each entity would double its cost. The square of
+    // an acceleration in SI units could overflow in f32.
+    fastest: reduction({ name, over: movers, params, combine: { top: 'max' } }, (entity: Fields, p) => {
+      const squared = entity.fx * entity.fx + entity.fy * entity.fy + entity.fz * entity.fz;
+      const mobility = 1 / entity[p.resistance];
+      return { top: p.resistance === 'drag' ? squared * mobility * mobility : Math.sqrt(squared) * mobility };
+    }),
     extent: reduction({ name, over: movers, params, combine: { extent: 'max' } }, (entity: Fields, p) => ({
       extent: p.largest(entity.x, entity.y, entity.z),
     })),
@@ -92,14 +96,15 @@ export class StiffnessProbe {
     private readonly sim: Simulation,
     name: string,
     movers: readonly Term[],
-    resistance: string,
+    private readonly resistance: string,
   ) {
     this.#kernels = kernelsFor(sim, name, movers, resistance);
   }
 
-  /** The greatest u of any entity, or -Infinity if there is none. */
-  fastest(): { speed: number } | Promise<{ speed: number }> {
-    return this.sim.workspace.reduce(this.#kernels.fastest);
+  /** The greatest u of any entity, or 0 if there is none. */
+  fastest(): number | Promise<number> {
+    const found = this.sim.workspace.reduce(this.#kernels.fastest);
+    return found instanceof Promise ? found.then(({ top }) => this.#speedOf(top)) : this.#speedOf(found.top);
   }
 
   /** Notes the positions and forces, with which `speed` is the greatest u. */
@@ -143,6 +148,10 @@ export class StiffnessProbe {
   /** After `finish`: whether the forces are what they were. Noise that is drawn at each evaluation is not. */
   async isRepeatable(): Promise<boolean> {
     return (await this.sim.reduce(this.#kernels.respond, { scale: 1 / this.#speed, least: 0 })).gain < 1e-4;
+  }
+
+  #speedOf(top: number): number {
+    return this.resistance === 'drag' ? Math.sqrt(Math.max(top, 0)) : Math.max(top, 0);
   }
 
   #evaluateAt(length: number): Promise<void> {

@@ -152,7 +152,7 @@ export class CpuBackend implements Backend {
     const { entities, moment } = this.host;
     const written = [...program.writes.keys()].map((name) => entities.storage.column(name));
     return (inputs) => {
-      if (selection.refresh().members.length === 0) return undefined;
+      if (selection.refresh().count === 0) return undefined;
       const fault = run(inputs);
       for (const column of written) column.version++;
       if (fault) throw faultError(kernel.name, fault.message, moment.time, entities.storage.ids.array[fault.slot]);
