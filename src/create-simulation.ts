@@ -70,7 +70,7 @@ const OPTION_KEYS = [
 function cpuBackend(name: 'wasm' | 'js', threads: number): (host: Host) => Backend {
   return (host) => {
     const pool = new Pool(host.entities.storage.heap, threads);
-    return new CpuBackend(name, host, pool, name === 'js' ? new JsLoops(host, pool) : new WasmLoops(host, pool));
+    return new CpuBackend(name, host, pool, name === 'js' ? new JsLoops(host) : new WasmLoops(host, pool));
   };
 }
 

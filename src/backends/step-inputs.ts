@@ -1,7 +1,7 @@
 import { checkNumber } from '../core/errors.ts';
 import { mix } from '../core/hash.ts';
 import type { Inputs, Kernel } from '../kernel/kernel.ts';
-import { KEY_INPUTS } from '../kernel/program.ts';
+import { KEY_INPUTS, PARTING_INPUTS, TARGETS_END } from '../kernel/program-tracer.ts';
 import type { Host } from './backend.ts';
 
 export type InputReader = (inputs: Inputs) => number;
@@ -9,12 +9,14 @@ export type InputReader = (inputs: Inputs) => number;
 /** How to find, at each dispatch, the step input of this name. */
 export function inputReader(host: Host, kernel: Kernel, name: string): InputReader {
   const { moment } = host;
-  const half = (KEY_INPUTS as readonly string[]).indexOf(name);
-  if (half >= 0 && kernel.shape === 'sum') {
-    return () => host.streams.key('coincident pairs')[half];
+  const [half, partingHalf] = [KEY_INPUTS, PARTING_INPUTS].map((names: readonly string[]) => names.indexOf(name));
+  if (partingHalf >= 0) return () => host.streams.key('coincident pairs')[partingHalf];
+  if (name === TARGETS_END) {
+    const targets = host.entities.select(kernel.targets);
+    return () => targets.refresh().end;
   }
   if (half >= 0) {
-    const stream = `kernel ${kernel.name}`;
+    const stream = `kernel ${kernel.stream ?? kernel.name}`;
     const odd = half === 0 ? 0x85ebca6b : 0xc2b2ae35;
     return () =>
       mix(host.streams.key(stream)[half] ^ mix(moment.steps + half * 0x9e3779b1) ^ mix(Math.imul(moment.repeats, odd)));

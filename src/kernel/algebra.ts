@@ -67,7 +67,8 @@ export class Algebra {
   call(helper: Helper, ...args: Readonly<Record<string, Operand>>[]): Node {
     const tracer = this.#tracer;
     const structs = args.map((arg) => lazyStruct('member', Object.keys(arg), (name) => this.node(arg[name])));
-    return tracer.explain(() => tracer.graph.real(asNode(tracer.call(helper, ...structs))));
+    const result = tracer.explain(() => tracer.arithmetic.number(tracer.call(helper, ...structs)));
+    return tracer.graph.choose(tracer.faults.fails, this.node(Number.NaN), result);
   }
 
   /** The derivative of each of `values` by `variable`, with the terms in `fixed` held still. */

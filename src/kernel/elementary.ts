@@ -15,6 +15,8 @@ export interface Toolkit {
   readonly math: Math;
   twoTo(whole: number): number;
   exponent(x: number): number;
+  /** Negative, or -0. */
+  isSigned(x: number): boolean;
   readonly exp: readonly number[];
   readonly atanh: readonly number[];
   readonly sin: readonly number[];
@@ -27,6 +29,8 @@ export interface Toolkit {
   readonly expLimit: number;
   /** Splits a number into halves whose products are exact (Dekker). */
   readonly splitter: number;
+  /** The greatest quotient for which `%` is exact. */
+  readonly longestQuotient: number;
 }
 
 function series(x: number, coefficients: readonly number[]): number {
@@ -43,7 +47,7 @@ function sine(x: number, quarters: number, kit: Toolkit): number {
   return quadrant >= 2 ? -value : value;
 }
 
-export function toolkitConstants(precision: Precision): Omit<Toolkit, 'math' | 'twoTo' | 'exponent'> {
+export function toolkitConstants(precision: Precision): Omit<Toolkit, 'math' | 'twoTo' | 'exponent' | 'isSigned'> {
   const single = precision === 'f32';
   const terms = (inF32: number, inF64: number, term: (k: number) => number): number[] =>
     Array.from({ length: single ? inF32 : inF64 }, (_, k) => term(k));
@@ -61,6 +65,7 @@ export function toolkitConstants(precision: Precision): Omit<Toolkit, 'math' | '
       : [1.5707963267341256, 6.077100506303966e-11, 2.0222662487959506e-21],
     expLimit: single ? 110 : 750,
     splitter: single ? 2 ** 12 + 1 : 2 ** 27 + 1,
+    longestQuotient: single ? 2 ** 44 : 2 ** 104,
   };
 }
 
@@ -135,8 +140,9 @@ export const ELEMENTARY: Record<string, Elementary> = {
     return x < 0 ? -angle : angle;
   },
   atan2: (kit, y, x) => {
-    if (x === 0) return Math.sign(y) * (Math.PI / 2);
-    return kit.math.atan(y / x) + (x > 0 ? 0 : y < 0 ? -Math.PI : Math.PI);
+    const turn = kit.isSigned(x) ? (kit.isSigned(y) ? -Math.PI : Math.PI) : 0;
+    if (x === 0) return y === 0 ? turn : Math.sign(y) * (Math.PI / 2);
+    return kit.math.atan(Math.abs(x) === Math.abs(y) ? Math.sign(x) * Math.sign(y) : y / x) + turn;
   },
   asin: (kit, x) => kit.math.atan(x / Math.sqrt((1 - x) * (1 + x))),
   acos: (kit, x) => 2 * kit.math.atan(Math.sqrt((1 - x) / (1 + x))),
@@ -159,15 +165,22 @@ export const ELEMENTARY: Record<string, Elementary> = {
   round: (_, x) => Math.floor(x) + (x - Math.floor(x) >= 0.5 ? 1 : 0),
 };
 
-/** JavaScript's `%`. The product is taken exactly, or 1 % 0.1 would come out as 0 rather than just under 0.1. */
+/**
+ * JavaScript's `%`. The product is taken exactly, or 1 % 0.1 would come out as 0 rather than just under 0.1. A second
+ * pass removes what a rounded quotient leaves, be it too large for the precision or made by a GPU's reciprocal.
+ * A quotient beyond the reach of two passes gives NaN.
+ */
 export const remainder: Elementary = (kit, x, y) => {
   const [size, divisor] = [Math.abs(x), Math.abs(y)];
-  const times = Math.floor(size / divisor);
   const upper = (value: number): number => value * kit.splitter - (value * kit.splitter - value);
-  const [a, b] = [upper(times), upper(divisor)];
-  const product = times * divisor;
-  const error = a * b - product + a * (divisor - b) + (times - a) * b + (times - a) * (divisor - b);
-  const left = size - product - error;
-  const value = size < divisor ? size : left < 0 ? left + divisor : left;
+  let left = size;
+  for (let pass = 0; pass < 2; pass++) {
+    const times = Math.trunc(left / divisor);
+    const [a, b] = [upper(times), upper(divisor)];
+    const product = times * divisor;
+    left = left - product - (a * b - product + a * (divisor - b) + (times - a) * b + (times - a) * (divisor - b));
+  }
+  left = left < 0 ? left + divisor : left >= divisor ? left - divisor : left;
+  const value = size < divisor ? size : size < divisor * kit.longestQuotient ? left : Number.NaN;
   return x < 0 ? -value : value;
 };

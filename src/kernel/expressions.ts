@@ -1,26 +1,27 @@
 import type * as syntax from 'acorn';
-import { isConstant, type Node } from './graph.ts';
+import type { Node } from './graph.ts';
 import type { Interpreter } from './interpreter.ts';
-import { asArray, literalStruct, type Scope } from './scope.ts';
-import { asNode, isCallable, isNode, isStruct, merge, type Struct, Unsupported, type Value } from './values.ts';
+import { constantKey, hasMember, itemsOf, keysOf, readMember, writeMember } from './members.ts';
+import { literalStruct, type Scope } from './scope.ts';
+import { outsideName } from './source.ts';
+import {
+  casesOf,
+  isCallable,
+  isNode,
+  isNullish,
+  join,
+  merge,
+  NOTHING,
+  type Plain,
+  Unsupported,
+  type Value,
+  where,
+} from './values.ts';
 
 /** Something that can be read and assigned, with its object and key evaluated once. */
 interface Place {
-  read(): Value;
+  read(optional?: boolean): Value;
   write(value: Value): void;
-}
-
-const OUTSIDE =
-  'A kernel is compiled from its own text, so it cannot see variables, imports or functions around it. ' +
-  'Pass the value or helper function in params.';
-
-export function asStruct(value: Value): Struct {
-  if (isStruct(value)) return value;
-  throw new Unsupported(`${isNode(value) ? 'A number' : 'This value'} has no properties in a kernel.`);
-}
-
-function constantKey(key: Value): string | undefined {
-  return typeof key === 'string' ? key : isNode(key) && isConstant(key) ? String(key.value) : undefined;
 }
 
 export function keyOf(run: Interpreter, property: syntax.Property | syntax.AssignmentProperty, scope: Scope): string {
@@ -30,46 +31,62 @@ export function keyOf(run: Interpreter, property: syntax.Property | syntax.Assig
   return name;
 }
 
-function memberPlace(run: Interpreter, member: syntax.MemberExpression, scope: Scope): Place {
+/** The cases of a value that pass a test. */
+function narrowed({ graph }: Interpreter, value: Value, test: (value: Plain) => Node | boolean): Value {
+  return join(
+    graph,
+    casesOf(graph, value).filter((one) => where(graph, one.value, test) !== graph.no),
+  );
+}
+
+/** What stands before `.` or `(`. With `?.`, the entities for which it is undefined or null leave the chain. */
+function chainLink(run: Interpreter, node: syntax.AnyNode, isOptional: boolean, scope: Scope): Value {
   const { graph } = run;
-  const object = asStruct(run.evaluate(member.object, scope));
+  const value = run.evaluate(node, scope, isOptional);
+  if (!isOptional) return value;
+  const isPresent = graph.not(where(graph, value, isNullish));
+  [run.active, run.inChain] = [graph.and(run.active, isPresent), graph.and(run.inChain, isPresent)];
+  return narrowed(run, value, (plain) => !isNullish(plain));
+}
+
+function chain(run: Interpreter, { expression }: syntax.ChainExpression, scope: Scope): Value {
+  const [active, outer] = [run.active, run.inChain];
+  run.inChain = run.graph.yes;
+  const value = run.evaluate(expression, scope, true);
+  const result = merge(run.graph, run.inChain, value, undefined);
+  [run.active, run.inChain] = [active, outer];
+  return result;
+}
+
+function memberPlace(run: Interpreter, member: syntax.MemberExpression, scope: Scope): Place {
+  const object = chainLink(run, member.object, member.optional, scope);
   const key = member.computed ? run.evaluate(member.property, scope) : (member.property as syntax.Identifier).name;
-  const write = (name: string, value: Value): void => {
-    if (object.set) object.set(name, value);
-    else
-      throw new Unsupported("Only a rule's own entity and local objects can be assigned to. A sum returns its terms.");
-  };
-  const name = constantKey(key);
-  if (name !== undefined) return { read: () => object.get(name), write: (value) => write(name, value) };
-  if (!object.isArray) throw new Unsupported('Only arrays can be indexed by a value that varies.');
-  const isAt = (index: string): Node => graph.apply('eq', graph.real(asNode(key)), graph.constant(Number(index)));
   return {
-    read: () =>
-      object.keys().reduce<Value>((found, index) => merge(graph, isAt(index), object.get(index), found), undefined),
-    write: (value) => {
-      for (const index of object.keys()) run.when(isAt(index), () => write(index, value));
-    },
+    read: (optional) => readMember(run, object, key, optional),
+    write: (value) => writeMember(run, object, key, value),
   };
 }
 
 export function placeOf(run: Interpreter, target: syntax.AnyNode, scope: Scope): Place {
   if (target.type === 'MemberExpression') return memberPlace(run, target, scope);
-  const variable = target.type === 'Identifier' ? scope.find(target.name) : undefined;
-  if (!variable) throw new Unsupported(OUTSIDE);
+  const { name = '' } = target as syntax.Identifier;
+  const variable = scope.find(name);
+  if (!variable) throw outsideName(name);
   return { read: () => variable.value, write: (value) => variable.assign(value) };
 }
 
-/** `&&`, `||` and `??`, whose right side takes effect only where it is reached. */
-function logical(run: Interpreter, operator: string, left: Value, right: () => Value): Value {
-  const { graph } = run;
-  if (operator === '??') return left ?? right();
-  const truth = run.arithmetic.truth(left);
-  const goesOn = operator === '&&' ? truth : graph.apply('not', truth);
+/** `&&`, `||` and `??`, whose right side takes effect only where it is reached. A default is `orElse`, for undefined. */
+export function logical(run: Interpreter, operator: string, left: Value, right: () => Value): Value {
+  const { graph, arithmetic } = run;
+  const stays = (value: Plain): Node | boolean => {
+    if (operator === '??' || operator === 'orElse') return operator === '??' ? !isNullish(value) : value !== undefined;
+    return operator === '||' ? arithmetic.truth(value) : graph.not(arithmetic.truth(value));
+  };
+  const goesOn = graph.not(where(graph, left, stays));
   const value = run.when(goesOn, right);
-  if (isNode(left) && left.type === 'bool' && isNode(value) && value.type === 'bool') {
-    return graph.apply(operator === '&&' ? 'and' : 'or', left, value);
-  }
-  return merge(graph, goesOn, value, left);
+  if ((operator === '&&' || operator === '||') && [left, value].every((side) => isNode(side) && side.type === 'bool'))
+    return graph.apply(operator === '&&' ? 'and' : 'or', left as Node, value as Node);
+  return merge(graph, goesOn, value, narrowed(run, left, stays));
 }
 
 function assignment(run: Interpreter, { operator, left, right }: syntax.AssignmentExpression, scope: Scope): Value {
@@ -93,33 +110,66 @@ function assignment(run: Interpreter, { operator, left, right }: syntax.Assignme
 function listOf(run: Interpreter, items: readonly (syntax.AnyNode | null)[], scope: Scope): Value[] {
   return items.flatMap((item) => {
     if (item?.type !== 'SpreadElement') return [item ? run.evaluate(item, scope) : undefined];
-    const array = asStruct(run.evaluate(item.argument, scope));
-    return array.keys().map((index) => array.get(index));
+    return itemsOf(run, run.evaluate(item.argument, scope));
   });
 }
 
-function call(run: Interpreter, { callee, arguments: args }: syntax.CallExpression, scope: Scope): Value {
+function objectOf(run: Interpreter, { properties }: syntax.ObjectExpression, scope: Scope): Value {
+  const members = new Map<string, Value>();
+  for (const property of properties) {
+    if (property.type === 'Property') {
+      if (property.kind !== 'init') throw new Unsupported('Kernels have no getters or setters. Write a function.');
+      members.set(keyOf(run, property, scope), run.evaluate(property.value, scope));
+      continue;
+    }
+    const spread = run.evaluate(property.argument, scope);
+    for (const name of keysOf(run, spread)) {
+      const has = hasMember(run, spread, name);
+      const objects = narrowed(run, spread, (plain) => !isNullish(plain));
+      members.set(name, merge(run.graph, has, readMember(run, objects, name, true), members.get(name)));
+    }
+  }
+  return literalStruct(run, members);
+}
+
+function call(run: Interpreter, { callee, arguments: args, optional }: syntax.CallExpression, scope: Scope): Value {
   // Bundlers that keep names wrap inner functions as __name(fn, "name"), and may minify that helper's name too.
   const isNameWrapper =
     callee.type === 'Identifier' && !scope.find(callee.name) && args.length === 2 && /Literal$/.test(args[1].type);
   if (isNameWrapper && typeof run.evaluate(args[1], scope) === 'string') {
     const wrapped = run.evaluate(args[0], scope);
-    if (isCallable(wrapped)) return wrapped;
+    if (isCallable(wrapped)) {
+      run.nameWrappers.add(callee.name);
+      return wrapped;
+    }
   }
-  const target = run.evaluate(callee, scope);
-  if (!isCallable(target)) throw new Unsupported('This is not a function.');
-  return target.call(listOf(run, args, scope));
+  const target = chainLink(run, callee, optional, scope);
+  const values = listOf(run, args, scope);
+  return run.each(target, (plain) => {
+    if (isCallable(plain)) return plain.call(values);
+    if (plain === target) throw new Unsupported('This is not a function.');
+    run.fail(run.graph.yes, 'it calls what is not a function', 'Test for that first, or use ?.().');
+    return NOTHING;
+  });
+}
+
+/** Whether this is `undefined` or `null`, as written or as a minifier leaves it. */
+function isNullishLiteral({ start, end }: syntax.AnyNode, { text }: Scope): boolean {
+  return /^(undefined|null|void 0)$/.test(text.slice(start, end));
 }
 
 /** The name at the root of `a.b.c`, if the kernel does not define it. */
-function isOutside(run: Interpreter, node: syntax.AnyNode, scope: Scope): boolean {
-  if (node.type === 'MemberExpression') return isOutside(run, node.object, scope);
-  return node.type === 'Identifier' && !scope.find(node.name) && !run.arithmetic.globals.has(node.name);
+function outsideRoot(run: Interpreter, node: syntax.AnyNode, scope: Scope): string | undefined {
+  if (node.type === 'MemberExpression') return outsideRoot(run, node.object, scope);
+  if (node.type !== 'Identifier' || scope.find(node.name) || run.arithmetic.globals.has(node.name)) return undefined;
+  return node.name;
 }
 
-export function evaluateExpression(run: Interpreter, node: syntax.AnyNode, scope: Scope): Value {
+/** With `optional`, the code allows for a member that is missing, as it does to the left of `??`. */
+export function evaluateExpression(run: Interpreter, node: syntax.AnyNode, scope: Scope, optional: boolean): Value {
   const { graph, arithmetic } = run;
-  if (isOutside(run, node, scope)) throw new Unsupported(OUTSIDE);
+  const outside = outsideRoot(run, node, scope);
+  if (outside !== undefined) throw outsideName(outside);
   switch (node.type) {
     case 'Literal':
       if (node.regex || node.bigint) break;
@@ -132,16 +182,21 @@ export function evaluateExpression(run: Interpreter, node: syntax.AnyNode, scope
       return variable ? variable.value : arithmetic.globals.get(node.name);
     }
     case 'MemberExpression':
-      return memberPlace(run, node, scope).read();
+      return memberPlace(run, node, scope).read(optional);
+    case 'ChainExpression':
+      return chain(run, node, scope);
     case 'UnaryExpression':
-      return arithmetic.unary(node.operator, run.evaluate(node.argument, scope));
+      return arithmetic.unary(node.operator, run.evaluate(node.argument, scope, node.operator === 'typeof'));
     case 'BinaryExpression': {
-      const [left, right] = [run.evaluate(node.left, scope), run.evaluate(node.right, scope)];
+      const left = run.evaluate(node.left, scope, isNullishLiteral(node.right, scope));
+      const right = run.evaluate(node.right, scope, isNullishLiteral(node.left, scope));
       if (node.operator === '+' && typeof left === 'string' && typeof right === 'string') return left + right;
       return arithmetic.binary(node.operator, left, right);
     }
-    case 'LogicalExpression':
-      return logical(run, node.operator, run.evaluate(node.left, scope), () => run.evaluate(node.right, scope));
+    case 'LogicalExpression': {
+      const left = run.evaluate(node.left, scope, node.operator === '??');
+      return logical(run, node.operator, left, () => run.evaluate(node.right, scope, optional));
+    }
     case 'ConditionalExpression': {
       const condition = arithmetic.truth(run.evaluate(node.test, scope));
       const consequent = run.when(condition, () => run.evaluate(node.consequent, scope));
@@ -152,7 +207,7 @@ export function evaluateExpression(run: Interpreter, node: syntax.AnyNode, scope
       return assignment(run, node, scope);
     case 'UpdateExpression': {
       const place = placeOf(run, node.argument, scope);
-      const old = place.read();
+      const old = arithmetic.number(place.read());
       const updated = arithmetic.binary(node.operator[0], old, graph.constant(1));
       place.write(updated);
       return node.prefix ? updated : old;
@@ -164,23 +219,12 @@ export function evaluateExpression(run: Interpreter, node: syntax.AnyNode, scope
     case 'ArrowFunctionExpression':
     case 'FunctionExpression':
       return run.closure(node, scope);
-    case 'ArrayExpression':
-      return asArray(
-        run,
-        literalStruct(
-          run,
-          listOf(run, node.elements, scope).map((item, index) => [String(index), item]),
-        ),
-      );
+    case 'ArrayExpression': {
+      const items = listOf(run, node.elements, scope).map((item, index) => [String(index), item] as const);
+      return literalStruct(run, items, true);
+    }
     case 'ObjectExpression':
-      return literalStruct(
-        run,
-        node.properties.flatMap((property): [string, Value][] => {
-          if (property.type === 'Property') return [[keyOf(run, property, scope), run.evaluate(property.value, scope)]];
-          const spread = asStruct(run.evaluate(property.argument, scope));
-          return spread.keys().map((name) => [name, spread.get(name)]);
-        }),
-      );
+      return objectOf(run, node, scope);
   }
   throw new Unsupported(
     'Kernels cannot do this. Use numbers, conditions, loops, Math and helpers, or write a plain system.',

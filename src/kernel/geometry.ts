@@ -20,10 +20,11 @@ export interface Geometry {
   readonly directionFrom: typeof directionFrom;
   readonly keyedUniform: typeof keyedUniform;
   readonly mix: typeof mix;
+  readonly pairId: typeof pairId;
 }
 
 export function geometryOf(space: Space): Geometry {
-  return { space, floor: COINCIDENT, nearestImage, directionFrom, keyedUniform, mix };
+  return { space, floor: COINCIDENT, nearestImage, directionFrom, keyedUniform, mix, pairId };
 }
 
 export function offsetBetween(a: Vector, b: Vector, geometry: Geometry): Offset {
@@ -34,15 +35,30 @@ export function offsetBetween(a: Vector, b: Vector, geometry: Geometry): Offset 
   return { dx, dy, dz, squared: dx * dx + dy * dy + dz * dz };
 }
 
+/** What `step.offset` gives. */
+export function separation(
+  a: Vector,
+  b: Vector,
+  geometry: Geometry,
+  measure: typeof offsetBetween,
+): Record<'dx' | 'dy' | 'dz' | 'r', number> {
+  const { dx, dy, dz, squared } = measure(a, b, geometry);
+  return { dx, dy, dz, r: Math.sqrt(squared) };
+}
+
+/** What keys a pair's random draws: the same from both ends. */
+export function pairId(idA: number, idB: number, scramble: typeof mix): number {
+  return scramble(idA) ^ scramble(idB);
+}
+
 /** A seeded offset for a coincident pair, which is exactly opposite when seen from the other end. */
 export function partingOffset(idA: number, idB: number, keyLow: number, keyHigh: number, geometry: Geometry): Offset {
   const { floor } = geometry;
-  const pair = geometry.mix(idA) ^ geometry.mix(idB);
+  const pair = geometry.pairId(idA, idB, geometry.mix);
   const u = geometry.keyedUniform(geometry.mix, keyLow, keyHigh, pair, 0);
   const v = geometry.keyedUniform(geometry.mix, keyLow, keyHigh, pair, 1);
   const { x, y, z } = geometry.directionFrom(u, v, geometry.space.dimensions);
-  // Ids are compared in halves, which f32 holds exactly.
-  const length = ((idA >>> 16) - (idB >>> 16) || (idA & 0xffff) - (idB & 0xffff)) < 0 ? floor : -floor;
+  const length = idA < idB ? floor : -floor;
   return { dx: x * length, dy: y * length, dz: z * length, squared: floor * floor };
 }
 

@@ -1,6 +1,9 @@
-// The intermediate representation: a graph of pure operations with no control flow.
+// The intermediate representation: a graph of pure operations. Branches are choices between values, and a loop is one
+// node whose body is the part of the graph that depends on its carried variables.
 
-export type NodeType = 'real' | 'bool' | 'int';
+import { type Definition, type NodeType, OPERATIONS, type Operation } from './operations.ts';
+
+export type { NodeType, Operation };
 
 /** Where an input comes from. `sum` is a finished neighbour or link sum, and `kept` a value stored for a pair. */
 export type Source = 'step' | 'self' | 'sum' | 'other' | 'link' | 'pair' | 'kept';
@@ -20,76 +23,45 @@ const VARIES: Record<Source, number> = {
   kept: PER_PAIR,
 };
 
-type Definition = readonly [NodeType, (...args: number[]) => number | boolean];
-
-/** Each operation's type and meaning. The meaning also folds constants. */
-const OPERATIONS = {
-  add: ['real', (a, b) => a + b],
-  sub: ['real', (a, b) => a - b],
-  mul: ['real', (a, b) => a * b],
-  div: ['real', (a, b) => a / b],
-  neg: ['real', (a) => -a],
-  abs: ['real', Math.abs],
-  sqrt: ['real', Math.sqrt],
-  floor: ['real', Math.floor],
-  ceil: ['real', Math.ceil],
-  trunc: ['real', Math.trunc],
-  min: ['real', Math.min],
-  max: ['real', Math.max],
-  /** 2^a, for a whole `a` whose result is a normal number. */
-  twoTo: ['real', (a) => 2 ** a],
-  /** The binary exponent of a positive normal number. */
-  exponent: ['real', (a) => Math.floor(Math.log2(a))],
-  lt: ['bool', (a, b) => a < b],
-  le: ['bool', (a, b) => a <= b],
-  eq: ['bool', (a, b) => a === b],
-  /** Neither NaN nor infinite. */
-  finite: ['bool', Number.isFinite],
-  and: ['bool', (a, b) => a && b],
-  or: ['bool', (a, b) => a || b],
-  not: ['bool', (a) => !a],
-  select: ['real', (condition, a, b) => (condition ? a : b)],
-  toInt: ['int', (a) => a | 0],
-  fromInt: ['real', (a) => a],
-  fromUint: ['real', (a) => a >>> 0],
-  imul: ['int', Math.imul],
-  bitAnd: ['int', (a, b) => a & b],
-  bitOr: ['int', (a, b) => a | b],
-  bitXor: ['int', (a, b) => a ^ b],
-  /** Shifts are by a constant. */
-  shl: ['int', (a, b) => a << b],
-  shr: ['int', (a, b) => a >> b],
-  ushr: ['int', (a, b) => (a >>> b) | 0],
-} as const satisfies Record<string, Definition>;
-
-export type Operation = keyof typeof OPERATIONS;
-
 export interface Node {
   readonly id: number;
-  readonly op: Operation | 'const' | 'input';
+  /** `carried` is a loop's variable as a round begins. `live` is false in SIMD lanes that hold no member. */
+  readonly op: Operation | 'const' | 'input' | 'table' | 'carried' | 'live';
   readonly type: NodeType;
   readonly args: readonly Node[];
   readonly varies: number;
+  /** Bit d is set if it changes from round to round of the enclosing loop at depth d. */
+  readonly loops: number;
   /** Of a constant. */
   readonly value: number;
   /** Of an input. */
   readonly source?: Source;
   readonly name: string;
-  /** Of an input that is read at one end of a link: the field that names that end. */
+  /** Of an input that is read at another entity: the link end or reference that names it. */
   readonly via?: string;
+  /** Of a table. */
+  readonly values?: readonly number[];
 }
 
 export function isConstant(node: Node, value?: number): boolean {
   return node.op === 'const' && (value === undefined || node.value === value);
 }
 
+/** The variables of a `loop` node. */
+export function variablesOf({ args }: Node): { carried: Node; first: Node; next: Node }[] {
+  return args.flatMap((carried, k) => (k % 3 === 0 ? [{ carried, first: args[k + 1], next: args[k + 2] }] : []));
+}
+
 /** Builds nodes, folding constants and sharing equal ones. A node's arguments always precede it. */
 export class Graph {
-  readonly #nodes = new Map<string, Node>();
+  /** How many of the nodes compute something. */
+  operations = 0;
+  readonly #nodes = new Map<unknown, Node>();
   readonly yes = this.constant(1, 'bool');
   readonly no = this.constant(0, 'bool');
   /** A z part in 2D. Unlike an ordinary 0, which NaN or Infinity can spoil, it takes its products with it. */
   readonly flat = this.#intern('flat', { op: 'const', type: 'real', value: 0 });
+  readonly live = this.#intern('live', { op: 'live', type: 'bool', varies: PER_ENTITY });
 
   get size(): number {
     return this.#nodes.size;
@@ -103,14 +75,39 @@ export class Graph {
     return this.#intern(`${source}.${via}\n${name}`, { op: 'input', type, source, name, via, varies: VARIES[source] });
   }
 
+  table(values: readonly number[]): Node {
+    return this.#intern(values, { op: 'table', type: 'int', values });
+  }
+
+  /** A new variable of the loop at this depth. */
+  carried(type: NodeType, depth: number): Node {
+    return this.#intern({}, { op: 'carried', type, varies: PER_ENTITY, loops: 1 << depth });
+  }
+
   apply(op: Operation, ...args: Node[]): Node {
-    const [type, evaluate]: Definition = OPERATIONS[op];
+    const [usualType, evaluate]: Definition = OPERATIONS[op];
+    const type = op === 'after' ? args[1].type : usualType;
     const simpler = this.#simplify(op, args);
     if (simpler) return simpler;
-    if (args.every((arg) => isConstant(arg)))
+    if (evaluate && args.every((arg) => isConstant(arg)))
       return this.constant(Number(evaluate(...args.map(({ value }) => value))), type);
-    const varies = Math.max(...args.map((arg) => arg.varies));
-    return this.#intern(`${op}(${args.map(({ id }) => id)})`, { op, type, args, varies });
+    let [varies, loops] = [PER_DISPATCH, 0];
+    for (const arg of args) [varies, loops] = [Math.max(varies, arg.varies), loops | arg.loops];
+    if (op === 'loop') loops &= ~args[0].loops;
+    if (op === 'after') loops = args[0].loops;
+    return this.#intern(`${op}(${args.map(({ id }) => id)})`, { op, type, args, varies, loops });
+  }
+
+  and(...conditions: Node[]): Node {
+    return conditions.reduce((a, b) => this.apply('and', a, b), this.yes);
+  }
+
+  or(...conditions: Node[]): Node {
+    return conditions.reduce((a, b) => this.apply('or', a, b), this.no);
+  }
+
+  not(condition: Node): Node {
+    return this.apply('not', condition);
   }
 
   /** The same computations with some nodes replaced. */
@@ -119,7 +116,7 @@ export class Graph {
     const find = (node: Node): Node => rebuilt.get(node) as Node;
     for (const node of nodesUnder(roots)) {
       const { op, args } = node;
-      rebuilt.set(node, replace(node) ?? (op === 'const' || op === 'input' ? node : this.apply(op, ...args.map(find))));
+      rebuilt.set(node, replace(node) ?? (args.length === 0 ? node : this.apply(op as Operation, ...args.map(find))));
     }
     return roots.map(find);
   }
@@ -135,26 +132,30 @@ export class Graph {
     return node.type === 'bool' ? node : this.apply('lt', this.constant(0), this.apply('abs', this.real(node)));
   }
 
-  int(node: Node): Node {
-    return node.type === 'int' ? node : this.apply('toInt', this.real(node));
-  }
-
   choose(condition: Node, a: Node, b: Node): Node {
     if (a === b || condition === this.yes) return a;
     if (condition === this.no) return b;
     if (a.type !== 'bool' || b.type !== 'bool') return this.apply('select', condition, this.real(a), this.real(b));
-    return this.apply('or', this.apply('and', condition, a), this.apply('and', this.apply('not', condition), b));
+    if (a === this.yes) return this.or(condition, b);
+    return this.or(this.and(condition, a), this.and(this.not(condition), b));
   }
 
   #simplify(op: Operation, [a, b, c]: Node[]): Node | undefined {
     if ((op === 'mul' && b === this.flat) || (a === this.flat && ['mul', 'div', 'neg'].includes(op))) return this.flat;
     switch (op) {
       case 'add':
+      case 'iadd':
         return isConstant(b, 0) ? a : isConstant(a, 0) ? b : undefined;
       case 'sub':
+      case 'isub':
+      case 'shl':
+      case 'shr':
+      case 'ushr':
         return isConstant(b, 0) ? a : undefined;
       case 'mul':
         return isConstant(b, 1) ? a : isConstant(a, 1) ? b : undefined;
+      case 'imul':
+        return isConstant(a, 0) ? a : isConstant(b, 0) ? b : undefined;
       case 'div':
         return isConstant(b, 1) ? a : undefined;
       case 'and':
@@ -164,21 +165,25 @@ export class Graph {
       case 'not':
         return a.op === 'not' ? a.args[0] : undefined;
       case 'select':
-        if (a.op === 'not') return this.apply('select', a.args[0], c, b);
+      case 'iselect':
+        if (a.op === 'not') return this.apply(op, a.args[0], c, b);
         return a === this.yes || b === c ? b : a === this.no ? c : undefined;
       case 'toInt':
         // This keeps all 32 bits of a hash or an id in f32 too.
         return a.op === 'fromInt' || a.op === 'fromUint' ? a.args[0] : undefined;
+      case 'after':
+        return a.args[1] === this.no ? variablesOf(a).find(({ carried }) => carried === b)?.first : undefined;
       default:
         return undefined;
     }
   }
 
-  #intern(key: string, parts: Pick<Node, 'op' | 'type'> & Partial<Node>): Node {
+  #intern(key: unknown, parts: Pick<Node, 'op' | 'type'> & Partial<Node>): Node {
     let node = this.#nodes.get(key);
     if (!node) {
-      node = { id: this.#nodes.size, args: [], varies: PER_DISPATCH, value: Number.NaN, name: '', ...parts };
+      node = { id: this.#nodes.size, args: [], varies: PER_DISPATCH, loops: 0, value: Number.NaN, name: '', ...parts };
       this.#nodes.set(key, node);
+      if (node.args.length > 0) this.operations++;
     }
     return node;
   }

@@ -1,5 +1,6 @@
 import { type Component, endsOf, type FieldsOf, fieldsIn, type Term, without } from '../core/component.ts';
 import { checkChoice, checkKeys, checkNumber, InputError } from '../core/errors.ts';
+import type { Vector } from '../core/hash.ts';
 import { Position } from '../core/position.ts';
 
 // biome-ignore lint/suspicious/noExplicitAny: a helper may take any arguments, and only `any` accepts them all
@@ -16,14 +17,18 @@ export interface Step {
   readonly dt: number;
 }
 
-export interface RuleStep extends Step {
+interface Draws {
   /**
-   * Uniform in (0, 1), keyed by the seed, the rule's name and the entity's lasting id. Each dispatch draws afresh,
-   * except that all evaluations of the forces within one step draw alike.
+   * Uniform in (0, 1), keyed by the seed, the kernel's name and the entity's lasting id. In a sum the key is the pair or
+   * link, so that all its ends draw alike. Each dispatch draws afresh, except that all evaluations of the forces within
+   * one step draw alike.
    */
   random(): number;
   /** Standard normal, keyed likewise. */
   normal(): number;
+}
+
+export interface RuleStep extends Step, Draws {
   /** Stops the run with this message, naming the time and the entity. */
   fail(message: string): void;
 }
@@ -45,7 +50,21 @@ export interface Follow<E extends readonly Component[]> {
   follow(end: number): Readonly<View<FieldsOf<E>>>;
 }
 
+/** For kernels that read references. */
+interface Targets<G extends readonly Component[]> {
+  /** The entity that a reference names, as in `target(cell.prey)`. Undefined if there is none, or if it lacks the `targets`. */
+  target(reference: number): Readonly<View<FieldsOf<G>>> | undefined;
+  /** The displacement from one place to another by the nearest image, and its length, which may be 0. */
+  offset(from: Vector, to: Vector): Pair;
+}
+
 export type Combine = 'sum' | 'min' | 'max';
+
+/** With `argmin` and `argmax` the terms are scores, and the field, a reference, gets the neighbour with the best one. */
+export type SumCombine = Combine | 'argmin' | 'argmax';
+
+/** The default limits on the rounds of loops: for an entity in a rule, and for a pair or entity in a sum or reduction. */
+const MAX_ROUNDS = { rule: 1_000_000, other: 10_000 };
 
 export interface KernelOptions<T extends readonly Term[], P extends Params, I extends string> {
   /** It names the system, the random stream and errors. */
@@ -55,6 +74,16 @@ export interface KernelOptions<T extends readonly Term[], P extends Params, I ex
   params?: P;
   /** Numbers given anew at each dispatch, which the body finds beside `time` and `dt`. */
   inputs?: readonly I[];
+  /**
+   * The run stops if the loops of one call of the function take more rounds than this. By default 1,000,000 in a rule,
+   * and 10,000 in a sum or reduction.
+   */
+  maxRounds?: number;
+}
+
+interface TargetOptions<G extends readonly Component[]> {
+  /** The components that it reads at the entities which references name, through `step.target`. */
+  targets?: G;
 }
 
 interface EndOptions<E extends readonly Component[]> {
@@ -62,9 +91,16 @@ interface EndOptions<E extends readonly Component[]> {
   ends?: E;
 }
 
-interface SumOptions {
-  /** Add the sums to the fields, as forces need. Otherwise they replace the fields' values. */
+interface SumOptions<F extends string> {
+  /** Add the sums to the fields, as forces need. Otherwise they replace the fields' values, as extremes always do. */
   accumulate?: boolean;
+  /**
+   * The fields that are not added up. With no neighbour, `min` and `max` give the field's default, and `argmin` and
+   * `argmax` an empty reference. A tie goes to the least lasting id.
+   */
+  combine?: Partial<Record<F, SumCombine>>;
+  /** Keys the random draws in place of the name. Two sums with one stream draw alike for the same pair. */
+  stream?: string;
 }
 
 interface Common<I extends string> {
@@ -73,6 +109,9 @@ interface Common<I extends string> {
   readonly params: Params;
   readonly inputs: readonly I[];
   readonly ends: readonly Term[];
+  readonly targets: readonly Term[];
+  readonly maxRounds: number;
+  readonly stream?: string;
   readonly body: Helper;
   /** It never fails: a field keeps its value where the new one is not finite. */
   readonly isLenient?: boolean;
@@ -87,6 +126,8 @@ export interface Sum<I extends string = string> extends Common<I> {
   /** Exactly one of `range` and `links` is set. */
   readonly range?: Range;
   readonly links?: Component;
+  readonly among?: readonly Term[];
+  readonly combine: Readonly<Partial<Record<string, SumCombine>>>;
   readonly accumulate: boolean;
   readonly varying?: readonly string[];
   readonly skin?: number;
@@ -104,40 +145,72 @@ export type Kernel = Rule | Sum | Reduction;
 export type Inputs<I extends string = string> = Readonly<Record<I, number>>;
 
 type Seen<T extends readonly Term[]> = Readonly<View<FieldsOf<T>>>;
-type SumBody<T extends readonly Term[], P, I extends string, Extra = unknown, More = unknown> = (
+type SumBody<T extends readonly Term[], B extends readonly Term[], P, I extends string, More, Extra = unknown> = (
   pair: Pair & Extra,
   params: P,
   a: Seen<T>,
-  b: Seen<T>,
-  step: Step & Inputs<I> & More,
+  b: Seen<B>,
+  step: Step & Draws & Inputs<I> & More,
 ) => Partial<Record<FieldsOf<T>, number>> | undefined;
 
-/** A frozen copy, since compiled kernels would not follow a later change. */
+/** Copies parameters deeply, and freezes the copy: a compiled kernel would not follow a later change. */
 export function freezeParams<T>(value: T): T {
   if (typeof value !== 'object' || value === null) return value;
-  if (Array.isArray(value) || ArrayBuffer.isView(value))
-    return Object.freeze(Array.from(value as unknown[], freezeParams)) as T;
+  // A typed array cannot be frozen, but as a plain one a large table would take several times the memory.
+  if (ArrayBuffer.isView(value)) return Float64Array.from(value as unknown as number[]) as T;
+  if (Array.isArray(value)) return Object.freeze(Array.from(value, freezeParams)) as T;
   return Object.freeze(Object.fromEntries(Object.entries(value).map(([key, part]) => [key, freezeParams(part)]))) as T;
 }
 
 function common<I extends string>(
-  options: KernelOptions<readonly Term[], Params, I> & EndOptions<readonly Component[]>,
+  options: KernelOptions<readonly Term[], Params, I> &
+    EndOptions<readonly Component[]> &
+    TargetOptions<readonly Component[]>,
   body: Helper,
   more: string[],
+  usualRounds = MAX_ROUNDS.other,
 ): Common<I> {
   if (typeof options?.name !== 'string' || !Array.isArray(options.over) || typeof body !== 'function') {
     throw new InputError(
       "A kernel takes its options and then its function, as in rule({ name: 'grow', over: [Cell] }, (cell) => ...).",
     );
   }
-  checkKeys(`option of kernel ${options.name}`, options, ['name', 'over', 'params', 'inputs', ...more]);
-  const { name, over, params = {}, inputs = [], ends = [] } = options;
-  return { name, over, params: freezeParams(params), inputs, ends, body };
+  checkKeys(`option of kernel ${options.name}`, options, [
+    'name',
+    'over',
+    'params',
+    'inputs',
+    'targets',
+    'maxRounds',
+    ...more,
+  ]);
+  const { name, over, params = {}, inputs = [], ends = [], targets = [] } = options;
+  const maxRounds = checkNumber('maxRounds', options.maxRounds ?? usualRounds, { integer: true, min: 1, max: 16e6 });
+  return { name, over, params: freezeParams(params), inputs, ends, targets, maxRounds, body };
 }
 
-function checkPositioned({ name, over }: Common<string>): void {
-  if (!fieldsIn(over).has('x'))
-    throw new InputError(`Kernel "${name}" measures distances, so "over" must include Position.`);
+function checkPositioned(name: string, option: string, terms: readonly Term[]): void {
+  if (!Array.isArray(terms) || !fieldsIn(terms).has('x'))
+    throw new InputError(`Kernel "${name}" measures distances, so "${option}" must include Position.`);
+}
+
+function sumOptions(
+  { name, over }: Common<string>,
+  { accumulate = false, combine = {}, stream }: SumOptions<string>,
+): Pick<Sum, 'accumulate' | 'combine' | 'stream'> {
+  const fields = fieldsIn(over);
+  checkKeys(`field to combine in kernel ${name}`, combine, [...fields.keys()]);
+  for (const [field, how] of Object.entries(combine)) {
+    const isWhich = checkChoice('way to combine', how as string, ['sum', 'min', 'max', 'argmin', 'argmax']).startsWith(
+      'arg',
+    );
+    if (isWhich && !fields.get(field)?.isReference) {
+      throw new InputError(
+        `Kernel "${name}" puts a neighbour in "${field}", so that field must be declared as { type: 'reference' }.`,
+      );
+    }
+  }
+  return { accumulate, combine: { ...combine }, stream };
 }
 
 export function checkRange(range: Range, over: readonly Term[]): Range {
@@ -146,23 +219,48 @@ export function checkRange(range: Range, over: readonly Term[]): Range {
   return { field, times: checkNumber('range.times', range.times, { above: 0 }) };
 }
 
-/** A kernel that runs once for each entity and may assign to its fields. */
+/**
+ * A kernel that runs once for each entity that matches `over`, and may assign to its fields. The function is compiled
+ * from its source text, so it sees only its arguments: the entity, `params`, and the step.
+ * @example
+ * const decay = rule({ name: 'decay', over: [Drug], params: { rate: 0.1 } }, (cell, { rate }, step) => {
+ *   cell.dose *= Math.exp(-rate * step.dt);
+ * });
+ */
 export function rule<
   const T extends readonly Term[],
   P extends Params,
   I extends string = never,
   const E extends readonly Component[] = [],
+  const G extends readonly Component[] = [],
 >(
-  options: KernelOptions<T, P, I> & EndOptions<E>,
-  body: (entity: View<FieldsOf<T>>, params: P, step: RuleStep & Inputs<I> & Follow<E>) => void,
+  options: KernelOptions<T, P, I> & EndOptions<E> & TargetOptions<G>,
+  body: (entity: View<FieldsOf<T>>, params: P, step: RuleStep & Inputs<I> & Follow<E> & Targets<G>) => void,
 ): Rule<NoInfer<I>> {
-  return { shape: 'rule', ...common(options, body, ['ends']) };
+  return { shape: 'rule', ...common(options, body, ['ends'], MAX_ROUNDS.rule) };
 }
 
-/** For each entity `a`, adds up what the body returns over every other entity `b` nearer than `range`. */
-export function neighbourSum<const T extends readonly Term[], P extends Params, I extends string = never>(
+/**
+ * For each entity `a`, adds up what the body returns over every other entity `b` nearer than `range`, which is in the
+ * unit of the positions. A pair for which it returns nothing is left out. `combine` takes extremes instead of sums.
+ * @example
+ * const hunt = neighbourSum(
+ *   { name: 'hunt', over: [Hunter], among: [Prey], range: 5, combine: { prey: 'argmin' } },
+ *   (pair) => ({ prey: pair.r, inSight: 1 }),
+ * );
+ */
+export function neighbourSum<
+  const T extends readonly Term[],
+  P extends Params,
+  I extends string = never,
+  const B extends readonly Term[] = T,
+  const G extends readonly Component[] = [],
+>(
   options: KernelOptions<T, P, I> &
-    SumOptions & {
+    TargetOptions<G> &
+    SumOptions<NoInfer<FieldsOf<T>>> & {
+      /** The entities that `b` is taken from, and whose fields it has. By default those of `over`. The sets may overlap. */
+      among?: B;
       range: Range<FieldsOf<T>>;
       /**
        * For a sum that a solver repeats: the fields that change between its rounds. Whatever depends on other fields
@@ -174,30 +272,62 @@ export function neighbourSum<const T extends readonly Term[], P extends Params, 
       /** Promises that nothing depends on a pair of which both have this component, such as two walls. It may be skipped. */
       passive?: Component;
     },
-  body: SumBody<T, P, I>,
+  body: SumBody<T, NoInfer<B>, P, I, Targets<G>>,
 ): Sum<NoInfer<I>> {
-  const shared = common(options, body, ['range', 'accumulate', 'varying', 'skin', 'passive']);
-  checkPositioned(shared);
+  const shared = common(options, body, [
+    'range',
+    'accumulate',
+    'varying',
+    'skin',
+    'passive',
+    'among',
+    'combine',
+    'stream',
+  ]);
+  const { name, among } = options;
+  checkPositioned(name, 'over', options.over);
+  if (among) {
+    checkPositioned(name, 'among', among);
+    checkRange(options.range, among);
+    const idle = (['varying', 'skin', 'passive'] as const).find((option) => options[option] !== undefined);
+    if (idle) throw new InputError(`Kernel "${name}" has "among", with which "${idle}" does nothing. Leave it out.`);
+  }
   return {
     shape: 'sum',
     ...shared,
     range: checkRange(options.range, options.over),
-    accumulate: options.accumulate ?? false,
+    ...sumOptions(shared, options),
+    among,
     passive: options.passive,
     skin: options.skin === undefined ? undefined : checkNumber('skin', options.skin, { min: 0, max: 2 }),
-    varying: options.varying?.map((name) => checkChoice('varying field', name, [...fieldsIn(options.over).keys()])),
+    varying: options.varying?.map((field) => checkChoice('varying field', field, [...fieldsIn(options.over).keys()])),
   };
 }
 
 /**
  * For each entity `a`, adds up what the body returns over its links, with `b` the other end. `pair.end` says which end
  * `a` is, from 0. A link of three or more ends has no `b` and no displacement: reach its ends through `follow`.
+ * @example
+ * const degree = linkSum({ name: 'degree', over: [Node], links: Bond }, () => ({ degree: 1 }));
  */
-export function linkSum<const T extends readonly Term[], P extends Params, L extends string, I extends string = never>(
-  options: KernelOptions<T, P, I> & SumOptions & { links: Component<L> },
-  body: SumBody<T, P, I, { readonly link: Readonly<View<L>>; readonly end: number }, { follow(end: number): Seen<T> }>,
+export function linkSum<
+  const T extends readonly Term[],
+  P extends Params,
+  L extends string,
+  I extends string = never,
+  const G extends readonly Component[] = [],
+>(
+  options: KernelOptions<T, P, I> & TargetOptions<G> & SumOptions<NoInfer<FieldsOf<T>>> & { links: Component<L> },
+  body: SumBody<
+    T,
+    T,
+    P,
+    I,
+    Targets<G> & { follow(end: number): Seen<T> },
+    { readonly link: Readonly<View<L>>; readonly end: number }
+  >,
 ): Sum<NoInfer<I>> {
-  const shared = common(options, body, ['links', 'accumulate']);
+  const shared = common(options, body, ['links', 'accumulate', 'combine', 'stream']);
   endsOf(options.links);
   const unplaced = fieldsIn(options.over).has('x') ? undefined : [...options.over, without(Position)];
   const over = unplaced ? [...options.over, Position] : options.over;
@@ -208,20 +338,26 @@ export function linkSum<const T extends readonly Term[], P extends Params, L ext
     ends: over,
     unplaced,
     links: options.links,
-    accumulate: options.accumulate ?? false,
+    ...sumOptions(shared, options),
   };
 }
 
-/** Combines what the body returns over all entities: each output by its sum, least or greatest value. */
+/**
+ * Combines what the body returns over all entities: each output by its sum, least or greatest value. `sim.reduce` runs
+ * it. The results are reals of the simulation's precision; over no entities they are 0, Infinity and -Infinity.
+ * @example
+ * const extent = reduction({ name: 'extent', over: [Cell], combine: { right: 'max' } }, (cell) => ({ right: cell.x }));
+ */
 export function reduction<
   const T extends readonly Term[],
   P extends Params,
   O extends string,
   I extends string = never,
   const E extends readonly Component[] = [],
+  const G extends readonly Component[] = [],
 >(
-  options: KernelOptions<T, P, I> & EndOptions<E> & { combine: Record<O, Combine> },
-  body: (entity: Seen<T>, params: P, step: Step & Inputs<I> & Follow<E>) => Record<NoInfer<O>, number>,
+  options: KernelOptions<T, P, I> & EndOptions<E> & TargetOptions<G> & { combine: Record<O, Combine> },
+  body: (entity: Seen<T>, params: P, step: Step & Inputs<I> & Follow<E> & Targets<G>) => Record<NoInfer<O>, number>,
 ): Reduction<NoInfer<O>, NoInfer<I>> {
   const shared = common(options, body, ['combine', 'ends']);
   for (const how of Object.values<Combine>(options.combine)) checkChoice('way to combine', how, ['sum', 'min', 'max']);

@@ -13,6 +13,11 @@ const COMMUTATIVE: readonly Operation[] = ['mul', 'min', 'max', 'eq', 'and', 'or
 const plus = (node: Node): Signed => ({ node, isNegated: false });
 const flip = ({ node, isNegated }: Signed): Signed => ({ node, isNegated: !isNegated });
 
+/** Subtracting gives 0 and not -0, as the difference that was turned round would have. */
+function unsigned(graph: Graph, { node, isNegated }: Signed): Node {
+  return isNegated ? graph.apply('sub', graph.constant(0), node) : node;
+}
+
 function combine(graph: Graph, op: Operation, args: readonly Signed[]): Signed {
   const [a, b, c] = args;
   const ordered = (nodes: Node[]): Node[] => (COMMUTATIVE.includes(op) ? nodes.sort((p, q) => p.id - q.id) : nodes);
@@ -29,17 +34,19 @@ function combine(graph: Graph, op: Operation, args: readonly Signed[]): Signed {
   if (op === 'select' && [b, c].every((arm) => arm.isNegated || isConstant(arm.node, 0))) {
     return { node: graph.apply(op, a.node, b.node, c.node), isNegated: true };
   }
-  // Subtracting gives 0 and not -0, as the difference that was turned round would have.
-  const value = ({ node, isNegated }: Signed): Node => (isNegated ? graph.apply('sub', graph.constant(0), node) : node);
-  return plus(graph.apply(op, ...ordered(args.map(value))));
+  return plus(graph.apply(op, ...ordered(args.map((arg) => unsigned(graph, arg)))));
 }
 
 function rebuild(graph: Graph, roots: readonly Node[], input: (node: Node) => Signed): Signed[] {
   const rebuilt = new Map<Node, Signed>();
   const find = (node: Node): Signed => rebuilt.get(node) as Signed;
+  const literal = (node: Node): Node | undefined => (node.op === 'input' ? unsigned(graph, input(node)) : undefined);
   for (const node of nodesUnder(roots)) {
     const { op, args } = node;
-    rebuilt.set(node, op === 'const' ? plus(node) : op === 'input' ? input(node) : combine(graph, op, args.map(find)));
+    // The sign of a zero does not survive being pulled out, so what leads to a test of it is turned as it stands.
+    if (op === 'isSigned') rebuilt.set(node, plus(graph.substitute([node], literal)[0]));
+    else if (args.length > 0) rebuilt.set(node, combine(graph, op as Operation, args.map(find)));
+    else rebuilt.set(node, op === 'input' ? input(node) : plus(node));
   }
   return roots.map(find);
 }

@@ -8,6 +8,8 @@ export interface PairBody {
   readonly squared: Node;
   readonly isWithin: Node;
   readonly terms: readonly Node[];
+  /** The terms that are not added up, by their indices. See `SumProgram.least`. */
+  readonly least: readonly (readonly number[])[];
 }
 
 export interface Variant {
@@ -25,12 +27,13 @@ export function sharedInput(field: string): string {
 export function pairBody(program: SumProgram, variant: Variant): PairBody {
   const { offset, isWithin, terms } = program;
   const [squared, within, ...rest] = specialise(program, [offset.squared, isWithin, ...terms.values()], variant);
-  return { squared, isWithin: within, terms: rest };
+  const least = program.least.map((keys) => keys.map((name) => [...terms.keys()].indexOf(name)));
+  return { squared, isWithin: within, terms: rest, least };
 }
 
 function withShared({ graph }: SumProgram, roots: readonly Node[], shared: readonly string[]): Node[] {
   return graph.substitute(roots, (input) => {
-    const isShared = (input.source === 'self' || input.source === 'other') && shared.includes(input.name);
+    const isShared = (input.source === 'self' || input.source === 'other') && !input.via && shared.includes(input.name);
     return isShared ? graph.input('step', sharedInput(input.name), input.type) : undefined;
   });
 }
@@ -38,7 +41,7 @@ function withShared({ graph }: SumProgram, roots: readonly Node[], shared: reado
 function specialise(program: SumProgram, roots: readonly Node[], { shared, parts }: Variant): Node[] {
   const { graph, offset, parting, isCoincident } = program;
   const measured = graph.substitute(roots, (input) => {
-    if (input.source !== 'pair') return undefined;
+    if (input.source !== 'pair' || !(input.name in offset)) return undefined;
     const part = input.name as keyof typeof offset;
     return parts ? graph.choose(isCoincident, parting[part], offset[part]) : offset[part];
   });
@@ -82,7 +85,9 @@ export function rootsOfPair({ squared, isWithin, terms }: PairBody): Node[] {
 
 /** The fields that a pair loop reads at either end, as inputs. Those of the other end come first. */
 export function pairFields(body: PairBody): Node[] {
-  const inputs = [...inputsUnder(rootsOfPair(body), 'other'), ...inputsUnder(rootsOfPair(body), 'self')];
+  const inputs = [...inputsUnder(rootsOfPair(body), 'other'), ...inputsUnder(rootsOfPair(body), 'self')].filter(
+    ({ via }) => !via,
+  );
   return inputs.filter(({ name }, index) => inputs.findIndex((earlier) => earlier.name === name) === index);
 }
 
@@ -96,6 +101,7 @@ export interface SplitSum {
 
 /** Undefined if the pairs themselves vary, or if nothing can be kept. */
 export function splitSum(program: SumProgram, varying: readonly string[]): SplitSum | undefined {
+  if (program.isGeneral) return undefined;
   const { graph, isWithin } = program;
   const roots = [...program.terms.values()];
   const changing = new Set<Node>();

@@ -11,6 +11,7 @@ function makePortableMath(): Math {
       bits.setUint32(4, 0);
       return bits.getFloat64(0);
     },
+    isSigned: (x) => x < 0 || Object.is(x, -0),
     exponent(x) {
       bits.setFloat64(0, x);
       return (bits.getUint16(0) >> 4) - 1023;

@@ -1,22 +1,33 @@
 import { describeUnknown } from '../core/errors.ts';
 import type { Node } from './graph.ts';
-import { merge, type Struct, type Tracing, Unsupported, type Value } from './values.ts';
+import { type Assignable, merge, type Struct, type Tracing, Unsupported, type Value } from './values.ts';
 
 /** A variable or property. Assignment under a condition becomes a choice between the new value and the old. */
-export class Variable {
+export class Variable implements Assignable {
   /** The condition under which it can be seen at all. An assignment under just that needs no choice. */
-  visibleWhen: Node;
+  readonly #visibleWhen: Node;
+  readonly #depth: number;
 
+  /** One that `isGlobal` counts as made before all branches and loops. */
   constructor(
     private readonly tracer: Tracing,
     public value: Value,
+    isGlobal = false,
   ) {
-    this.visibleWhen = tracer.active;
+    this.#visibleWhen = isGlobal ? tracer.graph.yes : tracer.active;
+    this.#depth = isGlobal ? 0 : tracer.journals.length;
   }
 
   assign(value: Value): void {
     const { graph, active } = this.tracer;
-    this.value = active === this.visibleWhen ? value : merge(graph, active, value, this.value);
+    this.replace(active === this.#visibleWhen ? value : merge(graph, active, value, this.value));
+  }
+
+  /** Sets it for all entities, whatever the condition. */
+  replace(value: Value): void {
+    for (const journal of this.tracer.journals.slice(this.#depth))
+      if (!journal.has(this)) journal.set(this, this.value);
+    this.value = value;
   }
 }
 
@@ -27,16 +38,10 @@ export class Scope {
     /** The source that this scope's code comes from. */
     readonly text: string,
     readonly parent?: Scope,
-    readonly isFunction = false,
   ) {}
 
   nested(): Scope {
     return new Scope(this.text, this);
-  }
-
-  /** Where `var` declares. */
-  get functionScope(): Scope {
-    return this.isFunction || !this.parent ? this : this.parent.functionScope;
   }
 
   find(name: string): Variable | undefined {
@@ -56,21 +61,30 @@ export function lazyStruct(what: string, keys: readonly string[], member: (name:
   };
 }
 
-export function asArray(tracer: Tracing, struct: Struct): Struct {
-  const { length } = struct.keys();
-  const get = (name: string, optional?: boolean): Value => {
-    if (name === 'length') return tracer.graph.constant(length);
-    if (optional || /^-?\d/.test(name)) return struct.get(name, true);
-    throw new Unsupported(`Arrays in kernels have indices and a length, but no "${name}". Write a for loop.`);
+/** An array of at most `longest` items. */
+export function arrayStruct(length: Node, longest: number, item: (index: number) => Value): Struct {
+  return {
+    kind: 'struct',
+    isArray: true,
+    keys: () => Array.from({ length: longest }, (_, index) => String(index)),
+    get(name) {
+      if (name === 'length') return length;
+      if (name in Array.prototype)
+        throw new Unsupported(`Arrays in kernels have indices and a length, but no "${name}". Write a for loop.`);
+      return /^(0|[1-9]\d*)$/.test(name) && Number(name) < longest ? item(Number(name)) : undefined;
+    },
   };
-  return { ...struct, isArray: true, get };
 }
 
 /** An object or array written in the kernel. Its members can be assigned, but none can be added. */
-export function literalStruct(tracer: Tracing, entries: Iterable<readonly [string, Value]>): Struct {
+export function literalStruct(tracer: Tracing, entries: Iterable<readonly [string, Value]>, isArray = false): Struct {
   const members = new Map([...entries].map(([name, value]) => [name, new Variable(tracer, value)]));
+  const read = (name: string | number): Value => members.get(String(name))?.value;
   return {
-    ...lazyStruct('property', [...members.keys()], (name) => members.get(name)?.value),
+    ...(isArray
+      ? arrayStruct(tracer.graph.constant(members.size), members.size, read)
+      : lazyStruct('property', [...members.keys()], read)),
+    depth: tracer.journals.length,
     set(name, value) {
       const member = members.get(name);
       if (!member) throw new Unsupported(`The object has no "${name}". Give it every member where it is made.`);

@@ -42,3 +42,18 @@ export function excerpt(text: string, syntax: Syntax): string {
     .replace(/\s+/g, ' ');
   return plain.length > 120 ? `${plain.slice(0, 117)}...` : plain;
 }
+
+/** Names that esbuild, tsc, Babel, SWC and Istanbul put into code that they rewrite. */
+const INJECTED =
+  /^(__(?!vi(te_ssr)?_import|WEBPACK_IMPORTED)\w+|cov_\w+|tslib\w*|babelHelpers|_(create_?for_?of|sliced_?to_?array|to_?consumable_?array|object_?spread|object_?without|define_?property|extends|type_?of|read_?only_?error)\w*)$/i;
+
+/** Why a kernel cannot use this name, which it does not define. */
+export function outsideName(name: string): Unsupported {
+  return new Unsupported(
+    INJECTED.test(name)
+      ? `"${name}" was put into its source by a bundler, transpiler or coverage tool, and a kernel is compiled from its ` +
+          'own text. Build for ES2020 or later, and measure coverage with v8 rather than Istanbul.'
+      : 'A kernel is compiled from its own text, so it cannot see variables, imports or functions around it. ' +
+          'Pass the value or helper function in params.',
+  );
+}

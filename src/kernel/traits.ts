@@ -1,6 +1,6 @@
 // What a kernel does to the state, as far as its graph shows. The schedule uses this to run it at the right moments.
 
-import { type Graph, isConstant, type Node, nodesUnder } from './graph.ts';
+import { type Graph, isConstant, type Node, nodesUnder, type Operation } from './graph.ts';
 import type { Kernel } from './kernel.ts';
 import { KEY_INPUTS, type Programs } from './program.ts';
 
@@ -13,6 +13,8 @@ export interface Traits {
   readonly zeroed: readonly string[];
   readonly readsDt: boolean;
   readonly isRandom: boolean;
+  /** It has no real loop and reads no other entity, so its function can be tried on made-up values. */
+  readonly isSelfContained: boolean;
   /**
    * What it does in a step of length 0. With `nothing` or `derives`, which sets fields from others, running it once
    * more does no harm. `clamps` is the same, but keeps the old value in some cases. `acts` is all else, as with `+= 1`.
@@ -29,8 +31,8 @@ function withoutTime(graph: Graph, roots: readonly Node[]): Node[] {
   const rebuilt = new Map<Node, Node>();
   for (const node of nodesUnder(roots)) {
     const { op, args } = node;
-    const isLeaf = op === 'const' || op === 'input';
-    const result = isLeaf ? node : graph.apply(op, ...args.map((arg) => rebuilt.get(arg) as Node));
+    const result =
+      args.length === 0 ? node : graph.apply(op as Operation, ...args.map((arg) => rebuilt.get(arg) as Node));
     rebuilt.set(node, isDt(node) || (result.type === 'real' && isConstant(result, 0)) ? graph.flat : result);
   }
   return roots.map((root) => rebuilt.get(root) as Node);
@@ -41,7 +43,8 @@ function besideOwn(node: Node, name: string, seen = new Set<Node>()): Node[] {
   if (seen.has(node) || (node.source === 'self' && node.name === name && !node.via)) return [];
   seen.add(node);
   const { op, args } = node;
-  if (op === 'select') return [args[0], ...args.slice(1).flatMap((arm) => besideOwn(arm, name, seen))];
+  if (op === 'select' || op === 'iselect')
+    return [args[0], ...args.slice(1).flatMap((arm) => besideOwn(arm, name, seen))];
   const isTransparent = op === 'min' || op === 'max' || op === 'fromInt' || op === 'toInt';
   return isTransparent ? args.flatMap((arg) => besideOwn(arg, name, seen)) : [node];
 }
@@ -73,12 +76,17 @@ function writesOf(kernel: Kernel, programs: Programs): { graph: Graph; writes: M
   const summed = graph.substitute([...store.writes.values()], ({ source, name }) =>
     source === 'sum' ? terms.get(name) : undefined,
   );
-  return { graph, writes: new Map([...store.writes.keys()].map((name, k) => [name, summed[k]])), more: [isWithin] };
+  return {
+    graph,
+    writes: new Map([...store.writes.keys()].map((name, k) => [name, summed[k]])),
+    more: [isWithin, ...terms.values()],
+  };
 }
 
 export function traitsOf(kernel: Kernel, programs: Programs): Traits {
   const { graph, writes, more } = writesOf(kernel, programs);
-  const inputs = nodesUnder([...writes.values(), ...more]).filter(({ source }) => source);
+  const nodes = nodesUnder([...writes.values(), ...more]);
+  const inputs = nodes.filter(({ source }) => source);
   const written = (holds: (value: Node, name: string) => boolean): string[] =>
     [...writes].flatMap(([name, value]) => (holds(value, name) ? [name] : []));
   let inNoTime: Traits['inNoTime'] | undefined;
@@ -87,12 +95,14 @@ export function traitsOf(kernel: Kernel, programs: Programs): Traits {
     writes: [...writes.keys()],
     carried: written((value, name) =>
       kernel.shape === 'sum'
-        ? kernel.accumulate
+        ? kernel.accumulate && (kernel.combine[name] ?? 'sum') === 'sum'
         : nodesUnder([value]).some((node) => node.source === 'self' && node.name === name),
     ),
     zeroed: written((value) => isConstant(value, 0)),
     readsDt: inputs.some(isDt),
     isRandom: inputs.some(isKey),
+    isSelfContained:
+      !nodes.some(({ op }) => op === 'loop') && kernel.shape === 'rule' && !programs.rule(kernel).looksOut,
     get inNoTime() {
       inNoTime ??= behaviourInNoTime(graph, writes);
       return inNoTime;

@@ -71,7 +71,7 @@ test('a rule cannot write what it reads at an end, or follow anything but an end
   const racing = rule({ name: 'race', over: [Rod], ends: [Rod] }, (rod, _, { follow }) => {
     rod.span = follow(rod.rodA).span + 1;
   });
-  expect(() => sim.addSystem(racing)).toThrow(/writes "span" and also reads it at an end/);
+  expect(() => sim.addSystem(racing)).toThrow(/writes "span" and also reads it at another entity/);
   const stray = rule({ name: 'stray', over: [Rod], ends: [Dot] }, (rod, _, { follow }) => {
     rod.span = follow(rod.rodA + 1).x;
   });

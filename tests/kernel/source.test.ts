@@ -39,7 +39,7 @@ test.each([
   ['e.level = e.levle', /Did you mean "level"/],
   ['e.level = p.rat', /Did you mean "rate"/],
   ['e.level = Math.sqr(2)', /Did you mean "sqrt"/],
-  ['while (e.level > 1) e.level /= 2', /limit/],
+
   ['e.level = new Date()', /at `new Date\(\)`: .*plain system/],
   ['e.level = [1, 2][e.id] + "a"', /Kernel "bad"/],
   ['e.id = 3', /"id" is fixed/],

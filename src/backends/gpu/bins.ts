@@ -10,6 +10,8 @@ import { makePass, type Pass, type Shader } from './shader.ts';
 import type { Pairing } from './sum-passes.ts';
 
 const FAULTS = ['its position is not finite. Check the systems that set it.'];
+/** A walk is given up for a run through all members only if it has this many more bins than there are members. */
+const LEAST_BINS_TO_SKIP = 64;
 
 /**
  * The neighbour search on the device. Members are sorted by a hash of their bin, and within a bucket by slot, so space
@@ -27,7 +29,7 @@ export class Bins implements Pairing {
   /** Each slot's place in the race for its bucket, the members in that order, and where each bucket starts. */
   #index: GPUBuffer | undefined;
   #buckets = 0;
-  #seen = { sizes: -1, positions: -1 };
+  #seen = -1;
 
   constructor(
     private readonly context: GpuContext,
@@ -90,10 +92,10 @@ points[2 * rank + 1] = bin;`,
     const count = selection.members.length;
     const sizes = selection.version + (this.#size?.version ?? 0);
     const positions = this.#positions.reduce((total, { version }) => total + version, sizes);
-    if (count === 0 || positions === this.#seen.positions) return;
-    if (sizes !== this.#seen.sizes) this.#levels.update();
-    this.#seen = { sizes, positions };
-    this.#buckets = 2 ** Math.ceil(Math.log2(count));
+    if (positions === this.#seen) return;
+    this.#levels.update();
+    this.#seen = positions;
+    this.#buckets = 2 ** Math.ceil(Math.log2(Math.max(count, 1)));
     const what = `The neighbour search of ${count} entities`;
     this.#points = context.queue.atLeast(this.#points, 8 * count, what);
     this.#index = context.queue.atLeast(
@@ -101,6 +103,7 @@ points[2 * rank + 1] = bin;`,
       this.#starts + this.#buckets + 1 + scanRoom(this.#buckets + 1),
       what,
     );
+    if (count === 0) return;
     const { clear, count: tally, scatter, settle } = this.#passes;
     clear();
     context.faults.watch('neighbour-search', FAULTS);
@@ -115,29 +118,37 @@ points[2 * rank + 1] = bin;`,
     return `let slot = ${this.#pointsIn(shader)}[2 * item].w;`;
   }
 
-  around(shader: Shader, body: string): string {
+  around(shader: Shader, body: string, isVisitor: boolean): string {
     const { space } = this.context.host;
     const periods = `vec3(${AXES.map((axis) => shader.constant(space[axis].period)).join(', ')})`;
-    // The margin covers rounding in the distance, and in periodic space that of the image too.
+    const own = AXES.map((axis) => isVisitor && this.context.word(shader, axis, 'slot'));
+    const count = shader.int(() => this.selection.members.length);
+    this.#pointsIn(shader);
+    // The margin covers rounding in the distance, and in periodic space that of the image too. A very large entity
+    // would walk more bins than there are members, and so runs through all the members instead.
     return `${this.#levels.reach(shader)}
 ${this.#declare(shader, 'i32')}
-let position = bitcast<vec3<f32>>(points[2 * item].xyz);
+let position = bitcast<vec3<f32>>(${isVisitor ? `vec3(${own})` : 'points[2 * item].xyz'});
 let slack = select(vec3(0.0), 1e-6 * (abs(position) + ${periods}), ${periods} > vec3(0.0));
-for (var level = 0; level < LEVELS; level++) {
+for (var levels = usedLevels(); levels != 0; levels &= levels - 1) {
+let level = countTrailingZeros(levels);
 let grid = gridOf(level);
-if (!grid.isUsed) { continue; }
 let margin = (1.0001 * (reach + grid.reach) + slack) * vec3(1.0, 1.0, ${space.dimensions - 2}.0);
 let low = binOf(position - margin, grid);
 let spanned = binOf(position + margin, grid) - low + 1;
-let across = select(spanned, min(spanned, grid.bins), grid.bins > vec3(0));
+let walk = select(spanned, min(spanned, grid.bins), grid.bins > vec3(0));
+let takesAll = f32(walk.x) * f32(walk.y) * f32(walk.z) > f32(${count} + ${LEAST_BINS_TO_SKIP});
+let across = select(walk, vec3(1), takesAll);
 for (var z = 0; z < across.z; z++) { for (var y = 0; y < across.y; y++) { for (var x = 0; x < across.x; x++) {
 let bin = vec4(${AXES.some((axis) => space[axis].period > 0) ? 'wrapped(low + vec3(x, y, z), grid)' : 'low + vec3(x, y, z)'}, level);
 let bucket = starts + bucketOf(bin);
-let last = index[bucket + 1];
-for (var k = index[bucket]; k < last; k++) {
-if (k == item || any(points[2 * k + 1] != bin)) { continue; }
+let last = select(index[bucket + 1], ${count}, takesAll);
+for (var k = select(index[bucket], 0, takesAll); k < last; k++) {
+let home = points[2 * k + 1];
+if (select(any(home != bin), home.w != level, takesAll)) { continue; }
 let point = points[2 * k];
 let other = point.w;
+if (other == slot) { continue; }
 ${body}
 }}}}}`;
   }

@@ -8,6 +8,7 @@ import { Faults } from './faults.ts';
 import { DeviceMirror } from './mirror.ts';
 import { Queue } from './queue.ts';
 import type { PassContext, Shader } from './shader.ts';
+import { Tables } from './tables.ts';
 
 /** What all of one simulation's shaders share. */
 export class GpuContext implements PassContext {
@@ -15,6 +16,7 @@ export class GpuContext implements PassContext {
   readonly arena: Arena;
   readonly faults: Faults;
   readonly mirror: DeviceMirror;
+  readonly #tables: Tables;
   readonly #flags = new Map<Selection, Strip & { version: number }>();
 
   constructor(
@@ -22,6 +24,7 @@ export class GpuContext implements PassContext {
     device: GPUDevice,
   ) {
     this.queue = new Queue(device);
+    this.#tables = new Tables(this.queue);
     this.arena = new Arena(this.queue);
     this.faults = new Faults(this.queue, host.moment);
     this.mirror = new DeviceMirror(host.entities.storage, this.queue, this.arena, this.faults);
@@ -52,8 +55,10 @@ export class GpuContext implements PassContext {
     return shader.at(this.host.entities.storage.column(field), slot);
   }
 
-  /** An input of the step, or a field of the entity in `slot` or at one of its ends. */
-  load(shader: Shader, kernel: Kernel, { source, name, type, via }: Node, slot: string): string {
+  /** An input of the step, a table's start, or a field or flag of the entity in `slot` or of one that it names. */
+  load(shader: Shader, kernel: Kernel, { op, source, name, type, via, values }: Node, slot: string): string {
+    if (values) return this.#tables.start(shader, values);
+    if (op === 'isTarget') return shader.at(this.#flagsOf(this.host.entities.select(kernel.targets)), slot);
     if (source === 'step')
       return shader[type === 'int' ? 'int' : 'real'](inputReader(this.host, kernel, name), `input ${name}`);
     const word = this.word(shader, name, via === undefined ? slot : this.word(shader, via, slot));

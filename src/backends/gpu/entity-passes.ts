@@ -4,6 +4,7 @@ import type { Selection } from '../../core/selection.ts';
 import type { Node } from '../../kernel/graph.ts';
 import { COMBINERS, type Inputs, type Reduction, type Rule, type Sum } from '../../kernel/kernel.ts';
 import { type ReductionProgram, type RuleProgram, rootsOfRule } from '../../kernel/program.ts';
+import { checkedTotals } from '../backend.ts';
 import type { GpuContext } from './context.ts';
 import { makePass, type Pass, type Shader } from './shader.ts';
 import { Block, combineText, declareLibrary } from './wgsl.ts';
@@ -35,8 +36,8 @@ export function rulePass(
     kernel.name,
     () => selection.end - selection.start,
     (shader) => {
-      const load = (input: Node): string =>
-        loadSum && input.source === 'sum' ? loadSum(shader, input.name) : context.load(shader, kernel, input, 'slot');
+      const load = (input: Node, slot = 'slot'): string =>
+        loadSum && input.source === 'sum' ? loadSum(shader, input.name) : context.load(shader, kernel, input, slot);
       const block = new Block(shader, load);
       return [
         context.faults.guard(shader),
@@ -55,7 +56,7 @@ export function reductionPasses(
   selection: Selection,
 ): (inputs: Inputs) => Promise<Record<string, number>> {
   const outputs = [...program.outputs].map(([name, node], k) => {
-    const how = kernel.combine[name];
+    const how = program.combine[name];
     return { name, node, k, total: `total${k}`, op: how === 'sum' ? ('add' as const) : how, ...COMBINERS[how] };
   });
   const width = outputs.length;
@@ -77,7 +78,7 @@ ${outputs.map(({ total, k }) => `partials[(${to} + item) * ${width} + ${k}] = ${
   }
 
   const leaves = makePass(context, kernel.name, invocations, (shader) => {
-    const block = new Block(shader, (input) => context.load(shader, kernel, input, 'slot'));
+    const block = new Block(shader, (input, slot = 'slot') => context.load(shader, kernel, input, slot));
     const fetch = `let slot = ${shader.int(() => selection.start)} + row;
 if (!${context.isMember(shader, selection)}) { continue; }
 ${block.compute([...program.outputs.values()])}`;
@@ -93,14 +94,15 @@ ${block.compute([...program.outputs.values()])}`;
 
   return async (inputs) => {
     Object.assign(round, { count: selection.end - selection.start, to: 0 });
-    if (round.count === 0 || width === 0)
-      return Object.fromEntries(outputs.map(({ name, identity }) => [name, identity]));
+    const { time } = context.host.moment;
+    const named = (totals: ArrayLike<number>): Record<string, number> =>
+      checkedTotals(kernel, program, Object.fromEntries(outputs.map(({ name, k }) => [name, totals[k]])), time);
+    if (round.count === 0 || width === 0) return named(outputs.map(({ identity }) => identity));
     partials = context.queue.atLeast(partials, (2 * invocations() + 4) * width, 'A reduction');
     for (leaves(inputs); invocations() > 1; branches()) {
       Object.assign(round, { count: invocations(), from: round.to, to: round.to + invocations() });
     }
     const [words] = await context.faults.read([{ buffer: partials, first: round.to * width, words: width }], 'control');
-    const totals = new Float32Array(words.buffer);
-    return Object.fromEntries(outputs.map(({ name, k }) => [name, totals[k]]));
+    return named(new Float32Array(words.buffer));
   };
 }

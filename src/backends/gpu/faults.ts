@@ -41,14 +41,19 @@ export class Faults {
     this.#watched.push({ serial: this.#serial, kernel, messages, time: this.moment.time });
   }
 
-  /** The statement with which a shader begins. It declares report(code, id). */
+  /**
+   * The statement with which a shader begins. It declares report(code, id). The serial number is not atomic, since
+   * Direct3D turns an atomic load into a write, which every invocation would queue for. Within one dispatch all that
+   * write it write the same number, and one that reads it goes on whether it sees that or 0.
+   */
   guard(shader: Shader): string {
-    const faults = shader.buffer('faults', () => this.#buffer, 'atomic<i32>');
+    const faults = shader.buffer('faults', () => this.#buffer, 'i32', 'Faults');
     const serial = shader.int(() => this.#serial);
     shader.declare(
-      `fn report(code: i32, id: i32) { atomicStore(&${faults}[0], ${serial}); atomicMin(&${faults}[code], id); }`,
+      `struct Faults { serial: i32, ids: array<atomic<i32>, ${FAULT_CODES - 1}> }
+fn report(code: i32, id: i32) { ${faults}.serial = ${serial}; atomicMin(&${faults}.ids[code - 1], id); }`,
     );
-    return `let faulted = atomicLoad(&${faults}[0]);\nif (faulted != 0 && faulted != ${serial}) { return; }`;
+    return `let faulted = ${faults}.serial;\nif (faulted != 0 && faulted != ${serial}) { return; }`;
   }
 
   /** Reads from the device, and throws the first fault so far. */

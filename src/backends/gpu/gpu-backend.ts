@@ -13,6 +13,7 @@ import type { Connection } from './adapter.ts';
 import { Bins } from './bins.ts';
 import { GpuContext } from './context.ts';
 import { reductionPasses, rulePass } from './entity-passes.ts';
+import { Levels } from './levels.ts';
 import { DeviceLinks } from './links.ts';
 import type { Pass } from './shader.ts';
 import { type Pairing, sumPass } from './sum-passes.ts';
@@ -127,26 +128,30 @@ export class GpuBackend implements Backend {
     const { entities, programs } = this.host;
     const selection = entities.select(kernel.over);
     entities.select(kernel.ends);
+    const others = [kernel.targets, (kernel.shape === 'sum' && kernel.among) || []].filter(({ length }) => length > 0);
+    const selections = [selection, ...others.map((terms) => entities.select(terms))];
+    const refresh = (): void => {
+      for (const each of selections) context.refresh(each);
+    };
     if (kernel.shape === 'reduction') {
       const reduce = reductionPasses(context, kernel, programs.reduction(kernel), selection);
       return (inputs) => {
-        context.refresh(selection);
+        refresh();
         return reduce(inputs);
       };
     }
     if (kernel.shape === 'rule') {
       const program = programs.rule(kernel);
-      return this.#writer(
-        kernel,
-        program,
-        () => context.refresh(selection),
-        rulePass(context, kernel, program, selection),
-      );
+      return this.#writer(kernel, program, refresh, rulePass(context, kernel, program, selection));
     }
     const program = programs.sum(kernel);
-    const pairing = this.#pairing(kernel, selection);
+    const pairing = this.#pairing(kernel, kernel.among ? entities.select(kernel.among) : selection);
+    // The bins check the sizes of their own members alone.
+    const sizes =
+      kernel.among && typeof kernel.range === 'object' ? new Levels(context, selection, kernel.range) : undefined;
     const search = (): void => {
-      context.refresh(selection);
+      refresh();
+      sizes?.update();
       pairing.update();
     };
     this.#searches.set(kernel, search);

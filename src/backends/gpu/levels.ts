@@ -9,10 +9,17 @@ import type { GpuContext } from './context.ts';
 import { makePass, type Pass, type Shader } from './shader.ts';
 import { declareLibrary } from './wgsl.ts';
 
-const LEVELS = 4;
-/** The table has the greatest reach, then for each level its own, bins per length along each axis, and bins per period. */
-const LEVEL_WORDS = 7;
-const TABLE_WORDS = 1 + LEVELS * LEVEL_WORDS;
+const LEVELS = 16;
+/**
+ * The table has the greatest reach and a bit for each level in use. Then for each level come its greatest reach, its
+ * bins per length along each axis, its bins per period, and the number of its members.
+ */
+const [HEAD_WORDS, LEVEL_WORDS] = [2, 8];
+const TABLE_WORDS = HEAD_WORDS + LEVELS * LEVEL_WORDS;
+/** Slots that one invocation surveys before it touches the table, so that few queue for its atomics. */
+const SLOTS_PER_ITEM = 128;
+/** Bins are widened until the walks of any one level of large members take about this many for each member of all. */
+const BINS_PER_MEMBER = 256;
 
 const FAULTS = [
   'its size is negative or not finite. Check the systems that set it.',
@@ -22,10 +29,11 @@ const FAULTS = [
 export class Levels {
   readonly #table: GPUBuffer;
   readonly #passes: Pass[];
+  #seen = -1;
 
   constructor(
     private readonly context: GpuContext,
-    selection: Selection,
+    private readonly selection: Selection,
     private readonly range: Range,
   ) {
     const { space } = context.host;
@@ -35,28 +43,47 @@ export class Levels {
         shader.buffer('table', () => this.#table, 'atomic<i32>');
         return write(shader);
       });
-    const overMembers = (write: (shader: Shader) => string): Pass =>
+    const span = (): number => selection.end - selection.start;
+    const survey = (before: string, each: (shader: Shader) => string, after: string): Pass =>
       pass(
-        () => selection.end - selection.start,
-        (shader) =>
-          [context.faults.guard(shader), context.eachMember(shader, selection), this.reach(shader), write(shader)].join(
-            '\n',
-          ),
+        () => Math.ceil(span() / SLOTS_PER_ITEM),
+        (shader) => `${context.faults.guard(shader)}
+${before}
+for (var row = item; row < ${shader.int(span)}; row += items) {
+let slot = ${shader.int(() => selection.start)} + row;
+if (!${context.isMember(shader, selection)}) { continue; }
+${this.reach(shader)}
+${each(shader)}
+}
+${after}`,
       );
-    // Numbers that are not negative are ordered as their bits are. The 1 marks a level as in use.
-    const raise = (word: string): string => `atomicMax(&table[${word}], max(bitcast<i32>(reach), 1));`;
+    // Numbers that are not negative are ordered as their bits are.
     this.#passes = [
       pass(
         () => TABLE_WORDS,
         () => 'atomicStore(&table[item], 0);',
       ),
-      overMembers((shader) => {
-        const id = context.word(shader, 'id', 'slot');
-        return `if (!isFinite(reach) || reach < 0.0) { report(1, ${id}); return; }
-if (reach > ${shader.constant(reachLimit(space))}) { report(2, ${id}); return; }
-${raise('0')}`;
-      }),
-      overMembers(() => raise(`1 + ${LEVEL_WORDS} * levelOf(reach, bitcast<f32>(atomicLoad(&table[0])))`)),
+      survey(
+        'var greatest = 0;',
+        (shader) => {
+          const id = context.word(shader, 'id', 'slot');
+          return `if (!isFinite(reach) || reach < 0.0) { report(1, ${id}); continue; }
+if (reach > ${shader.constant(reachLimit(space))}) { report(2, ${id}); continue; }
+greatest = max(greatest, bitcast<i32>(reach));`;
+        },
+        'atomicMax(&table[0], greatest);',
+      ),
+      survey(
+        `let greatest = bitcast<f32>(atomicLoad(&table[0]));\nvar found: array<vec2<i32>, ${LEVELS}>;`,
+        () => `let level = levelOf(reach, greatest);
+found[level] = vec2(max(found[level].x, bitcast<i32>(reach)), found[level].y + 1);`,
+        `for (var level = 0; level < ${LEVELS}; level++) {
+if (found[level].y == 0) { continue; }
+atomicOr(&table[1], 1 << u32(level));
+atomicMax(&table[${HEAD_WORDS} + ${LEVEL_WORDS} * level], found[level].x);
+atomicAdd(&table[${HEAD_WORDS} + ${LEVEL_WORDS} * level + 7], found[level].y);
+}`,
+      ),
       pass(
         () => LEVELS,
         (shader) => {
@@ -68,19 +95,31 @@ ${raise('0')}`;
   atomicStore(&table[row + ${4 + k}], i32(bins));
 }`;
           });
-          return `let row = 1 + ${LEVEL_WORDS} * item;
+          // A level with few members needs no wider bins, since each of them can run through all the members.
+          return `let row = ${HEAD_WORDS} + ${LEVEL_WORDS} * item;
 let greatest = bitcast<f32>(atomicLoad(&table[0]));
-let width = select(1.0, 2.0 * max(bitcast<f32>(atomicLoad(&table[row])), greatest / ${2 ** LEVELS}.0), greatest > 1e-30);
+var half = max(bitcast<f32>(atomicLoad(&table[row])), greatest / ${2 ** LEVELS}.0);
+for (var above = ${HEAD_WORDS}; above < row; above += ${LEVEL_WORDS}) {
+  let count = atomicLoad(&table[above + 7]);
+  if (count <= ${BINS_PER_MEMBER / 8}) { continue; }
+  let share = f32(count) / (${BINS_PER_MEMBER}.0 * f32(${shader.int(() => selection.members.length)}));
+  half = max(half, bitcast<f32>(atomicLoad(&table[above])) * pow(share, 1.0 / ${space.dimensions}.0));
+}
+let width = select(1.0, 2.0 * half, greatest > 1e-30);
 ${axes.join('\n')}`;
         },
       ),
     ];
   }
 
-  /** Fits the grids to the members' sizes. */
+  /** Fits the grids to the members' sizes, if those or the members have changed. */
   update(): void {
+    const { context, range, selection } = this;
+    const sizes = typeof range === 'number' ? 0 : context.host.entities.storage.column(range.field).version;
+    if (this.#seen === selection.version + sizes) return;
+    this.#seen = selection.version + sizes;
     for (const pass of this.#passes) {
-      this.context.faults.watch('neighbour-search', FAULTS);
+      context.faults.watch('neighbour-search', FAULTS);
       pass();
     }
   }
@@ -90,9 +129,7 @@ ${axes.join('\n')}`;
     const { range } = this;
     declareLibrary(shader);
     shader.declare(`fn levelOf(reach: f32, greatest: f32) -> i32 {
-  var level = 0;
-  for (var bound = 0.5 * greatest; level < ${LEVELS - 1} && reach <= bound; bound *= 0.5) { level++; }
-  return level;
+  return clamp((magnitudeBits(greatest) - magnitudeBits(reach)) >> 23u, 0, ${LEVELS - 1});
 }`);
     if (typeof range === 'number') return `let reach = ${shader.constant(range / 2)};`;
     const { type } = this.context.host.entities.storage.column(range.field).field;
@@ -100,16 +137,16 @@ ${axes.join('\n')}`;
     return `let reach = ${shader.constant(range.times)} * ${type === 'real' ? 'bitcast<f32>' : 'f32'}(${word});`;
   }
 
-  /** Declares LEVELS, Grid, greatestReach(), gridOf(level), binOf(position, grid) and wrapped(bin, grid). */
+  /** Declares Grid, greatestReach(), usedLevels(), gridOf(level), binOf(position, grid) and wrapped(bin, grid). */
   declare(shader: Shader): void {
     shader.buffer('table', () => this.#table);
-    shader.declare(`const LEVELS = ${LEVELS};
-struct Grid { isUsed: bool, reach: f32, perLength: vec3<f32>, bins: vec3<i32> }
+    shader.declare(`struct Grid { reach: f32, perLength: vec3<f32>, bins: vec3<i32> }
 fn greatestReach() -> f32 { return bitcast<f32>(table[0]); }
+fn usedLevels() -> i32 { return table[1]; }
 fn gridOf(level: i32) -> Grid {
-  let row = 1 + ${LEVEL_WORDS} * level;
+  let row = ${HEAD_WORDS} + ${LEVEL_WORDS} * level;
   let perLength = bitcast<vec3<f32>>(vec3(table[row + 1], table[row + 2], table[row + 3]));
-  return Grid(table[row] != 0, bitcast<f32>(table[row]), perLength, vec3(table[row + 4], table[row + 5], table[row + 6]));
+  return Grid(bitcast<f32>(table[row]), perLength, vec3(table[row + 4], table[row + 5], table[row + 6]));
 }
 fn binOf(position: vec3<f32>, grid: Grid) -> vec3<i32> {
   return vec3<i32>(clamp(floor(position * grid.perLength), vec3(-${FARTHEST_BIN}.0), vec3(${FARTHEST_BIN}.0)));

@@ -7,7 +7,7 @@ type Reader = (inputs: Inputs) => number;
 /** Collects what a shader's text refers to: its arguments, buffers and functions. Each method gives WGSL. */
 export class Shader {
   readonly arguments: { read: Reader; isReal: boolean }[] = [];
-  readonly buffers = new Map<string, { get: () => GPUBuffer; element: string }>();
+  readonly buffers = new Map<string, { get: () => GPUBuffer; type: string }>();
   readonly strips = new Set<Strip>();
   readonly #declarations = new Set<string>();
   readonly #named = new Map<unknown, string>();
@@ -28,8 +28,8 @@ export class Shader {
     return this.real(() => value, `constant ${Object.is(value, -0) ? '-0' : value}`);
   }
 
-  buffer(name: string, get: () => GPUBuffer, element = 'i32'): string {
-    this.buffers.set(name, { get, element });
+  buffer(name: string, get: () => GPUBuffer, element = 'i32', type = `array<${element}>`): string {
+    this.buffers.set(name, { get, type });
     return name;
   }
 
@@ -48,7 +48,7 @@ export class Shader {
   finish(count: Reader, body: string): string {
     const total = this.int(count);
     const bindings = [...this.buffers].map(
-      ([name, { element }], k) => `@group(0) @binding(${k + 1}) var<storage, read_write> ${name}: array<${element}>;`,
+      ([name, { type }], k) => `@group(0) @binding(${k + 1}) var<storage, read_write> ${name}: ${type};`,
     );
     return `@group(0) @binding(0) var<uniform> args: array<vec4<i32>, ${Math.ceil(this.arguments.length / 4)}>;
 ${[...bindings, ...this.#declarations].join('\n')}

@@ -1,9 +1,10 @@
-// Kernels have no control flow: both arms of a choice are computed. This finds the arms that are worth a branch.
+// In SIMD both arms of a choice are computed. This finds the arms that are worth a branch.
 
 import type { Node } from '../../kernel/graph.ts';
 
 /** In multiplications, of which a division or a root is worth about ten. A branch that is guessed wrongly costs some 30. */
 const COSTLY = 60;
+const COSTS: Partial<Record<Node['op'], number>> = { div: 10, sqrt: 10, udiv: 30, lookup: 4 };
 
 /** The lanes in which `condition` is `holds`. */
 export interface Arm {
@@ -12,7 +13,7 @@ export interface Arm {
 }
 
 export function isCostly(nodes: readonly Node[]): boolean {
-  return nodes.reduce((cost, { op }) => cost + (op === 'div' || op === 'sqrt' ? 10 : 1), 0) > COSTLY;
+  return nodes.reduce((cost, { op }) => cost + (COSTS[op] ?? 1), 0) > COSTLY;
 }
 
 /** Of `nodes`, which are in order, those that only one costly arm needs. Those in `needed` are used elsewhere too. */

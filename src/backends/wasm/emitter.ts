@@ -1,4 +1,4 @@
-import { isConstant, type Node, nodesUnder, PER_DISPATCH } from '../../kernel/graph.ts';
+import { isConstant, type Node, nodesUnder, PER_DISPATCH, PER_PAIR, variablesOf } from '../../kernel/graph.ts';
 import { type Arm, costlyArms } from './branches.ts';
 import {
   type Cell,
@@ -9,11 +9,12 @@ import {
   i32,
   i32x4,
   type Local,
+  repeatWhile,
   V128,
   v128,
   when,
 } from './encoding.ts';
-import type { Lanes } from './lanes.ts';
+import { gatherInts, type Lanes } from './lanes.ts';
 
 /** One 16-byte cell of a loop's argument block. A number fills every lane of its cell. */
 export type Argument =
@@ -22,10 +23,11 @@ export type Argument =
   /** An address or count, which the caller supplies by name. */
   | { kind: 'word'; name: string };
 
-/** An array that seldom moves: a column by its field's name, or the one at a word's address. */
+/** An array that seldom moves: a column by its field's name, the one at a word's address, or a table of constants. */
 export interface FixedArray {
-  readonly kind: 'column' | 'word';
+  readonly kind: 'column' | 'word' | 'table';
   readonly name: string;
+  readonly values?: readonly number[];
 }
 
 export interface CompiledLoop {
@@ -34,6 +36,15 @@ export interface CompiledLoop {
   readonly arrays: readonly FixedArray[];
   readonly layout: readonly Argument[];
 }
+
+const INTEGER_INSTRUCTIONS = {
+  imul: i32x4.mul,
+  iadd: i32x4.add,
+  isub: i32x4.sub,
+  ilt: i32x4.lessThan,
+  ieq: i32x4.equal,
+  umin: i32x4.minUnsigned,
+};
 
 /**
  * Turns graph nodes into SIMD code, one local for each. Constants are loaded from the argument block:
@@ -49,6 +60,12 @@ export class Emitter {
   readonly #prologue: Code[] = [];
   readonly #loaded = new Map<string, Code>();
   readonly #values = new Map<Node, Code>();
+  /** A node that is computed in several places has one local for all of them. */
+  readonly #locals = new Map<Node, Local>();
+  /** The real loops that the code in hand lies within, as in `Node.loops`. */
+  #openLoops = 0;
+  /** The mask of the lanes that hold members, if not all do. */
+  live: Code | undefined;
 
   constructor(readonly lanes: Lanes) {}
 
@@ -85,8 +102,9 @@ export class Emitter {
   /** Code that computes what `roots` need and is not yet computed, up to nodes that vary as often as `upTo`. */
   compute(roots: readonly Node[], upTo: number, load: (input: Node) => Code): Code {
     const missing = nodesUnder(roots, (node) => this.#values.has(node));
-    const later = missing.filter(({ varies }) => varies > upTo);
-    const nodes = missing.filter(({ varies }) => varies > PER_DISPATCH && varies <= upTo);
+    const isLater = ({ varies, loops }: Node): boolean => varies > upTo || (loops & ~this.#openLoops) !== 0;
+    const later = missing.filter(isLater);
+    const nodes = missing.filter((node) => node.varies > PER_DISPATCH && !isLater(node));
     for (const node of missing) if (node.varies === PER_DISPATCH) this.#prologue.push(this.#define(node, load));
     const arms = costlyArms(nodes, [...roots, ...later.flatMap(({ args }) => args)]);
     const waiting = new Map<Arm | undefined, Code[]>();
@@ -142,10 +160,55 @@ export class Emitter {
       this.#values.set(node, this.#uniform(node));
       return [];
     }
-    const local = this.vector();
+    if (node.op === 'table' || node.op === 'loop') {
+      const code = node.op === 'loop' ? this.#loop(node, load) : [];
+      this.#values.set(node, []);
+      return code;
+    }
+    const local = this.#localOf(node);
     const code = local.set(node.source ? load(node) : this.#operation(node));
     this.#values.set(node, local.get);
     return code;
+  }
+
+  #localOf(node: Node): Local {
+    const local = this.#locals.get(node) ?? this.vector();
+    this.#locals.set(node, local);
+    return local;
+  }
+
+  /** Rounds go on while any lane needs one. What does not change between them has been computed before. */
+  #loop(loop: Node, load: (input: Node) => Code): Code {
+    const variables = variablesOf(loop).map((variable) => ({ ...variable, local: this.#localOf(variable.carried) }));
+    const start = variables.map(({ local, first }) => local.set(this.value(first)));
+    const outer = this.#openLoops;
+    this.#openLoops |= variables[0].carried.loops;
+    const round = this.inBranch(() => {
+      for (const { carried, local } of variables) this.#values.set(carried, local.get);
+      const nexts = variables.map(({ next }) => next);
+      // All new values go on the stack before any is stored, since one may be another's old value.
+      return [
+        this.compute(nexts, PER_PAIR, load),
+        nexts.map((next) => this.value(next)),
+        variables.toReversed().map(({ local }) => local.set([])),
+      ];
+    });
+    this.#openLoops = outer;
+    return [start, repeatWhile(v128.anyTrue(variables[0].local.get), round)];
+  }
+
+  /** Each lane's 32-bit integer, as a scalar. */
+  #eachLane(ints: Code): Code[] {
+    return Array.from({ length: this.lanes.count }, (_, lane) => i32x4.lane(ints, lane));
+  }
+
+  /** For the operations on integers that SIMD lacks. */
+  #laneByLane(scalar: (a: Code, b: Code) => Code, a: Code, b: Code): Code {
+    const seconds = this.#eachLane(b);
+    return this.#eachLane(a).reduce(
+      (all, first, lane) => i32x4.replaceLane(all, lane, scalar(first, seconds[lane])),
+      a,
+    );
   }
 
   #uniform(node: Node): Code {
@@ -200,6 +263,8 @@ export class Emitter {
         return v128.xor(a, this.constant(-0));
       case 'finite':
         return lanes.lt(lanes.abs(a), this.constant(Infinity));
+      case 'isSigned':
+        return lanes.lt(v128.or(v128.and(a, this.constant(-0)), this.constant(1)), this.constant(0));
       case 'and':
       case 'bitAnd':
         return v128.and(a, b);
@@ -217,11 +282,32 @@ export class Emitter {
         if (Object.is(args[2].value, 0)) return v128.and(b, a);
         return Object.is(args[1].value, 0) ? v128.andNot(c, a) : v128.bitselect(b, c, a);
       case 'imul':
-        return i32x4.mul(a, b);
+      case 'iadd':
+      case 'isub':
+      case 'ilt':
+      case 'ieq':
+      case 'umin':
+        return INTEGER_INSTRUCTIONS[op](a, b);
       case 'shl':
       case 'shr':
       case 'ushr':
-        return i32x4[op](a, i32.const(args[1].value));
+        if (isConstant(args[1])) return i32x4[op](a, i32.const(args[1].value));
+        return this.#laneByLane({ shl: i32.shl, shr: i32.shrSigned, ushr: i32.shr }[op], a, b);
+      case 'udiv':
+        // A lane whose result is not used may hold anything, and a division by 0 would trap.
+        return this.#laneByLane(i32.div, a, i32x4.maxUnsigned(b, this.constant(1, true)));
+      case 'iselect':
+        return v128.bitselect(b, c, a);
+      case 'lookup': {
+        const table = { kind: 'table', name: String(args[0].id), values: args[0].values } as const;
+        return lanes.gather(this.#eachLane(b).map((index) => this.#cell(table, index, lanes.bytes)));
+      }
+      case 'isTarget':
+        return gatherInts(this.#eachLane(a).map((slot) => this.element('targets', slot, 4)));
+      case 'live':
+        return this.live ?? this.constant(-1, true);
+      case 'after':
+        return this.#localOf(args[1]).get;
       default:
         return lanes[op as 'add'](...args.map((arg) => this.value(arg)));
     }

@@ -92,6 +92,8 @@ export const i32 = {
   mul: plain(0x6c),
   shl: plain(0x74),
   shr: plain(0x76),
+  shrSigned: plain(0x75),
+  div: plain(0x6e),
   /** address + index * bytes */
   at: (address: Code, index: Code, bytes: number): Code => i32.add(address, i32.mul(index, i32.const(bytes))),
 };
@@ -145,13 +147,19 @@ export const v128 = {
 export const i32x4 = {
   splat: simd(17),
   lane: (value: Code, lane: number): Code => [simd(27)(value), lane],
+  replaceLane: (value: Code, lane: number, by: Code): Code => [simd(28)(value, by), lane],
+  equal: simd(55),
   notEqual: simd(56),
+  lessThan: simd(57),
   bitmask: simd(164),
   shl: simd(171),
   shr: simd(172),
   ushr: simd(173),
   add: simd(174),
+  sub: simd(177),
   mul: simd(181),
+  minUnsigned: simd(183),
+  maxUnsigned: simd(185),
 };
 
 export const demoteToLow = simd(94);

@@ -1,7 +1,7 @@
 // Loops whose lanes run across consecutive slots.
 
 import { type Node, PER_ENTITY } from '../../kernel/graph.ts';
-import { COMBINERS, type Combine } from '../../kernel/kernel.ts';
+import { COMBINERS } from '../../kernel/kernel.ts';
 import { FAULT_CODES, type ReductionProgram, type RuleProgram } from '../../kernel/program.ts';
 import { type CompiledLoop, Emitter } from './emitter.ts';
 import {
@@ -26,7 +26,10 @@ export const ENTITY_CHUNK = 2048;
 /** Slots whose flags are tested at once. */
 const GROUP = 4;
 
-/** The loop over a chunk's slots. Masking costs as much as a short body, so groups of members alone go without. */
+/**
+ * The loop over a chunk's slots. The body is emitted twice: with stores masked to the members, and without for groups
+ * of slots that are all members, since masking would double the cost of a short body.
+ */
 class SlotLoop {
   readonly emitter: Emitter;
   readonly slot: Local;
@@ -64,7 +67,10 @@ class SlotLoop {
   /** The unmasked body may `stopIf`, before it has stored anything. The masked one then does that vector instead. */
   around(bodyFor: (isMasked: boolean) => Code): Code {
     const { emitter, slot, flags, bits, lanes } = this;
-    const [plain, masked] = [false, true].map((isMasked) => emitter.inBranch(() => bodyFor(isMasked)));
+    const [plain, masked] = [false, true].map((isMasked) => {
+      emitter.live = isMasked ? this.mask : undefined;
+      return emitter.inBranch(() => bodyFor(isMasked));
+    });
     const findEnds = [...this.#ends].map(([via, slots]) =>
       slots.map((end, lane) => end.set(i32.load(this.address(via, true), 4 * lane))),
     );
@@ -132,15 +138,11 @@ export function compileRule(program: RuleProgram, lanes: Lanes, sums: readonly s
 }
 
 /** Leaves one vector for each output and chunk at `partials`. */
-export function compileReduction(
-  program: ReductionProgram,
-  combine: Readonly<Record<string, Combine>>,
-  lanes: Lanes,
-): CompiledLoop {
+export function compileReduction(program: ReductionProgram, lanes: Lanes): CompiledLoop {
   const loop = new SlotLoop(lanes);
   const { emitter } = loop;
   const outputs = [...program.outputs].map(([name, node]) => {
-    const how = combine[name];
+    const how = program.combine[name];
     const identity = emitter.constant(COMBINERS[how].identity);
     const total = emitter.vector();
     const term = emitter.vector();

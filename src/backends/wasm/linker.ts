@@ -26,15 +26,21 @@ export const WORD = {
   pairs: 14,
   hits: 15,
   bounds: 16,
+  buffers: 17,
+  block: 18,
+  window: 19,
+  targets: 20,
 } as const;
 
-export type Launch = (inputs: Inputs, total: number, chunkSize: number) => number;
+/** The last three are those of `Pool.run`. */
+export type Launch = (inputs: Inputs, total: number, chunkSize: number, grain?: number) => number;
 
 /** Turns compiled loops into functions that run on the pool. */
 export class Linker {
   readonly lanes: Lanes;
   /** Set these before a launch. */
   readonly words = new Int32Array(Object.keys(WORD).length);
+  readonly #tables = new WeakMap<readonly number[], number>();
 
   constructor(
     readonly host: Host,
@@ -75,11 +81,17 @@ export class Linker {
     const watched = arrays.flatMap(({ kind, name }) =>
       kind === 'word' ? [{ word: WORD[name as 'start'], seen: 0 }] : [],
     );
-    const addressOf = ({ kind, name }: FixedArray): number =>
-      kind === 'column' ? storage.column(name).array.byteOffset : this.words[WORD[name as 'start']] >>> 0;
+    const addressOf = ({ kind, name, values }: FixedArray): number => {
+      if (values) return this.#tableAddress(values);
+      return kind === 'column' ? storage.column(name).array.byteOffset : this.words[WORD[name as 'start']] >>> 0;
+    };
+    const targets =
+      arrays.some(({ kind, name }) => kind === 'word' && name === 'targets') &&
+      this.host.entities.select(kernel.targets);
     let job: Job<number> | undefined;
     let capacity = 0;
-    return (inputs, total, chunkSize) => {
+    return (inputs, total, chunkSize, grain) => {
+      if (targets) this.words[WORD.targets] = targets.refresh().flags.byteOffset;
       for (let k = 0; k < watched.length; k++) {
         const array = watched[k];
         if (array.seen !== this.words[array.word]) job = undefined;
@@ -89,7 +101,17 @@ export class Linker {
       capacity = storage.capacity;
       for (let k = 0; k < words.length; k++) ints[4 * words[k].cell] = this.words[words[k].word];
       for (let k = 0; k < readers.length; k++) write(readers[k].cell, readers[k].read(inputs), readers[k].isInt);
-      return this.pool.run(job, address, total, chunkSize);
+      return this.pool.run(job, address, total, chunkSize, grain);
     };
+  }
+
+  #tableAddress(values: readonly number[]): number {
+    if (!this.#tables.has(values)) {
+      const { heap, precision } = this.host.entities.storage;
+      const table = heap.allocate<Float64Array | Float32Array>(realArray(precision), values.length);
+      table.set(values);
+      this.#tables.set(values, table.byteOffset);
+    }
+    return this.#tables.get(values) as number;
   }
 }

@@ -8,6 +8,7 @@ import { isCostly } from './branches.ts';
 import { type CompiledLoop, Emitter } from './emitter.ts';
 import { advance, type Cell, type Code, give, i32, type Local, repeatWhile, v128, when } from './encoding.ts';
 import { gatherInts, type Lanes } from './lanes.ts';
+import { LeastTuple } from './least-tuple.ts';
 
 /** Whole numbers stay in their columns, where they keep all 32 bits. */
 export function packedFields(body: PairBody): string[] {
@@ -128,19 +129,35 @@ export class PairLoop {
     ];
   }
 
-  /** Adds up the terms that are within `mask` over the entries, and stores the totals at `sums`. */
-  total(terms: readonly Node[], sums: Code, around: (add: (mask: Code) => Code) => Code): Code {
+  /** Adds up the terms that are within `mask` over the entries, or keeps the `least`, and stores the totals at `sums`. */
+  total(
+    terms: readonly Node[],
+    sums: Code,
+    around: (add: (mask: Code) => Code) => Code,
+    least: PairBody['least'] = [],
+  ): Code {
     const { emitter, lanes } = this;
-    const totals = terms.map((term) => ({ term, total: emitter.vector() }));
+    const tuples = least.map((places) => ({ places, best: new LeastTuple(emitter, places.length) }));
+    const totals = terms
+      .map((term, place) => ({ term, place, total: emitter.vector() }))
+      .filter(({ place }) => !least.flat().includes(place));
     const add = (mask: Code): Code => [
       this.compute(terms, PER_PAIR),
       totals.map(({ term, total }) => total.set(lanes.add(total.get, v128.and(emitter.value(term), mask)))),
+      tuples.map(({ places, best }) =>
+        best.offer(
+          places.map((place) => emitter.value(terms[place])),
+          mask,
+        ),
+      ),
     ];
     return [
       this.compute(terms, PER_ENTITY),
       totals.map(({ total }) => total.set(v128.ints(0, 0, 0, 0))),
+      tuples.map(({ best }) => best.begin()),
       around(add),
-      totals.map(({ total }, index) => storeTotal(lanes, total, sums, index * lanes.bytes)),
+      totals.map(({ total, place }) => storeTotal(lanes, total, sums, place * lanes.bytes)),
+      tuples.map(({ places, best }) => best.store(sums, places)),
     ];
   }
 
@@ -170,18 +187,21 @@ export class PairLoop {
     const place = this.packed.indexOf(name);
     const entryBytes = i32.sub(entry.get, emitter.word('entries'));
     if (source === 'kept') return v128.load(this.kept(Number(name), i32.shr(entryBytes, i32.const(2))));
-    if (source === 'self') {
-      if (place >= 0) return lanes.loadSplat(this.#own.get, place * lanes.bytes);
-      return (isInt ? v128.splat32 : lanes.loadSplat)(at(this.#slotOf(this.rank.get)));
-    }
-    if (source === 'other') {
-      return isInt
-        ? gatherInts(each.map((lane) => at(this.#slotOf(i32.load(entry.get, lane)))))
-        : this.#others[place].get;
-    }
-    const link = i32.add(emitter.word('links'), entryBytes);
+    // The one input of the pair that is left is the other's slot.
+    if (source === 'pair')
+      return gatherInts(each.map((lane) => i32.at(emitter.word('order'), i32.load(entry.get, lane), 4)));
+    const isPacked = place >= 0 && via === undefined;
     const holder = (slot: Code): Code => (via === undefined ? slot : i32.load(emitter.field(via, slot, true)));
-    return (isInt ? gatherInts : lanes.gather)(each.map((lane) => at(holder(i32.load(link, lane)))));
+    if (source === 'self') {
+      if (isPacked) return lanes.loadSplat(this.#own.get, place * lanes.bytes);
+      return (isInt ? v128.splat32 : lanes.loadSplat)(at(holder(this.#slotOf(this.rank.get))));
+    }
+    if (source === 'other' && isPacked) return this.#others[place].get;
+    const slotIn = (lane: number): Code =>
+      source === 'other'
+        ? this.#slotOf(i32.load(entry.get, lane))
+        : i32.load(i32.add(emitter.word('links'), entryBytes), lane);
+    return (isInt ? gatherInts : lanes.gather)(each.map((lane) => at(holder(slotIn(lane)))));
   }
 }
 
@@ -212,15 +232,20 @@ export function compilePairs(
   const sumOne = [
     nearest.set(emitter.constant(Infinity)),
     loop.compute(measures, PER_ENTITY),
-    loop.total(body.terms, sums.get, (add) => {
-      const measure = loop.compute(measures, PER_PAIR);
-      const within = emitter.value(body.isWithin);
-      return loop.eachEntry(
-        measure,
-        nearest.set(lanes.quickMin(nearest.get, emitter.value(body.squared))),
-        skin >= THICK_SKIN && hasCostlyTerms(body) ? when(v128.anyTrue(within), add(within)) : add(within),
-      );
-    }),
+    loop.total(
+      body.terms,
+      sums.get,
+      (add) => {
+        const measure = loop.compute(measures, PER_PAIR);
+        const within = emitter.value(body.isWithin);
+        return loop.eachEntry(
+          measure,
+          nearest.set(lanes.quickMin(nearest.get, emitter.value(body.squared))),
+          skin >= THICK_SKIN && hasCostlyTerms(body) ? when(v128.anyTrue(within), add(within)) : add(within),
+        );
+      },
+      body.least,
+    ),
   ];
   const mark = when(
     v128.anyTrue(lanes.lt(nearest.get, emitter.constant(COINCIDENT ** 2))),

@@ -1,15 +1,13 @@
 import { realArray, Scratch } from '../../core/heap.ts';
-import { COMBINERS, type Helper, type Reduction, type Rule, type Sum } from '../../kernel/kernel.ts';
+import { COMBINERS, type Reduction, type Rule, type Sum } from '../../kernel/kernel.ts';
 import { FAULT_CODES, type ReductionProgram, type RuleProgram, type SumProgram } from '../../kernel/program.ts';
-import type { SearchData } from '../../spatial/search-tasks.ts';
-import type { Host } from '../backend.ts';
+import { checkedTotals, type Host } from '../backend.ts';
 import type { Fault, Loops } from '../cpu/loops.ts';
-import type { Job, Pool } from '../cpu/pool.ts';
+import type { Pool } from '../cpu/pool.ts';
 import { compileReduction, compileRule, ENTITY_CHUNK } from './entity-loops.ts';
 import { bindFlatSum } from './flat-sums.ts';
 import { Linker, WORD } from './linker.ts';
 import { PairSums } from './pair-sums.ts';
-import { compileScanner } from './scanner.ts';
 
 function faultFrom(result: number, { faults }: RuleProgram): Fault | undefined {
   return result < 0
@@ -24,10 +22,7 @@ export class WasmLoops implements Loops {
   readonly #pairs: PairSums;
   readonly #sums: Scratch<Float64Array | Float32Array>;
 
-  constructor(
-    private readonly host: Host,
-    private readonly pool: Pool,
-  ) {
+  constructor(host: Host, pool: Pool) {
     const { heap, precision } = host.entities.storage;
     this.#linker = new Linker(host, pool);
     this.#pairs = new PairSums(this.#linker);
@@ -38,15 +33,15 @@ export class WasmLoops implements Loops {
   rule(kernel: Rule, program: RuleProgram): ReturnType<Loops['rule']> {
     const linker = this.#linker;
     const launch = linker.link(kernel, compileRule(program, linker.lanes));
-    return (selection, inputs) => faultFrom(launch(inputs, linker.aim(selection), ENTITY_CHUNK), program);
+    return (selection, inputs) => faultFrom(launch(inputs, linker.aim(selection), ENTITY_CHUNK, 4), program);
   }
 
   sum(kernel: Sum, program: SumProgram): ReturnType<Loops['sum']> {
     if (program.terms.size === 0) return () => undefined;
-    const flat = bindFlatSum(this.#linker, kernel, program);
+    const flat = program.isGeneral ? undefined : bindFlatSum(this.#linker, kernel, program);
     let listed: ReturnType<Loops['sum']> | undefined;
     return (selection, inputs, list) => {
-      if (flat?.suits(list)) return flat.run(selection, inputs);
+      if (!list.half && flat?.suits(list)) return flat.run(selection, inputs);
       listed ??= this.#listedSum(kernel, program);
       return listed(selection, inputs, list);
     };
@@ -54,10 +49,11 @@ export class WasmLoops implements Loops {
 
   #listedSum(kernel: Sum, program: SumProgram): ReturnType<Loops['sum']> {
     const linker = this.#linker;
+    const { storage } = linker.host.entities;
     const sumPairs = this.#pairs.bind(kernel, program);
     const store = linker.link(kernel, compileRule(program.store, linker.lanes, [...program.terms.keys()]));
     return (selection, inputs, list) => {
-      linker.words[WORD.sums] = this.#sums.reserve(selection.end * program.terms.size).byteOffset;
+      linker.words[WORD.sums] = this.#sums.reserve(storage.capacity * program.terms.size).byteOffset;
       sumPairs(selection, inputs, list);
       return faultFrom(store(inputs, linker.aim(selection), ENTITY_CHUNK), program.store);
     };
@@ -65,8 +61,8 @@ export class WasmLoops implements Loops {
 
   reduction(kernel: Reduction, program: ReductionProgram): ReturnType<Loops['reduction']> {
     const { lanes } = this;
-    const launch = this.#linker.link(kernel, compileReduction(program, kernel.combine, this.#linker.lanes));
-    const outputs = [...program.outputs.keys()].map((name) => ({ name, ...COMBINERS[kernel.combine[name]] }));
+    const launch = this.#linker.link(kernel, compileReduction(program, this.#linker.lanes));
+    const outputs = [...program.outputs.keys()].map((name) => ({ name, ...COMBINERS[program.combine[name]] }));
     return (selection, inputs) => {
       const slots = this.#linker.aim(selection);
       const length = Math.ceil(slots / ENTITY_CHUNK) * outputs.length * lanes;
@@ -82,11 +78,11 @@ export class WasmLoops implements Loops {
         }
         totals[name] = total;
       }
-      return totals;
+      return checkedTotals(kernel, program, totals, this.#linker.host.moment.time);
     };
   }
 
-  scanJob(functions: Record<string, Helper>): Job<SearchData> {
-    return this.pool.job(compileScanner(this.host.space.dimensions), functions);
+  takesHalf(kernel: Sum, program: SumProgram): boolean {
+    return !kernel.varying && !program.isGeneral;
   }
 }
