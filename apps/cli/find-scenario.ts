@@ -1,15 +1,10 @@
-import { loadScenario } from '../../node.ts';
 import { scenarios } from '../../scenarios/index.ts';
-import { checkChoice } from '../../src/core/errors.ts';
 import type { Scenario } from '../../src/engine.ts';
+import { findScenario as findOnDisk } from '../../src/node/study/model.ts';
 
-export function isModelFile(target: string): boolean {
-  return /\.m?[jt]s$/i.test(target);
-}
+export { isProject, isSourceFile as isModelFile } from '../../src/node/study/model.ts';
 
-/** A built-in scenario by its name, or a user's by its file. */
+/** A built-in scenario by its name, a user's by its file, or a PhysiCell project by its path. */
 export async function findScenario(target: string): Promise<Scenario> {
-  return isModelFile(target)
-    ? loadScenario(target)
-    : scenarios[checkChoice('scenario', target, Object.keys(scenarios))];
+  return Object.hasOwn(scenarios, target) ? scenarios[target] : findOnDisk(target);
 }

@@ -10,22 +10,52 @@ import { readInput } from '../files.ts';
 import { loadScenario } from '../load-scenario.ts';
 
 /** Loaded by name when needed, as a user's model is, so that the engine does not depend on what is built on it. */
-const BUILT_IN = 'cytoforge/scenarios';
+const [BUILT_IN, PHYSICELL] = ['cytoforge/scenarios', 'cytoforge/kits/physicell'];
 const RELATIVE_IMPORT = /\b(?:from|import)\s*\(?\s*['"](\.\.?\/[^'"]+)['"]/g;
 
+/** The scenarios that have been loaded from files, with the times at which those files were last changed. */
+const loaded = new Map<string, { scenario: Scenario; stamp: string }>();
+const keyOf = (model: string): string => `${process.cwd()}\n${model}`;
+
+export const isSourceFile = (model: string): boolean => /\.m?[jt]s$/i.test(model);
+
+/** Whether a name that is not a built-in scenario's means a PhysiCell project: its settings, its zip or its folder. */
+export function isProject(model: string): boolean {
+  return /\.(xml|zip)$/i.test(model) || (existsSync(model) && statSync(model).isDirectory());
+}
+
+/** Whether a model that has been found came from the disk. */
 export function isModelFile(model: string): boolean {
-  return /\.m?[jt]s$/i.test(model);
+  return isSourceFile(model) || loaded.has(keyOf(model));
 }
 
 async function builtIn(): Promise<Record<string, Scenario>> {
   return (await import(/* @vite-ignore */ BUILT_IN)).scenarios;
 }
 
-/** A built-in scenario by its name, or a user's by its file. */
+function stampOf(model: string, { sources = [] }: Scenario): string {
+  const paths = [model, ...sources.map(({ name }) => name)];
+  return paths.map((path) => (existsSync(path) ? `${statSync(path).ctimeMs} ${statSync(path).size}` : '')).join();
+}
+
+async function loadProject(path: string): Promise<Scenario> {
+  const known = loaded.get(keyOf(path));
+  if (known && known.stamp === stampOf(path, known.scenario)) return known.scenario;
+  const { openProject, physicellScenario } = await import(/* @vite-ignore */ PHYSICELL);
+  return physicellScenario(openProject(path));
+}
+
+/** A built-in scenario by its name, a user's by its file, or a PhysiCell project by its path. */
 export async function findScenario(model: string): Promise<Scenario> {
-  if (isModelFile(model)) return loadScenario(model);
-  const scenarios = await builtIn();
-  return scenarios[checkChoice('scenario', model, Object.keys(scenarios))];
+  const isPath = isSourceFile(model) || (/[\\/.]/.test(model) && isProject(model));
+  const scenarios = isPath ? {} : await builtIn();
+  if (!isPath && (Object.hasOwn(scenarios, model) || !isProject(model))) {
+    if (/[\\/]/.test(model)) throw new InputError(`There is no model or project ${model}. Check its name and folder.`);
+    return scenarios[checkChoice('scenario', model, Object.keys(scenarios))];
+  }
+  const scenario = await (isSourceFile(model) ? loadScenario(model) : loadProject(model));
+  loaded.set(keyOf(model), { scenario, stamp: stampOf(model, scenario) });
+  return scenario;
 }
 
 /** A scenario, and the name or file by which other processes can load it. */
@@ -65,13 +95,20 @@ export function digestFiles({ params: specs }: Scenario, ...lists: Iterable<Give
   return Object.fromEntries(digests);
 }
 
-/** A digest of a model's file and of those that it imports by relative path, or of an object's own functions. */
+/**
+ * A digest of a model's file, of those that it imports by relative path, and of the sources that its scenario names.
+ * For an object, that of its own functions.
+ */
 export function modelDigest(model: string | Scenario): string | null {
   if (typeof model !== 'string')
-    return digest(JSON.stringify(model, (_, part) => (typeof part === 'function' ? String(part) : part)));
+    return digest(
+      JSON.stringify(model, (_, part) =>
+        typeof part === 'function' ? String(part) : part?.bytes instanceof Uint8Array ? digest(part.bytes) : part,
+      ),
+    );
   if (!isModelFile(model)) return null;
-  const files = new Set([resolve(model)]);
-  const sources: string[] = [];
+  const files = new Set(isSourceFile(model) ? [resolve(model)] : []);
+  const sources = loaded.get(keyOf(model))?.scenario.sources?.map(({ bytes }) => digest(bytes)) ?? [];
   for (const file of files) {
     sources.push(readFileSync(file, 'utf8').replaceAll('\r\n', '\n'));
     for (const [, specifier] of sources[sources.length - 1].matchAll(RELATIVE_IMPORT)) {
