@@ -7,8 +7,10 @@ import { AXES, nearestImage, type Space } from '../core/space.ts';
 type Numbers = ArrayLike<number>;
 
 const PER_BIN = 1.5;
-/** If a point shares its bin with this many on average, the points are clustered, and narrower bins are tried. */
-const CROWDED = 8;
+/** Each bin is cut into this many along x. A query reads a row of them as one run, so thin ones cost it nothing. */
+const SLICES = 3;
+/** If a point shares its slice of a bin with this many on average, the points are clustered, and narrower bins are tried. */
+const CROWDED = 4;
 /** Up to this many results are ranked by counting the lesser ones, which needs no branch. */
 const FEW = 24;
 
@@ -213,39 +215,63 @@ export class PointIndex {
     alongX.cover(x, padded);
     alongY.cover(y, padded);
     alongZ.cover(z, padded);
-    const places = this.#places;
-    const labels = this.#labels;
     const starts = this.#starts;
-    const hits = this.#hits;
-    const squares = this.#squares;
-    const isPeriodic = this.#isPeriodic;
+    const { first, count, slots } = alongX;
     const limit = reach * reach;
     let total = 0;
     for (let k = 0, layer = alongZ.first; k < alongZ.count; k++, layer = layer + 1 < alongZ.slots ? layer + 1 : 0) {
       for (let j = 0, row = alongY.first; j < alongY.count; j++, row = row + 1 < alongY.slots ? row + 1 : 0) {
-        const base = (layer * alongY.slots + row) * alongX.slots;
         // A run of bins along x is contiguous, unless it wraps round.
-        for (let first = alongX.first, left = alongX.count; left > 0; first = 0) {
-          const run = Math.min(left, alongX.slots - first);
-          left -= run;
-          for (let rank = starts[base + first], end = starts[base + first + run]; rank < end; rank++) {
-            let dx = places[3 * rank] - x;
-            let dy = places[3 * rank + 1] - y;
-            let dz = places[3 * rank + 2] - z;
-            if (isPeriodic) {
-              dx = nearestImage(dx, alongX.period);
-              dy = nearestImage(dy, alongY.period);
-              dz = nearestImage(dz, alongZ.period);
-            }
-            const squared = dx * dx + dy * dy + dz * dz;
-            const label = labels[rank];
-            // Writing every candidate and counting only the near ones spares a branch that cannot be predicted.
-            hits[total] = label;
-            squares[total] = squared;
-            total += +(squared < limit) & +(label !== except);
-          }
-        }
+        const base = (layer * alongY.slots + row) * slots;
+        const beyond = first + count - slots;
+        total = this.#collect(
+          starts[base + first],
+          starts[base + (beyond > 0 ? slots : first + count)],
+          x,
+          y,
+          z,
+          limit,
+          except,
+          total,
+        );
+        if (beyond > 0) total = this.#collect(starts[base], starts[base + beyond], x, y, z, limit, except, total);
       }
+    }
+    return total;
+  }
+
+  /** Adds the near ones among the points of ranks [from, to) to the `found` hits, and gives the new number. */
+  #collect(
+    from: number,
+    to: number,
+    x: number,
+    y: number,
+    z: number,
+    limit: number,
+    except: number,
+    found: number,
+  ): number {
+    const places = this.#places;
+    const labels = this.#labels;
+    const hits = this.#hits;
+    const squares = this.#squares;
+    const isPeriodic = this.#isPeriodic;
+    let total = found;
+    for (let rank = from, at = 3 * from; rank < to; rank++, at += 3) {
+      let dx = places[at] - x;
+      let dy = places[at + 1] - y;
+      let dz = places[at + 2] - z;
+      if (isPeriodic) {
+        dx = nearestImage(dx, this.#x.period);
+        dy = nearestImage(dy, this.#y.period);
+        dz = nearestImage(dz, this.#z.period);
+      }
+      const squared = dx * dx + dy * dy + dz * dz;
+      const label = labels[rank];
+      // Writing every candidate and counting only the near ones spares a branch that cannot be predicted.
+      hits[total] = label;
+      squares[total] = squared;
+      total += +(squared < limit) & +(label !== except);
     }
     return total;
   }
@@ -278,10 +304,15 @@ export class PointIndex {
   #layOut(width: number): GridAxis[] {
     const axes = this.#axes;
     this.#width = width;
-    for (const axis of axes) axis.slots = axis.bins = Math.min(Math.floor(axis.extent / width) + 1, 2 ** 40);
-    while (axes[0].slots * axes[1].slots * axes[2].slots > 4 * this.#size + 64) {
-      const longest = axes.reduce((a, b) => (b.slots > a.slots ? b : a));
-      longest.slots = Math.ceil(longest.slots / 2);
+    for (const axis of axes) {
+      axis.bins = Math.min(Math.floor((axis.extent / width) * (axis === this.#x ? SLICES : 1)) + 1, 2 ** 40);
+      axis.slots = Math.min(axis.bins, 2 ** 28) | 0;
+    }
+    while (axes[0].slots * axes[1].slots * axes[2].slots > 4 * SLICES * this.#size + 64) {
+      const longest = axes.reduce((a, b) =>
+        b.slots / (b === this.#x ? SLICES : 1) > a.slots / (a === this.#x ? SLICES : 1) ? b : a,
+      );
+      longest.slots = (longest.slots + 1) >> 1;
     }
     for (const axis of axes) {
       // A period must hold a whole number of folds.
