@@ -184,10 +184,10 @@ export class Entities {
     let selection = this.#selections.get(key);
     if (!selection) {
       const needed = held.length > 0 ? held : [this.living];
-      const query = (): ArrayLike<number> =>
-        this.world.query(needed.map(keyOf), lacked.filter((kind) => !kind.definition?.internal).map(keyOf));
+      const matcher = (): ((slot: Entity) => boolean) =>
+        this.world.matcher(needed.map(keyOf), lacked.filter((kind) => !kind.definition?.internal).map(keyOf));
       // A lacked component changes with unrelated entities too, which costs a refresh and no more.
-      selection = new Selection(key, this.storage, [...needed, ...lacked], query);
+      selection = new Selection(key, this.storage, [...needed, ...lacked], this.world, matcher);
       this.#selections.set(key, selection);
     }
     return selection;
