@@ -32,8 +32,8 @@ export class RoundingAudit {
     private readonly warn: (message: string) => void,
   ) {}
 
-  note(kernel: Rule | Sum, { carried, readsDt }: Traits, inputs: Inputs | undefined): void {
-    if (kernel.shape !== 'rule' || carried.length === 0 || kernel.ends.length > 0) return;
+  note(kernel: Rule | Sum, { carried, readsDt, isSelfContained }: Traits, inputs: Inputs | undefined): void {
+    if (kernel.shape !== 'rule' || carried.length === 0 || !isSelfContained) return;
     if (!readsDt && kernel.inputs.length === 0) return;
     const { moment, entities } = this.host;
     const sample = this.#rules.get(kernel);
