@@ -148,8 +148,10 @@ export class Runner {
     // Plain code writes straight to the arrays, so now and then the forces are compared before and after.
     const isWatched = (entry.runs & (entry.runs - 1)) === 0 && !dispatcher.isEvaluating;
     const before = isWatched ? this.#forceTotals(entry) : [];
+    const { version } = this.storage.ids;
     const result = system.run(sim, step);
-    if (before.length === 0 || result instanceof Promise) return result;
+    // A spawn resets the forces of the slot that it reuses.
+    if (before.length === 0 || version !== this.storage.ids.version || result instanceof Promise) return result;
     const changed = this.#forceTotals(entry).findIndex((total, axis) => total !== before[axis] && total > 0);
     if (changed >= 0) this.noteForce(FORCE_FIELDS[changed]);
     return result;
