@@ -29,26 +29,15 @@ export class Selection {
   /** The journal's serial at the last refresh, and `changes` then. */
   #serial = -1;
   #seen = -1;
-  private readonly journal: Journal;
-  private readonly matcher: () => (slot: number) => boolean;
 
   constructor(
     readonly key: string,
     private readonly storage: Storage,
     private readonly watched: readonly Counted[],
-    source: Journal | (() => ArrayLike<number>),
+    private readonly journal: Journal,
     /** Gives the test of a slot, which holds until the model next changes. */
-    matcher?: () => (slot: number) => boolean,
+    private readonly matcher: () => (slot: number) => boolean,
   ) {
-    const total = (): number => watched.reduce((sum, { changes }) => sum + changes, 0);
-    this.journal =
-      typeof source === 'function' ? Object.defineProperty({ serial: 0, slots: [] }, 'serial', { get: total }) : source;
-    this.matcher =
-      matcher ??
-      (() => {
-        const found = new Set(Array.from((source as () => ArrayLike<number>)()));
-        return (slot) => found.has(slot);
-      });
     this.#flags = new Scratch<Int32Array>(storage.heap, Int32Array);
   }
 

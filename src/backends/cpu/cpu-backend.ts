@@ -14,6 +14,7 @@ import type { PairList } from '../../spatial/pair-list.ts';
 import { describeRange } from '../../spatial/reach.ts';
 import { assignBins, fillPoints, findStretches, listNeighbours, type Scanner } from '../../spatial/search-tasks.ts';
 import { type Backend, type BackendName, faultError, type Host, type Statistics } from '../backend.ts';
+import { CrossList } from '../cross-list.ts';
 import { compileScanner } from '../wasm/scanner.ts';
 import type { Fault, Loops } from './loops.ts';
 import { NeighbourList } from './neighbour-list.ts';
@@ -128,7 +129,9 @@ export class CpuBackend implements Backend {
     const program = programs.sum(kernel);
     const list = links
       ? new LinkList(entities, selection, links, this.loops.lanes)
-      : this.#neighbourList(over, range, 'summed', kernel);
+      : kernel.among
+        ? new CrossList(this.host, selection, entities.select(kernel.among), range, this.loops.lanes)
+        : this.#neighbourList(over, range, 'summed', kernel);
     const loop = this.loops.sum(kernel, program);
     const takesHalf = this.loops.takesHalf?.(kernel, program) ?? false;
     const current = (): PairList => list.current(takesHalf);
