@@ -32,6 +32,7 @@ const PASSED_ON = ['partition', 'account', 'qos', 'time', 'mem', 'gpus', 'gres']
 const RESERVED = 'array chdir clusters cpus-per-task job-name output test-only wait wrap'.split(' ');
 /** The environment's forms of the options that would hide tasks from squeue, or make sbatch wait. */
 const INTERFERING = /^(SQUEUE_|SBATCH_WAIT$)/;
+const USUAL_ARRAY_LIMIT = 1000;
 const COMMAND_TIMEOUT_MS = 300_000;
 
 function slurm(command: string, args: readonly string[]): Promise<string> {
@@ -71,7 +72,9 @@ export function parseArrayLimit(config: string): number {
 }
 
 export async function arrayLimit(): Promise<number> {
-  return parseArrayLimit(await slurm('scontrol', ['show', 'config']));
+  const config = await slurm('scontrol', ['show', 'config']).catch(() => undefined);
+  // Some clusters hide their configuration. An array that is too large is refused, and then halved.
+  return config === undefined ? USUAL_ARRAY_LIMIT : parseArrayLimit(config);
 }
 
 export interface ArrayRequest {
@@ -112,10 +115,10 @@ export async function submitArray({ name, folder, tasks, atOnce, cpus, resources
   return answer.trim().split(';')[0];
 }
 
-/** The tasks with this job name: those in the queue, and those that ended within the cluster's MinJobAge. */
+/** The user's own tasks with this job name: those in the queue, and those that ended within the cluster's MinJobAge. */
 export async function listTasks(name: string): Promise<QueuedTask[]> {
   const flags = ['--all', '--array', '--noheader', '--states=all', '--format=%K|%T|%r|%Z'];
-  const lines = (await slurm('squeue', [`--name=${name}`, ...flags])).split('\n');
+  const lines = (await slurm('squeue', [`--name=${name}`, `--user=${process.getuid?.()}`, ...flags])).split('\n');
   return lines.flatMap((line) => {
     const [, index, state, reason, folder] = /^(\d+)\|([^|]*)\|([^|]*)\|(.*)$/.exec(line) ?? [];
     return folder === undefined ? [] : [{ batch: basename(folder), index: Number(index), state, reason }];

@@ -25,7 +25,9 @@ const [FIRST_PAUSE_MS, LAST_PAUSE_MS, SLOWING] = [500, 30_000, 1.25];
 /** How long a network file system may take to show what a completed task wrote. */
 const FILE_LAG_MS = 90_000;
 /** How often in a row a run may be cut short with nothing gained, or squeue may fail. */
-const [MAX_STALLS, MAX_SILENCES] = [3, 10];
+const [MAX_STALLS, MAX_SILENCES, MAX_FIRST_SILENCES] = [3, 10, 3];
+/** sbatch's words for a limit on a user's jobs, on the cluster's, or on the size of an array. */
+const TOO_MANY = /Submit\w*(Job|Limit)|submit limit|Invalid job array|temporarily un(available|able)/i;
 const FORGOTTEN = 'unknown';
 
 interface Task {
@@ -99,8 +101,11 @@ export class SlurmExecutor implements Executor {
       this.#silences = 0;
       return queue;
     } catch (error) {
-      if (this.#tasks.size === 0) throw error;
-      if (++this.#silences < MAX_SILENCES) return undefined;
+      this.#silences++;
+      const isAbsent = (error as Error).message.includes('was not found');
+      if (this.#tasks.size === 0 && (isAbsent || this.#silences >= MAX_FIRST_SILENCES || this.options.wait === false))
+        throw error;
+      if (this.#silences < MAX_SILENCES) return undefined;
       throw new SimulationError(
         `${(error as Error).message} The tasks are left as they are; call again to follow them.`,
       );
@@ -158,7 +163,7 @@ export class SlurmExecutor implements Executor {
     };
     const log = this.#logOf(task);
     // A task that heeds the warning of its pre-emption saves its checkpoint and exits, which can count as FAILED.
-    if ((CUT_SHORT.includes(state) && stalls < MAX_STALLS) || (state === 'FAILED' && !hasStalled)) {
+    if ((CUT_SHORT.includes(state) && stalls < MAX_STALLS) || (['FAILED', FORGOTTEN].includes(state) && !hasStalled)) {
       this.#say(`Tasks that end as ${state} are submitted again, and carry on from their checkpoints.`);
     } else {
       for (const run of left) this.#abandoned.set(run, remedies[state] ?? `A task ended as ${state}; see ${log}.`);
@@ -167,15 +172,26 @@ export class SlurmExecutor implements Executor {
 
   async #submit(runs: readonly number[], jobAt: (run: number) => Job): Promise<void> {
     const { runsPerTask = Math.max(1, Math.ceil(runs.length / MAX_DEFAULT_TASKS)) } = this.options.slurm ?? {};
-    for (const tasks of inGroups(inGroups(runs, runsPerTask), this.#limit as number)) {
-      // Slurm throttles each array by itself, so a limit on the runs at once needs one array at a time.
-      if (this.options.signal?.aborted || (this.options.jobs && this.#tasks.size > 0)) return;
+    const waiting = inGroups(runs, runsPerTask);
+    // Slurm throttles each array by itself, so a limit on the runs at once needs one array at a time.
+    while (waiting.length > 0 && !this.options.signal?.aborted && !(this.options.jobs && this.#tasks.size > 0)) {
+      const tasks = waiting.slice(0, this.#limit);
       try {
         await this.#submitArray(tasks, jobAt);
+        waiting.splice(0, tasks.length);
       } catch (error) {
-        if (this.#tasks.size === 0 || this.options.wait === false) throw error;
-        // Clusters limit the jobs that one user may have, so there may be room once some have ended.
-        return this.#say(`${(error as Error).message}\nThe remaining runs will be submitted later.`);
+        const { message } = error as Error;
+        const isTooMany = TOO_MANY.test(message);
+        // Each task of an array counts towards MaxSubmitJobs. With none of ours queued, only a smaller array can fit.
+        if (isTooMany && this.#tasks.size === 0 && tasks.length > 1) {
+          this.#limit = Math.ceil(tasks.length / 2);
+          continue;
+        }
+        const remedy = isTooMany ? ' Fewer tasks are needed with a larger --runs-per-task.' : '';
+        if (this.#tasks.size === 0 || (this.options.wait === false && !isTooMany))
+          throw Object.assign(error as Error, { message: message + remedy });
+        const when = this.options.wait === false ? 'when you call again' : 'as tasks end';
+        return this.#say(`${message}\nThe remaining runs will be submitted later, ${when}.${remedy}`);
       }
     }
   }
