@@ -15,6 +15,13 @@ import { compileScanner } from '../../src/backends/wasm/scanner.ts';
 /** How far a backend may lie from the js reference, in cell diameters. */
 const TOLERANCE = { f64: 1e-9, f32: 1e-3 };
 
+/** Read from the binaries of webgpu 0.6.2. */
+const GPU_NEEDS: Record<string, string> = {
+  linux: 'glibc 2.34, the libstdc++ of GCC 12 (GLIBCXX_3.4.30), and a Vulkan driver; CUDA alone is not used',
+  darwin: 'macOS 26',
+  win32: 'the Visual C++ runtime (MSVCP140.dll) and a Direct3D 12 driver',
+};
+
 interface Outcome {
   coordinates: number[];
   hash: string;
@@ -47,7 +54,11 @@ async function doctor(): Promise<void> {
   line('Node', `${process.versions.node} on ${process.platform} ${process.arch}`);
   line('WASM SIMD', WebAssembly.validate(compileScanner(3)) ? 'available' : 'not available: use --backend js');
   line('Threads', `${cores}, on shared memory`);
-  if (typeof gpu === 'string') line('GPU adapter', `none: ${gpu}`);
+  if (typeof gpu === 'string')
+    line(
+      'GPU adapter',
+      `none: ${gpu}. The webgpu package needs ${GPU_NEEDS[process.platform] ?? 'Linux, macOS or Windows'}.`,
+    );
   else if (gpu.isSoftware) line('GPU adapter', `${gpu.name} (software: --backend auto never takes it)`);
   else line('GPU adapter', `${gpu.name} (hardware: --backend auto takes it from ${LEAST_ENTITIES_FOR_GPU} entities)`);
 

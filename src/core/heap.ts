@@ -1,8 +1,11 @@
+import { addressSpace } from '../backends/cpu/platform.ts';
 import { SimulationError } from './errors.ts';
 
 const PAGE_BYTES = 65536;
 const FIRST_PAGES = 8;
-const MAX_PAGES = 65536;
+const [LEAST_MAXIMUM, MAX_PAGES] = [1024, 65536];
+/** Under a limit on addresses, a simulation takes one part in this many, and leaves the rest to Node and its threads. */
+const SHARE_OF_ADDRESSES = 6;
 /** A cache line, so that two threads never share one across blocks. */
 const ALIGNMENT = 64;
 
@@ -25,13 +28,32 @@ function aligned(bytes: number): number {
   return Math.max(1, Math.ceil(bytes / ALIGNMENT)) * ALIGNMENT;
 }
 
+/** Shared memory cannot move, so its greatest size is reserved at once. Where 4 GiB is refused, less is asked for. */
+function reserve(): { memory: WebAssembly.Memory; maximum: number } {
+  const share = Math.floor(addressSpace() / SHARE_OF_ADDRESSES / PAGE_BYTES);
+  for (let maximum = Math.min(MAX_PAGES, share); maximum >= LEAST_MAXIMUM; maximum >>= 1) {
+    try {
+      // Short of addresses, V8 quietly reserves only the first size. Pages that are never written cost nothing.
+      const initial = share === Infinity ? FIRST_PAGES : maximum;
+      return { memory: new WebAssembly.Memory({ initial, maximum, shared: true }), maximum };
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+    }
+  }
+  throw new SimulationError(
+    'No memory could be reserved for the simulation. Under a limit such as ulimit -v, raise the limit, or set ' +
+      'NODE_OPTIONS=--disable-wasm-trap-handler. In a browser, close other tabs.',
+  );
+}
+
 /**
  * One simulation's memory, shared by its threads and addressed by WASM.
  * A typed array's `byteOffset` is its address. Shared memory grows in place, so arrays outlive growth.
  */
 export class Heap {
-  readonly memory = new WebAssembly.Memory({ initial: FIRST_PAGES, maximum: MAX_PAGES, shared: true });
-  pages = FIRST_PAGES;
+  readonly #reserved = reserve();
+  readonly memory = this.#reserved.memory;
+  pages = this.memory.buffer.byteLength / PAGE_BYTES;
   /** Freed blocks in address order. */
   readonly #gaps: { start: number; end: number }[] = [];
   /** Each growth makes a new object for the same memory. */
@@ -39,7 +61,7 @@ export class Heap {
   #top = ALIGNMENT;
 
   get unusedBytes(): number {
-    return MAX_PAGES * PAGE_BYTES - this.#top;
+    return this.#reserved.maximum * PAGE_BYTES - this.#top;
   }
 
   /** A zeroed array. */
@@ -81,14 +103,19 @@ export class Heap {
   #extend(bytes: number): number {
     const start = this.#top;
     const pages = Math.ceil((start + bytes) / PAGE_BYTES);
-    if (pages > MAX_PAGES) {
+    const { maximum } = this.#reserved;
+    if (pages > maximum) {
+      const limit =
+        maximum === MAX_PAGES
+          ? '4 GiB that WebAssembly can address'
+          : `${maximum >> 4} MiB that this browser, or ulimit -v, leaves it`;
       throw new SimulationError(
-        'The simulation needs more than the 4 GiB that WebAssembly can address. ' +
+        `The simulation needs more than the ${limit}. ` +
           'Use fewer entities, a shorter interaction range, or precision f32.',
       );
     }
     if (pages > this.pages) {
-      const wanted = Math.min(MAX_PAGES, Math.max(pages, Math.ceil(this.pages * 1.25)));
+      const wanted = Math.min(maximum, Math.max(pages, Math.ceil(this.pages * 1.25)));
       this.memory.grow(wanted - this.pages);
       this.pages = wanted;
     }

@@ -1,22 +1,30 @@
 import { existsSync } from 'node:fs';
-import { register as registerHooks } from 'node:module';
+import modules from 'node:module';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { InputError } from '../core/errors.ts';
 import type { Scenario } from '../scenario/scenario.ts';
 
 /**
- * Module hooks, which run on Node's loader thread. They let a model lie in any folder: `cytoforge` is the copy
- * that is running, and the model's own files are ES modules whatever package.json is, or is not, above them.
+ * A module hook that lets a model lie in any folder: `cytoforge` is the copy that is running, and the model's own files
+ * are ES modules if they are written as such, whatever package.json is, or is not, above them. On Node 20 it runs on
+ * the loader's thread, so it is kept as source, and must serve both a `next` that returns a promise and one that does not.
  */
-const HOOKS = `
+const HOOK = `
+const { readFileSync } = process.getBuiltinModule('node:fs');
 let parentURL;
 export function initialize(data) { parentURL = data; }
-export async function resolve(specifier, context, next) {
+function withFormat(found) {
+  const ending = /^file:(?!.*[/]node_modules[/]).*[.]([jt]s)([?]|$)/.exec(found.url)?.[1];
+  if (!ending) return found;
+  const source = readFileSync(new URL(found.url), 'utf8');
+  const isCommon = ending === 'js' && /\\b(module[.]exports|exports[.[]|require[(])/.test(source) && !/(^|[;}])\\s*(import[\\s{*'"]|export[\\s{*])/m.test(source);
+  return { ...found, format: isCommon ? 'commonjs' : 'module' };
+}
+export function resolve(specifier, context, next) {
   if (/^cytoforge($|[/])/.test(specifier)) return next(specifier, { ...context, parentURL });
-  const found = await next(specifier, context);
-  const isModel = found.url.startsWith('file:') && !found.url.includes('/node_modules/') && /[.][jt]s([?]|$)/.test(found.url);
-  return isModel ? { ...found, format: 'module' } : found;
+  const found = next(specifier, context);
+  return found.then ? found.then(withFormat) : withFormat(found);
 }`;
 
 const REGISTERED = Symbol.for('cytoforge: module hooks');
@@ -26,7 +34,14 @@ async function enableTypeScript(): Promise<void> {
   if (REGISTERED in globalThis) return;
   Object.assign(globalThis, { [REGISTERED]: true });
   (await import('tsx/esm/api')).register({ tsconfig: false });
-  registerHooks(`data:text/javascript,${encodeURIComponent(HOOKS)}`, { data: import.meta.url });
+  const url = `data:text/javascript,${encodeURIComponent(HOOK)}`;
+  const { registerHooks } = modules as { registerHooks?(hooks: object): void };
+  // Node 26 deprecates register. In earlier releases, tsx's hooks may not be of the kind that registerHooks chains with.
+  if (registerHooks && Number.parseInt(process.versions.node, 10) >= 25) {
+    const { initialize, resolve: hook } = await import(url);
+    initialize(import.meta.url);
+    registerHooks({ resolve: hook });
+  } else modules.register(url, { data: import.meta.url });
   process.setSourceMapsEnabled(true);
 }
 

@@ -10,17 +10,51 @@ function builtin<T>(name: string): T | undefined {
   ) as T;
 }
 
+const THREAD_ADDRESSES = 2e9;
+
+/** Empty where the system has no such file. */
+function readSystemFile(path: string): string {
+  try {
+    return builtin<typeof import('node:fs')>('node:fs')?.readFileSync(path, 'utf8') ?? '';
+  } catch {
+    return '';
+  }
+}
+
+/** The bytes that `ulimit -v` lets this process address. */
+export function addressSpace(): number {
+  return Number(/^Max address space\s+(\d+)/m.exec(readSystemFile('/proc/self/limits'))?.[1] ?? Infinity);
+}
+
+/** The cores that a container's quota or a Slurm job allows, which the count of cores does not show. */
+export function allowedCores(
+  env: Readonly<Record<string, string | undefined>>,
+  read: (path: string) => string,
+): number {
+  // A quota can be set on the process's control group or on any above it.
+  const parts = (/^0::(.*)$/m.exec(read('/proc/self/cgroup'))?.[1] ?? '').split('/');
+  const quotas = parts.map((_, k) => read(`/sys/fs/cgroup${parts.slice(0, k + 1).join('/')}/cpu.max`).split(' '));
+  quotas.push(['quota', 'period'].map((part) => read(`/sys/fs/cgroup/cpu/cpu.cfs_${part}_us`)));
+  const limits = [
+    Number(env.SLURM_CPUS_PER_TASK ?? env.SLURM_CPUS_ON_NODE),
+    ...quotas.map(([quota, period]) => Number(quota) / Number(period)),
+  ];
+  return Math.max(Math.floor(Math.min(...limits.filter((limit) => limit > 0))), 1);
+}
+
 /** How many threads can share memory here: 1 in a page that is not cross-origin isolated. */
 export function availableThreads(): number {
   const os = builtin<typeof import('node:os')>('node:os');
-  if (os) return os.availableParallelism();
-  return canUseThreads() ? navigator.hardwareConcurrency : 1;
+  if (!os) return canUseThreads() ? navigator.hardwareConcurrency : 1;
+  // Each thread reserves addresses for its own heap and code.
+  const room = Math.max(Math.floor(addressSpace() / THREAD_ADDRESSES), 1);
+  return Math.min(os.availableParallelism(), allowedCores(process.env, readSystemFile), room);
 }
 
 export function canUseThreads(): boolean {
   return (
     builtin('node:worker_threads') !== undefined ||
-    (globalThis.crossOriginIsolated === true && typeof Worker === 'function')
+    (globalThis.crossOriginIsolated === true && typeof Worker === 'function' && typeof SharedArrayBuffer === 'function')
   );
 }
 
@@ -42,7 +76,14 @@ export function startThread(main: string, message: unknown, onError: (reason: st
   const threads = builtin<typeof import('node:worker_threads')>('node:worker_threads');
   if (threads) {
     const source = `(${main})(require('node:worker_threads').workerData)`;
-    const worker = new threads.Worker(source, { eval: true, workerData: message, execArgv: [], env: {} });
+    const resourceLimits = addressSpace() < Infinity ? { codeRangeSizeMb: 64 } : undefined;
+    const worker = new threads.Worker(source, {
+      eval: true,
+      workerData: message,
+      execArgv: [],
+      env: {},
+      resourceLimits,
+    });
     worker.on('error', (error) => onError(String(error)));
     worker.unref();
     return worker;

@@ -1,8 +1,8 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { createRequire } from 'node:module';
-import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { availableThreads } from '../../backends/cpu/platform.ts';
 import { SimulationError } from '../../core/errors.ts';
 import type { Job, JobContext, RunRecord } from './job.ts';
 import { installation } from './model.ts';
@@ -20,14 +20,18 @@ export type Reply = { record: RunRecord; bytes: number } | { fatal: string };
 type Ending = { code: number | null; signal: string | null };
 
 /** Shares the cores out: first among runs, since those need no barriers, and what is left among each run's threads. */
-export function shareCores(runs: number, asked: { jobs?: number; threads?: number }, cores = availableParallelism()) {
+export function shareCores(runs: number, asked: { jobs?: number; threads?: number }, cores = availableThreads()) {
   const jobs = Math.max(1, Math.min(runs, asked.jobs ?? Math.floor(cores / (asked.threads ?? 1))));
   return { jobs, threads: asked.threads ?? (asked.jobs ? 1 : Math.min(16, Math.max(1, Math.floor(cores / jobs)))) };
 }
 
 function startWorker(cwd: string): ChildProcess {
   const { command } = installation();
-  if (!import.meta.url.endsWith('.ts')) return fork(command, [WORKER_COMMAND], { cwd, execArgv: [] });
+  if (!import.meta.url.endsWith('.ts'))
+    return fork(command, [WORKER_COMMAND], {
+      cwd,
+      execArgv: process.execArgv.filter((flag) => flag.startsWith('--wasm-max-mem')),
+    });
   const loader = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
   const env = { ...process.env, TSX_TSCONFIG_PATH: join(command, '..', '..', 'tsconfig.json') };
   const entry = join(fileURLToPath(import.meta.url), '..', 'worker-from-source.ts');
