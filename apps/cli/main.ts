@@ -1,5 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import { addDoctor } from './doctor.ts';
+import { addExport } from './export.ts';
 import { addInit } from './init.ts';
 import { addListing } from './listing.ts';
 import { addRun } from './run.ts';
@@ -24,6 +25,7 @@ export function buildProgram(version: string): Command {
   addRun(program);
   addStudies(program);
   addView(program);
+  addExport(program);
   addDoctor(program);
   return program;
 }

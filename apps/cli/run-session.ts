@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import type { Command } from 'commander';
 import type { RunScenarioOptions, Summary } from '../../node.ts';
 import { brief, InputError, type Json } from '../../src/engine.ts';
+import { readingsOf } from '../../src/io/summary.ts';
 import { interruption } from './interruption.ts';
 import { formatSeconds, ProgressBar } from './progress.ts';
 
@@ -20,11 +21,16 @@ export interface SessionFlags
 type Hooks = Required<Pick<RunScenarioOptions, 'signal' | 'onStart' | 'onWarning'>> &
   Pick<RunScenarioOptions, 'onProgress' | 'study'>;
 
-/** JSON where it parses, else text. A number that JSON refuses, such as .5, is still a number. */
+/**
+ * JSON where it parses, else text. A number that JSON refuses, such as .5, is still a number.
+ * JSON may have single quotes, which every Windows shell passes on.
+ */
 export function parseValue(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {
+    const requoted = /^[[{'][^"]*'[^"]*$/.test(text) ? text.replaceAll("'", '"') : undefined;
+    if (requoted && parseValue(requoted) !== requoted) return parseValue(requoted);
     return /^[+-]?(\d+\.|\d*\.\d+|\d+)(e[+-]?\d+)?$/i.test(text) && !/^0\d/.test(text) ? Number(text) : text;
   }
 }
@@ -97,7 +103,10 @@ export async function attend(
     ...(quiet ? {} : progress),
     signal,
     // Until now there was nothing to save, and a signal had its usual effect.
-    onStart: listen,
+    onStart({ sim }) {
+      listen();
+      if (!quiet) for (const reading of readingsOf(sim)) console.log(reading);
+    },
     onWarning(message) {
       bar.clear();
       console.error(`Warning: ${message}`);

@@ -2,9 +2,10 @@ import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import type { Command } from 'commander';
 import { runScenario } from '../../node.ts';
-import type { ExecutionOptions, Json, Scenario } from '../../src/engine.ts';
+import type { ExecutionOptions, GivenParams, Json, Scenario } from '../../src/engine.ts';
 import { readParamFile } from '../../src/io/data-file.ts';
 import { readBytes } from '../../src/node/files.ts';
+import { paramsWith } from '../../src/study/nested.ts';
 import { findScenario } from './find-scenario.ts';
 import { addResume } from './resume.ts';
 import {
@@ -37,7 +38,11 @@ export function loadParams(path: string, { params: specs }: Scenario): Record<st
 
 async function run(target: string, { set, params: file, quiet, ...flags }: RunFlags): Promise<void> {
   const scenario = await findScenario(target);
-  const params = { ...(file !== undefined && loadParams(file, scenario)), ...parseSettings(set) };
+  const params = paramsWith(
+    scenario.params,
+    file === undefined ? {} : loadParams(file, scenario),
+    parseSettings(set) as GivenParams,
+  );
   const out = flags.out ?? freshFolder(scenario.name);
   await attend(out, quiet, (hooks) => runScenario(target, { ...flags, ...hooks, params, out }));
 }
@@ -47,7 +52,7 @@ export function addRun(program: Command): void {
     .command('run')
     .description('run a scenario and write its results')
     .argument('<scenario>', 'a built-in name, or a .ts file')
-    .option('--set <key=value>', 'set a parameter; the value is JSON, or else text', collect)
+    .option('--set <key=value>', 'set a parameter, or a part such as crop.x; the value is JSON, or else text', collect)
     .option('--params <file>', 'a JSON or YAML file of parameters, which --set overrides')
     .option('--seed <N>', 'seed of all random draws (default: a new one, which is recorded)', parseValue)
     .option('--backend <name>', 'auto, wasm, gpu or js (default: auto, which takes a GPU for a large run)')

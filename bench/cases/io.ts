@@ -7,6 +7,7 @@ import { gzipSync } from 'node:zlib';
 import { Cell, createSimulation, InputError, type InputFile, scenario, spawnTable } from 'cytoforge';
 import { readCellTable } from 'cytoforge/io';
 import { readInput, runScenario } from 'cytoforge/node';
+import { cpuSeconds, readers } from '../readers.ts';
 import type { Figure } from '../report.ts';
 
 function tableOf(rows: number): InputFile {
@@ -15,13 +16,6 @@ function tableOf(rows: number): InputFile {
     return `${point},${(8 + Math.cos(row)).toFixed(3)},${row % 3 ? 'tumour' : 'T cell'}\n`;
   });
   return { name: 'cells.csv', bytes: Buffer.from(`x,y,z,radius,type\n${lines.join('')}`) };
-}
-
-async function cpuSeconds(work: () => unknown): Promise<number> {
-  const before = process.cpuUsage();
-  await work();
-  const { user, system } = process.cpuUsage(before);
-  return (user + system) / 1e6;
 }
 
 async function load(file: InputFile): Promise<void> {
@@ -96,6 +90,7 @@ export default async function* benchmark(): AsyncIterable<Figure> {
     yield { name: `${verb} a table of 1,000,000 rows`, value: one, unit: 'CPU s' };
     yield { name: '  over 10 tables of 100,000', value: one / ten, atMost: 1.5 };
   }
+  yield* readers();
   const member = gzipSync(Buffer.alloc(1e8, '0,0\n'));
   const bomb = Buffer.concat(Array(100).fill(member));
   const quickly = { unit: 'CPU s', atMost: 1 };

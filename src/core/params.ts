@@ -16,6 +16,8 @@ export interface InputFile {
   readonly bytes: Uint8Array;
   /** If it is a folder: its files, in natural order of name (2 before 10). `bytes` is then empty. */
   readonly entries?: readonly InputFile[];
+  /** If it is read in parts: its size, and the parts read so far. `bytes` is then only its beginning. */
+  readonly excerpt?: { readonly size: number; readonly parts: Record<string, Uint8Array> };
 }
 
 /** Parameter values as given and as recorded: plain data, with a file as its name. */

@@ -1,10 +1,10 @@
 // What a plugin declares about itself, and `plugin()`, which makes one from a definition.
 
 import type { AnyPluginMaker, Plugin, Simulation, StepLimit } from './api.ts';
-import type { Component } from './component.ts';
+import { type Component, fieldsIn } from './component.ts';
 import { checkChoice, checkKeys, InputError, showValue } from './errors.ts';
 import { checkParam, expandParam, type Param, type ParamSpecs, type ParamValues } from './params.ts';
-import { noteProvider } from './providers.ts';
+import { noteFields, noteProvider } from './providers.ts';
 import { STAGES } from './stages.ts';
 
 type RequiredKeys<S> = { [K in keyof S]: S[K] extends { isRequired: true } ? K : never }[keyof S];
@@ -99,6 +99,7 @@ export function plugin<S extends ParamSpecs = Record<never, never>>(definition: 
   const needed = Object.keys(schema).filter((key) => isRequired(expandParam(schema[key])));
   const remedy = `sim.use(${calledAs}(${needed.length > 0 ? `{ ${needed.join(', ')} }` : ''}))`;
   if (typeof serves !== 'function') for (const served of serves) noteProvider(served, remedy);
+  if (typeof serves !== 'function') noteFields(fieldsIn(serves.filter((served) => typeof served !== 'string')).keys());
   if (pluginName) noteProvider(`plugin ${pluginName}`, remedy);
 
   function make(given?: unknown): Plugin {

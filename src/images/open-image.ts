@@ -1,8 +1,9 @@
 import { checkNumber, InputError } from '../core/errors.ts';
 import type { InputFile } from '../core/params.ts';
-import { type Layout, layoutOf } from './tiff-layout.ts';
+import { omeOf } from './ome.ts';
+import { type Layout, layoutOf, type OmeFile, omeLayout } from './tiff-layout.ts';
 import { decodePage, type Page, readPages } from './tiff-pages.ts';
-import type { ImageStack } from './volume.ts';
+import { cropOf, type ImageStack } from './volume.ts';
 
 /** Mixing channels, or closing up a gap, would give a plausible but wrong specimen. */
 function checkNumbering(folder: string, files: readonly InputFile[]): void {
@@ -26,16 +27,39 @@ function checkNumbering(folder: string, files: readonly InputFile[]): void {
     );
 }
 
-async function folderLayout(folder: string, entries: readonly InputFile[]): Promise<Layout> {
+async function readFile(file: InputFile): Promise<OmeFile> {
+  const pages = await readPages(file);
+  return { pages, ome: omeOf(pages[0]) };
+}
+
+function fileLayout(name: string, read: OmeFile, isSlice: boolean, position?: number): Layout {
+  if (read.ome) return omeLayout(name, read, [read], position);
+  if (position !== undefined && position !== 1)
+    throw new InputError(`${name} has one position. Leave the parameter position out.`);
+  return layoutOf(read.pages, isSlice);
+}
+
+async function folderLayout(folder: string, entries: readonly InputFile[], position?: number): Promise<Layout> {
   // macOS leaves files named ._* beside those that it copies.
   const files = entries.filter(({ name }) => !/(^|[\\/])\._[^\\/]*$/.test(name));
   if (files.length === 0) throw new InputError(`The folder ${folder} has no TIFF file. Check its name.`);
+  const read: OmeFile[] = [];
+  for (const file of files) read.push(await readFile(file));
+  const home = read.find(({ ome }) =>
+    ome?.images.some(({ runs }) => runs.some(({ id }) => id !== undefined && id !== ome.id)),
+  );
+  const spread = home && omeLayout(folder, home, read, position);
+  // Some of the slices of a plain stack still make a stack, if their numbers run on.
+  const isPartOfStack =
+    spread?.pages.includes(undefined) &&
+    spread.counts.C * spread.counts.T === 1 &&
+    read.every(({ pages, ome }) => pages.length === 1 && ome?.images.length === 1);
+  if (spread && !isPartOfStack) return spread;
   checkNumbering(folder, files);
-  const slices: Page[][] = [];
+  const slices: (readonly Page[])[] = [];
   let voxelSize: Layout['voxelSize'] | undefined;
-  for (const file of files) {
-    const pages = await readPages(file);
-    const layout = layoutOf(pages, true);
+  for (const [k, file] of files.entries()) {
+    const [{ pages }, layout] = [read[k], fileLayout(file.name, read[k], true, position)];
     const { C, T } = layout.counts;
     if (pages.length !== C || T !== 1 || C !== (slices[0]?.length ?? C)) {
       throw new InputError(
@@ -60,10 +84,18 @@ function choose(name: string, key: string, what: string, count: number, given: n
   return checkNumber(`For ${name}, ${key}`, given ?? 1, { integer: true, min: 1, max: count }) - 1;
 }
 
-/** Reads the directories of a TIFF stack, or of a folder of slices. Pixels are decoded when they are asked for. */
-export async function openImage(file: InputFile): Promise<ImageStack> {
+/**
+ * Reads the directories of a TIFF stack, of a folder of slices or of a multi-file OME-TIFF. Pixels are decoded when
+ * they are asked for. `position` chooses, from 1, among the stage positions or series of an OME-TIFF.
+ */
+export async function openImage(file: InputFile, options: { position?: unknown } = {}): Promise<ImageStack> {
   const { name, entries } = file;
-  const layout = entries ? await folderLayout(name, entries) : layoutOf(await readPages(file), false);
+  const position = typeof options.position === 'number' ? options.position : undefined;
+  // A file that is read in parts comes as its own only entry.
+  const single = entries ? entries.find((entry) => entry.name === name) : file;
+  const layout = single
+    ? fileLayout(name, await readFile(single), false, position)
+    : await folderLayout(name, entries ?? [], position);
   const { Z, C, T } = layout.counts;
   const pages = layout.pages.filter((page) => page !== undefined);
   if (pages.length < Z * C * T) {
@@ -90,8 +122,16 @@ export async function openImage(file: InputFile): Promise<ImageStack> {
     planes(choice = {}) {
       const channel = choose(name, 'channel', 'channels', C * samples, choice.channel);
       const first = Z * (Math.floor(channel / samples) + C * choose(name, 'frame', 'time points', T, choice.frame));
+      const { within = cropOf([width, height, Z]) } = choice;
       return (z) =>
-        decodePage(pages[first + checkNumber('z', z, { integer: true, min: 0, max: Z - 1 })], channel % samples);
+        decodePage(
+          pages[first + checkNumber('z', z, { integer: true, min: 0, max: Z - 1 })],
+          channel % samples,
+          within,
+        );
     },
   };
 }
+
+/** As the `read` of a file parameter, it can be given a large file in parts. */
+openImage.readsInParts = true;

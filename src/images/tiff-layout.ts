@@ -1,6 +1,7 @@
 // What ImageJ, OME and tifffile say, in a file's description, about the order of its pages and the size of its voxels.
 
-import { InputError } from '../core/errors.ts';
+import { checkNumber, InputError } from '../core/errors.ts';
+import type { Ome, OmeImage } from './ome.ts';
 import { checkBlocks, type Page, truncated } from './tiff-pages.ts';
 
 type Dimension = 'Z' | 'C' | 'T';
@@ -45,7 +46,7 @@ function arrange(
   pages: readonly Page[],
   counts: Counts,
   order: string,
-  runs = [{ page: 0, length: pages.length, start: { Z: 0, C: 0, T: 0 } }],
+  runs = [{ pages, start: { Z: 0, C: 0, T: 0 } }],
 ): (Page | undefined)[] {
   const strides = { Z: 1, C: 1, T: 1 };
   let planes = 1;
@@ -55,8 +56,7 @@ function arrange(
   }
   const stored: Page[] = [];
   const indexOf = ({ Z, C, T }: Counts): number => Z * strides.Z + C * strides.C + T * strides.T;
-  for (const { page, length, start } of runs)
-    for (const [step, found] of pages.slice(page, page + length).entries()) stored[indexOf(start) + step] = found;
+  for (const run of runs) for (const [step, found] of run.pages.entries()) stored[indexOf(run.start) + step] = found;
   const { Z, C } = counts;
   return Array.from(
     { length: planes },
@@ -78,57 +78,91 @@ function imageJLayout(found: readonly Page[], isSlice: boolean): Layout {
   const [first] = found;
   const keys = Object.fromEntries(first.description.split(/\r?\n/).map((line) => line.split('=')));
   const { Z: images } = countsOf(first, keys.images ?? found.length);
-  const pages = found.length === 1 && images > 1 && !first.decoder && !isSlice ? followingPages(first, images) : found;
-  const { C, T } = countsOf(first, 1, keys.channels, keys.frames);
-  const counts = countsOf(first, keys.slices ?? Math.max(images, pages.length) / C / T, C, T);
+  const pages =
+    found.length === 1 && images > first.samples && !first.decoder && !isSlice ? followingPages(first, images) : found;
+  // In 48-bit RGB, the channels are the samples of one page.
+  const isInterleaved =
+    first.samples > 1 &&
+    Number(keys.channels) === first.samples &&
+    (first.bits > 8 || pages.length % first.samples !== 0);
+  const { C, T } = countsOf(first, 1, isInterleaved ? 1 : keys.channels, keys.frames);
+  const counts = countsOf(
+    first,
+    keys.slices ?? (isInterleaved ? found.length : Math.max(images, pages.length)) / C / T,
+    C,
+    T,
+  );
   if (counts.Z * C * T < pages.length)
     throw truncated(first.file, `it describes ${counts.Z * C * T} planes but has ${pages.length}`);
   const voxelSize = [
-    inMicrometres(1 / first.resolution[0], keys.unit),
-    inMicrometres(1 / first.resolution[1], keys.yunit ?? keys.unit),
+    inMicrometres(1 / first.resolution[0], first.isPerCentimetre ? 'cm' : keys.unit),
+    inMicrometres(1 / first.resolution[1], first.isPerCentimetre ? 'cm' : (keys.yunit ?? keys.unit)),
     inMicrometres(Math.abs(Number(keys.spacing)), keys.zunit ?? keys.unit),
   ];
   return { counts, voxelSize, pages: arrange(pages, counts, 'CZT') };
 }
 
-/** The attributes and the contents of each element of this name. */
-function elements(xml: string, name: string): { attributes: Record<string, string>; inside: string }[] {
-  const pattern = new RegExp(`<((?:\\w+:)?${name})(\\s[^>]*?)?(?:/>|>(.*?)</\\1>)`, 'gs');
-  return [...xml.matchAll(pattern)].map(([, , text = '', inside = '']) => {
-    const pairs = [...text.matchAll(/(\w+)\s*=\s*(["'])(.*?)\2/gs)].map(([, key, , value]) => [key, value]);
-    return { attributes: Object.fromEntries(pairs), inside };
-  });
+/** A file of a folder, or the only one. */
+export interface OmeFile {
+  readonly pages: readonly Page[];
+  readonly ome: Ome | undefined;
 }
 
-function omeLayout(pages: readonly Page[]): Layout {
-  const [first] = pages;
-  const images = elements(first.description, 'Pixels');
-  if (images.length !== 1) {
-    throw new InputError(
-      `${first.file.name} describes ${images.length} OME images, and exactly one is needed. Open the series that you want in Fiji and save it as a TIFF.`,
-    );
-  }
-  const [{ attributes: pixels, inside }] = images;
+/** Lays out an image that `home` describes. Planes in files that are not among `files` are left undefined. */
+function omeImageLayout(
+  { pixels, runs }: OmeImage,
+  home: OmeFile,
+  files: readonly OmeFile[],
+  firstPage: number,
+): Layout {
+  const [first] = home.pages;
   const counts = countsOf(first, pixels.SizeZ, Math.ceil(Number(pixels.SizeC ?? 1) / first.samples), pixels.SizeT);
-  const ownId = elements(first.description, 'OME')[0]?.attributes.UUID;
-  const listed = elements(inside, 'TiffData');
-  const runs = listed
-    .filter((run) => elements(run.inside, 'UUID').every((id) => ownId === undefined || id.inside.trim() === ownId))
-    .map(({ attributes: { IFD, PlaneCount, FirstZ = 0, FirstC = 0, FirstT = 0 } }) => ({
-      page: Number(IFD ?? 0),
-      length: Number(PlaneCount ?? (IFD === undefined ? pages.length : 1)),
-      start: { Z: Number(FirstZ), C: Number(FirstC), T: Number(FirstT) },
-    }));
-  // Two planes can share a page only if they are in different files.
-  const isSpread = new Set(runs.map(({ page }) => page)).size < runs.length;
+  const byId = new Map(files.map((file) => [file.ome?.id, file]));
+  const byName = new Map(files.map((file) => [file.pages[0].file.name.replace(/^.*[\\/]/, ''), file]));
+  // A file that has been renamed and has no id of its own still holds the planes, if they are all in one.
+  const isSingle =
+    home.ome?.id === undefined &&
+    new Set(home.ome?.images.flatMap((image) => image.runs.map(({ id }) => id))).size === 1;
+  const listed = runs.map(({ id, fileName = '', page, length, start }) => {
+    const { pages = [] } = (id === undefined || isSingle ? home : (byId.get(id) ?? byName.get(fileName))) ?? {};
+    return { pages: pages.slice(page, page + (length ?? pages.length)), start };
+  });
+  const voxelSize = [...'XYZ'].map((axis) =>
+    inMicrometres(Number(pixels[`PhysicalSize${axis}`]), pixels[`PhysicalSize${axis}Unit`] ?? 'um'),
+  );
   const order = (pixels.DimensionOrder ?? '').replace(/[^ZCT]/g, '');
   return {
     counts,
-    voxelSize: [...'XYZ'].map((axis) =>
-      inMicrometres(Number(pixels[`PhysicalSize${axis}`]), pixels[`PhysicalSize${axis}Unit`] ?? 'um'),
-    ),
-    pages: arrange(pages, counts, order, isSpread ? [] : listed.length > 0 ? runs : undefined),
+    voxelSize,
+    pages: arrange(home.pages.slice(firstPage), counts, order, runs.length > 0 ? listed : undefined),
   };
+}
+
+/** An OME file holds an image for each stage position or series. `position` counts from 1. */
+export function omeLayout(name: string, home: OmeFile, files: readonly OmeFile[], position?: number): Layout {
+  const images = home.ome?.images ?? [];
+  if (images.length === 0)
+    throw new InputError(`${name} holds only pixels, which another file describes. Name the folder that has them all.`);
+  let firstPage = 0;
+  const layouts = images.map((image) => {
+    if (firstPage > MOST_PLANES)
+      throw new InputError(`${name} claims more than the limit of ${MOST_PLANES} planes. Save a part of it.`);
+    const layout = omeImageLayout(image, home, files, firstPage);
+    firstPage += layout.pages.length;
+    return layout;
+  });
+  if (position !== undefined)
+    return layouts[checkNumber(`For ${name}, position`, position, { integer: true, min: 1, max: images.length }) - 1];
+  // Micro-Manager writes a file for each position, and each describes them all.
+  const present = layouts.filter(({ pages }) => pages.some(Boolean));
+  if (present.length < 2) return present[0] ?? layouts[0];
+  const names = images
+    .map((image) => image.name)
+    .filter(Boolean)
+    .slice(0, 12);
+  throw new InputError(
+    `${name} describes ${images.length} OME images, such as stage positions${names.length > 0 ? ` (${names.join(', ')})` : ''}. Set position to a number from 1 to ${images.length}.`,
+  );
 }
 
 /** Pages are slices, unless tifffile has noted that they run over more than one axis. */
@@ -156,9 +190,7 @@ function plainLayout(pages: readonly Page[]): Layout {
   return { counts, voxelSize, pages: arrange(pages, counts, 'Z') };
 }
 
-/** `isSlice` is for a file in a folder of slices, whose description may be that of the whole stack. */
+/** For a file without OME-XML. `isSlice` is for one in a folder of slices, whose description may be the whole stack's. */
 export function layoutOf(pages: readonly Page[], isSlice: boolean): Layout {
-  const { description } = pages[0];
-  if (/<(\w+:)?OME[\s>]/.test(description)) return omeLayout(pages);
-  return description.startsWith('ImageJ=') ? imageJLayout(pages, isSlice) : plainLayout(pages);
+  return pages[0].description.startsWith('ImageJ=') ? imageJLayout(pages, isSlice) : plainLayout(pages);
 }

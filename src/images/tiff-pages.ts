@@ -4,7 +4,8 @@
 import type { BaseDecoder, ImageFileDirectory } from 'geotiff';
 import { InputError } from '../core/errors.ts';
 import type { InputFile } from '../core/params.ts';
-import { checkFits, type Samples, type SampleType } from './volume.ts';
+import { bytesAt, sizeOf } from '../io/excerpt.ts';
+import { checkFits, type ImageCrop, type Samples, type SampleType } from './volume.ts';
 
 /** By SampleFormat and BitsPerSample. */
 const TYPES: Record<string, SampleType> = {
@@ -22,6 +23,7 @@ const NONE = 1;
 /** None, LZW, two numbers for deflate, PackBits and Zstandard. */
 const COMPRESSIONS = [NONE, 5, 8, 32946, 32773, 50000];
 const YCBCR = 6;
+const DESCRIPTION_TAG = 270;
 const SAVE_AGAIN = 'Open it in Fiji and save it as a TIFF.';
 
 export interface Page {
@@ -41,6 +43,8 @@ export interface Page {
   readonly description: string;
   /** Pixels in a unit of length along x and y, or NaN. */
   readonly resolution: readonly number[];
+  /** Whether the standard tag says that this unit is the centimetre. */
+  readonly isPerCentimetre: boolean;
 }
 
 export function truncated({ name }: InputFile, detail: string): InputError {
@@ -57,8 +61,8 @@ export function checkBlocks(page: Page, number: number): Page {
     Math.ceil(width / blocks.width) * Math.ceil(height / blocks.height) * (page.isPlanar ? page.samples : 1);
   if (!(count > 0 && blocks.offsets.length >= count && blocks.lengths.length >= count))
     throw truncated(file, `page ${number} lists too few strips or tiles for ${width} x ${height} pixels`);
-  if (blocks.offsets.some((offset, block) => offset + blocks.lengths[block] > file.bytes.length))
-    throw truncated(file, `page ${number} runs past its end, at ${file.bytes.length} bytes`);
+  if (blocks.offsets.some((offset, block) => offset + blocks.lengths[block] > sizeOf(file)))
+    throw truncated(file, `page ${number} runs past its end, at ${sizeOf(file)} bytes`);
   return page;
 }
 
@@ -104,8 +108,14 @@ async function readPage(file: InputFile, directory: ImageFileDirectory): Promise
     offsets: await list(`${kind}Offsets`),
     lengths: await list(`${kind}ByteCounts`),
   };
-  const padded = [Math.max(width, blocks.width), Math.max(height, blocks.height)];
-  checkFits(`One page of ${file.name}`, padded, samples * type.BYTES_PER_ELEMENT, 'Crop or bin it first.');
+  // Of a large file's uncompressed page, a few rows can be read.
+  if (compression !== NONE || !file.excerpt)
+    checkFits(
+      `One page or tile of ${file.name}`,
+      file.excerpt ? [blocks.width, blocks.height] : [Math.max(width, blocks.width), Math.max(height, blocks.height)],
+      samples * type.BYTES_PER_ELEMENT,
+      'Crop or bin it first.',
+    );
   const { getDecoder } = await import('geotiff');
   const ratios = [await list('XResolution'), await list('YResolution')];
   return {
@@ -114,20 +124,42 @@ async function readPage(file: InputFile, directory: ImageFileDirectory): Promise
     isPlanar: (await one('PlanarConfiguration', 1)) === 2,
     decoder: compression === NONE ? undefined : await getDecoder(compression, {} as never),
     description: String((await directory.loadValue('ImageDescription')) ?? '').replace(/\0+$/, ''),
+    isPerCentimetre: (await one('ResolutionUnit', 2)) === 3,
     resolution: ratios.map(([pixels, units]) => pixels / units),
   };
 }
 
+export const isOme = (description: string): boolean => /<(\w+:)?OME[\s>]/.test(description);
+
+/** Every ImageDescription of a directory. Micro-Manager writes two, of which geotiff keeps one. */
+function descriptionsAt(file: InputFile, directory: number): string[] {
+  const isLittle = file.bytes[0] === 0x49;
+  const word = file.bytes[isLittle ? 2 : 3] === 0x2b ? 8 : 4;
+  const numberIn = (bytes: Uint8Array): number =>
+    (isLittle ? bytes.toReversed() : bytes).reduce((sum, byte) => 256 * sum + byte, 0);
+  const [countBytes, entryBytes] = [word === 8 ? 8 : 2, 4 + 2 * word];
+  const count = Math.min(numberIn(bytesAt(file, directory, countBytes)), 2 ** 16);
+  const entries = bytesAt(file, directory + countBytes, count * entryBytes);
+  return Array.from({ length: count }, (_, k) => entries.subarray(k * entryBytes, (k + 1) * entryBytes))
+    .filter((entry) => numberIn(entry.subarray(0, 2)) === DESCRIPTION_TAG)
+    .slice(0, 2)
+    .map((entry) => bytesAt(file, numberIn(entry.subarray(4 + word)), numberIn(entry.subarray(4, 4 + word))))
+    .map((text) => new TextDecoder().decode(text).replace(/\0.*$/s, ''));
+}
+
+export const isTiff = (bytes: Uint8Array): boolean =>
+  /^(II[*+]\0|MM\0[*+])/.test(String.fromCharCode(...bytes.subarray(0, 4)));
+
 /** Every page but thumbnails. It checks that their data lie within the file, and decodes none. */
 export async function readPages(file: InputFile): Promise<Page[]> {
   const { name, bytes } = file;
-  if (!/^(II[*+]\0|MM\0[*+])/.test(String.fromCharCode(...bytes.subarray(0, 4))))
+  if (!isTiff(bytes))
     throw new InputError(
       `${name} is ${bytes.length === 0 ? 'empty' : 'not a TIFF file'}. ${bytes.length === 0 ? 'Copy or export it again.' : SAVE_AGAIN}`,
     );
   const { GeoTIFF } = await import('geotiff');
   const fetch = async (slices: { offset: number; length: number }[]): Promise<ArrayBuffer[]> =>
-    slices.map(({ offset, length }) => new Uint8Array(bytes.subarray(offset, offset + length)).buffer);
+    slices.map(({ offset, length }) => new Uint8Array(bytesAt(file, offset, length)).buffer);
   const pages: Page[] = [];
   try {
     const tiff = await GeoTIFF.fromSource({ fetch } as never);
@@ -139,7 +171,8 @@ export async function readPages(file: InputFile): Promise<Page[]> {
       const directory = await tiff.requestIFD(seen.size);
       seen.add(offset);
       const page = await readPage(file, directory);
-      if (page) pages.push(checkBlocks(page, pages.length + 1));
+      const description = page && pages.length === 0 && descriptionsAt(file, offset).find(isOme);
+      if (page) pages.push(checkBlocks(description ? { ...page, description } : page, pages.length + 1));
       offset = directory.nextIFDByteOffset;
     }
   } catch (error) {
@@ -150,16 +183,31 @@ export async function readPages(file: InputFile): Promise<Page[]> {
   return pages;
 }
 
-/** The first `length` bytes of a block, as a copy. */
-function inflate({ file, blocks, decoder }: Page, block: number, length: number): Uint8Array<ArrayBuffer> {
-  let bytes = new Uint8Array(file.bytes.subarray(blocks.offsets[block], blocks.offsets[block] + blocks.lengths[block]));
+/** A copy of `length` bytes of a block's data, from `start`. */
+function inflate(
+  { file, blocks, decoder }: Page,
+  block: number,
+  start: number,
+  length: number,
+): Uint8Array<ArrayBuffer> {
+  const [offset, stored] = [blocks.offsets[block], blocks.lengths[block]];
+  let bytes = new Uint8Array(
+    decoder
+      ? bytesAt(file, offset, stored)
+      : bytesAt(file, offset + start, Math.max(Math.min(length, stored - start), 0)),
+  );
+  const { warn } = console;
   try {
-    if (decoder) bytes = new Uint8Array(decoder.decodeBlock(bytes.buffer) as ArrayBuffer);
+    // geotiff prints a warning for LZW data without an end code, which is harmless if all the pixels are there.
+    console.warn = () => {};
+    if (decoder) bytes = new Uint8Array(decoder.decodeBlock(bytes.buffer) as ArrayBuffer).slice(start, start + length);
   } catch {
-    throw truncated(file, `the data at byte ${blocks.offsets[block]} cannot be decompressed`);
+    throw truncated(file, `the data at byte ${offset} cannot be decompressed`);
+  } finally {
+    console.warn = warn;
   }
-  if (bytes.length < length) throw truncated(file, `the data at byte ${blocks.offsets[block]} end early`);
-  return bytes.length === length ? bytes : bytes.slice(0, length);
+  if (bytes.length < length) throw truncated(file, `the data at byte ${offset} end early`);
+  return bytes;
 }
 
 function accumulateRows(values: Samples, rowLength: number, step: number): void {
@@ -167,11 +215,11 @@ function accumulateRows(values: Samples, rowLength: number, step: number): void 
     for (let at = row + step; at < row + rowLength; at++) values[at] += values[at - step];
 }
 
-function decodeBlock(page: Page, block: number, rows: number): Samples {
+function decodeBlock(page: Page, block: number, firstRow: number, rows: number): Samples {
   const { type, bits, predictor } = page;
   const step = page.isPlanar ? 1 : page.samples;
   const [size, perRow, stride] = [type.BYTES_PER_ELEMENT, page.blocks.width * step, rowBytes(page)];
-  const bytes = inflate(page, block, rows * stride);
+  const bytes = inflate(page, block, firstRow * stride, rows * stride);
   if (bits === 1) {
     const bitAt = (row: number, column: number): number =>
       (bytes[row * stride + (column >> 3)] >> (7 - (column & 7))) & 1;
@@ -197,18 +245,30 @@ function decodeBlock(page: Page, block: number, rows: number): Samples {
   return values;
 }
 
-/** One sample of each pixel, by rows. */
-export function decodePage(page: Page, sample: number): Samples {
-  const { width, height, blocks, isPlanar } = page;
+/** One sample of each pixel of a rectangle, by rows. Only the strips or tiles that it meets are read. */
+export function decodePage(page: Page, sample: number, { corner: [x, y], size: [width, height] }: ImageCrop): Samples {
+  const { blocks, isPlanar } = page;
+  checkFits(`One page of ${page.file.name}`, [width, height], page.type.BYTES_PER_ELEMENT, 'Crop or bin it first.');
   const plane = new page.type(width * height);
   const [step, first] = isPlanar ? [1, 0] : [page.samples, sample];
-  let block = isPlanar ? sample * Math.ceil(width / blocks.width) * Math.ceil(height / blocks.height) : 0;
-  for (let top = 0; top < height; top += blocks.height) {
-    for (let left = 0; left < width; left += blocks.width) {
-      const [rows, columns] = [Math.min(blocks.height, height - top), Math.min(blocks.width, width - left)];
-      const values = decodeBlock(page, block++, rows);
+  const [across, down] = [Math.ceil(page.width / blocks.width), Math.ceil(page.height / blocks.height)];
+  for (let j = Math.floor(y / blocks.height); j * blocks.height < y + height; j++) {
+    const top = Math.max(y, j * blocks.height);
+    const rows = Math.min(y + height, (j + 1) * blocks.height) - top;
+    for (let i = Math.floor(x / blocks.width); i * blocks.width < x + width; i++) {
+      const left = Math.max(x, i * blocks.width);
+      const columns = Math.min(x + width, (i + 1) * blocks.width) - left;
+      const values = decodeBlock(
+        page,
+        ((isPlanar ? sample : 0) * down + j) * across + i,
+        top - j * blocks.height,
+        rows,
+      );
       for (let row = 0; row < rows; row++) {
-        const [from, to] = [row * blocks.width * step + first, (top + row) * width + left];
+        const [from, to] = [
+          (row * blocks.width + left - i * blocks.width) * step + first,
+          (top - y + row) * width + left - x,
+        ];
         if (step === 1) plane.set(values.subarray(from, from + columns), to);
         else for (let column = 0; column < columns; column++) plane[to + column] = values[from + column * step];
       }

@@ -32,6 +32,11 @@ export interface PlaneChoice {
   frame?: number;
 }
 
+export interface PlaneOptions extends PlaneChoice {
+  /** Only this rectangle of each plane is read and given. */
+  within?: ImageCrop;
+}
+
 /** An image whose pixels have yet to be decoded. */
 export interface ImageStack {
   readonly name: string;
@@ -43,7 +48,7 @@ export interface ImageStack {
   /** In um, or null where the file does not say. */
   readonly voxelSize: readonly (number | null)[];
   /** Gives the function that decodes the plane at each z. */
-  planes(choice?: PlaneChoice): (z: number) => Samples;
+  planes(options?: PlaneOptions): (z: number) => Samples;
 }
 
 /** For any of x, y and z: the first voxel, from 0, and the one after the last. */
@@ -102,13 +107,17 @@ export function readVolume(stack: ImageStack, options: VolumeOptions = {}): Volu
   const { channel, frame, voxelSize = stack.voxelSize } = options;
   const crop = cropOf(stack.size, options.crop);
   const { size, corner } = crop;
-  const plane = stack.planes({ channel, frame });
+  const plane = stack.planes({ channel, frame, within: crop });
   if (voxelSize.includes(null as never))
     throw new InputError(`${stack.name} does not give its voxel size. Give voxelSize, as [x, y, z] in um.`);
   checkFits(stack.name, size, stack.type.BYTES_PER_ELEMENT, 'Crop it, or bin it first.');
   const values = new stack.type(size[0] * size[1] * size[2]);
-  for (let z = 0; z < size[2]; z++)
-    copyRectangle(plane(corner[2] + z), stack.size[0], crop, values, z * size[0] * size[1]);
+  for (let z = 0; z < size[2]; z++) {
+    const found = plane(corner[2] + z);
+    // A stack of a user's own making may give whole planes.
+    if (found.length === size[0] * size[1]) values.set(found, z * found.length);
+    else copyRectangle(found, stack.size[0], crop, values, z * size[0] * size[1]);
+  }
   return {
     size,
     values,

@@ -1,22 +1,23 @@
-// What the columns of a table of cells mean, in each program's dialect.
+// Turns a table into cells: positions and radii in one unit, types as numbers, and the rows of one frame.
 
 import { checkNumber, InputError, showValue } from '../core/errors.ts';
 import type { InputFile } from '../core/params.ts';
 import { portableMath } from '../kernel/portable-math.ts';
+import { checkNamedColumns, givesPositions, type Role, rolesOf } from './column-roles.ts';
+import { SOURCES, type TableFormat } from './dialects.ts';
 import {
   checkColumns,
   gatherColumns,
   type NumberTable,
-  onlyColumn,
   type ParsedColumn,
   type ParsedTable,
   parseRows,
   placeIn,
 } from './table.ts';
 import { findLayout, type Heading, headingOf, type Layout, splitLine } from './table-layout.ts';
-import { decodeText } from './text.ts';
+import { tableText } from './workbook.ts';
 
-export type TableFormat = 'plain' | 'physicell-v1' | 'physicell-v2' | 'trackmate-spots' | 'cellprofiler-objects';
+export type { TableFormat };
 
 /** Cells read from a file, one for each row. */
 export interface CellTable extends NumberTable {
@@ -30,36 +31,22 @@ export interface CellTable extends NumberTable {
   readonly columns: Readonly<Record<'x' | 'y' | 'z', Float64Array> & Record<string, Float64Array>>;
   /** If the types are names: those of 0, 1, 2 ..., in alphabetical order. */
   readonly typeNames: readonly string[];
+  /** One line that says which columns were taken for what. */
+  readonly reading?: string;
+  /** The further columns that gave a size or the frame. */
+  readonly spent?: readonly string[];
+  /** Further columns of text with few different values: those values, and each row's place among them. */
+  readonly categories?: Readonly<Record<string, { names: readonly string[]; values: Float64Array }>>;
 }
 
 export interface CellTableOptions {
   /** Model length for one of the file's. It multiplies positions and sizes. */
   readonly scale?: unknown;
-  /** The TrackMate frame or CellProfiler image to take, or 'all'. */
+  /** The value of the time column whose rows are taken, or 'all'. */
   readonly frame?: unknown;
+  /** Columns named by hand, as in { x: 'Centre A', y: 'Centre B', type: null }. */
+  readonly tableColumns?: unknown;
 }
-
-const axisKeys = (axis: string): string[] => [
-  axis,
-  ...['position', 'locationcenter', 'areashapecenter', 'centroid', 'center', 'centre', 'pos'].map(
-    (stem) => stem + axis,
-  ),
-  ...['position', 'pos', 'centroid', 'coord', 'coordinate'].map((stem) => axis + stem),
-];
-
-/** The headings of each role, best first. */
-const ROLES = {
-  x: axisKeys('x'),
-  y: axisKeys('y'),
-  z: axisKeys('z'),
-  radius: ['radius', 'r'],
-  diameter: ['diameter', 'areashapeequivalentdiameter'],
-  volume: ['volume', 'areashapevolume'],
-  area: ['areashapearea'],
-  type: ['type', 'celltype', 'typeid'],
-  frame: ['frame', 'imagenumber'],
-};
-type Role = keyof typeof ROLES;
 
 /** For each measure of size: its power of length, and the radius that it gives. The first that a row has is used. */
 const SIZES = {
@@ -71,16 +58,11 @@ const SIZES = {
 
 const NANOMETRES: Record<string, number> = { nm: 1, um: 1e3, mm: 1e6, cm: 1e7, m: 1e9 };
 
-function withRole<H extends Heading>(headings: readonly H[], role: Role): H[] {
-  // Beside g and b, r is a colour.
-  const isColour = (key: string): boolean => key === 'r' && headings.some((other) => other.key === 'g');
-  const best = ROLES[role].find((key) => !isColour(key) && headings.some((heading) => heading.key === key));
-  return headings.filter(({ key }) => key === best);
-}
+const MAX_CATEGORIES = 100;
 
-function lengthUnitOf({ unit }: Heading): string {
-  const base = unit.toLowerCase().replace(/\s*(\^?[23]|[²³])$/, '');
-  return /^([µμ]m|micron|micromet)/.test(base) ? 'um' : base.startsWith('pixel') ? 'px' : base;
+function lengthUnitOf({ unit }: Pick<Heading, 'unit'>): string {
+  const base = unit.toLowerCase().replace(/\s*(\^?[23]|[²³])$|^(square|cubic)\s+/, '');
+  return /^([µμ]m|micron|micromet)/.test(base) ? 'um' : /^(pixel|voxel)/.test(base) ? 'px' : base;
 }
 
 function bareHeadings(name: string, { first, delimiter }: Layout): Heading[] {
@@ -91,20 +73,18 @@ function bareHeadings(name: string, { first, delimiter }: Layout): Heading[] {
   );
 }
 
-function formatOf({ headings }: Layout, keys: readonly string[]): TableFormat {
+function formatOf({ headings }: Layout, keys: readonly string[], found: string): TableFormat {
   if (!headings) return keys.length === 4 ? 'physicell-v1' : 'plain';
-  if (keys.includes('positionx') && keys.includes('frame')) return 'trackmate-spots';
-  if (keys.includes('locationcenterx') || keys.includes('areashapecenterx')) return 'cellprofiler-objects';
-  return keys.slice(0, 4).join() === 'x,y,z,type' ? 'physicell-v2' : 'plain';
+  return keys.slice(0, 4).join() === 'x,y,z,type' ? 'physicell-v2' : (found as TableFormat);
 }
 
-/** Brings a column of lengths, areas or volumes to the unit of x, and then to the model's. */
+/** Brings a column of lengths, areas or volumes to the unit of the positions, and then to the model's. */
 function rescale(table: ParsedTable, column: ParsedColumn, x: ParsedColumn, power: number, scale: number): void {
   const [from, to] = [lengthUnitOf(column), lengthUnitOf(x)];
   const ratio = !from || !to || from === to ? 1 : NANOMETRES[from] / NANOMETRES[to];
   if (Number.isNaN(ratio)) {
     throw new InputError(
-      `${table.name}: column "${column.label}" is in ${column.unit}, but "${x.label}" is in ${x.unit}. Give both in one unit.`,
+      `${table.name}: column "${column.label}" is in ${column.unit}, but "${x.label}" is in ${x.unit}. Give both in one unit, or name other columns in tableColumns.`,
     );
   }
   const factor = Array<number>(power)
@@ -119,10 +99,12 @@ function refuseRow(table: ParsedTable, column: ParsedColumn, isWrong: (value: nu
 }
 
 /** Turns names into numbers, in place, and gives the names. */
-function numberTypes(table: ParsedTable, column: ParsedColumn, format: TableFormat): string[] {
+function numberTypes(table: ParsedTable, column: ParsedColumn, format?: TableFormat): string[] {
   if (!column.first.text) {
     const remedy =
-      format === 'physicell-v1' ? '. If the fourth column is no type, add a header such as x,y,z,radius' : '';
+      format === 'physicell-v1'
+        ? '. If the fourth column is no type, add a header such as x,y,z,radius'
+        : '. If the column is no type, add --set tableColumns.type=null';
     refuseRow(table, column, (value) => Math.abs(value % 1) > 0, `is not a whole number or a name${remedy}`);
     return [];
   }
@@ -141,50 +123,100 @@ function numberTypes(table: ParsedTable, column: ParsedColumn, format: TableForm
 /** The rows of the chosen frame, or undefined for all. */
 function chooseRows(table: ParsedTable, column: ParsedColumn | undefined, frame: unknown): number[] | undefined {
   if (frame === 'all' || (frame === null && !column)) return undefined;
-  if (!column) throw new InputError(`${table.name} has no column FRAME or ImageNumber. Leave the parameter frame out.`);
+  if (!column)
+    throw new InputError(
+      `${table.name} has no column of frames or times. Name one, as in --set tableColumns.frame=NAME, or leave the parameter frame out.`,
+    );
   checkColumns(table, [column], [column]);
   const frames = [...new Set(column.values)].sort((a, b) => a - b);
   const held = `${table.name} holds ${frames.length} value(s) of ${column.name}, from ${frames[0]} to ${frames.at(-1)}`;
   if (frame === null && frames.length === 1) return undefined;
   if (frame === null)
-    throw new InputError(`${held}. Choose one with the parameter frame, as in --set frame=${frames[0]}.`);
+    throw new InputError(
+      `${held}. Choose one with the parameter frame, as in --set frame=${frames[0]}. If the column is no time, add --set tableColumns.frame=null.`,
+    );
   if (!frames.includes(frame as number))
     throw new InputError(`${held}, and ${showValue(frame)} is not among them. Set frame to one that is.`);
   return [...column.values.keys()].filter((row) => column.values[row] === frame);
 }
 
+/** The text columns with few different values, as numbers. */
+function categoriesIn(table: ParsedTable, columns: readonly ParsedColumn[]): [string, string[], Float64Array][] {
+  return columns.flatMap((column) => {
+    if (
+      !column.first.text ||
+      !column.texts ||
+      new Set(column.texts).size > Math.min(MAX_CATEGORIES, table.lines.length - 1)
+    )
+      return [];
+    const copy = { ...column, first: { ...column.first } };
+    return [[column.name, numberTypes({ ...table, notes: [] }, copy), copy.values]];
+  });
+}
+
 /**
- * Reads a plain, PhysiCell, TrackMate or CellProfiler table, however it was saved.
- * As the `read` of a file parameter, it takes `scale` and `frame` from the scenario's parameters of those names.
+ * Reads a table of cells as a program exports it, however it was saved.
+ * As the `read` of a file parameter, it takes `scale`, `frame` and `tableColumns` from the scenario's parameters.
  */
-export function readCellTable(file: InputFile, { scale = null, frame = null }: CellTableOptions = {}): CellTable {
-  const { name } = file;
-  const factor = checkNumber('scale', scale ?? 1, { above: 0 });
-  const { text, notes } = decodeText(file);
-  const isHeader = (found: readonly Heading[]): boolean =>
-    withRole(found, 'x').length > 0 && withRole(found, 'y').length > 0;
-  const layout = findLayout(name, text, isHeader, 'the columns x, y and perhaps z');
+export function readCellTable(file: InputFile, options: CellTableOptions = {}): CellTable {
+  const [{ name }, { scale = null, frame = null }] = [file, options];
+  const [factor, named] = [
+    checkNumber('scale', scale ?? 1, { above: 0 }),
+    checkNamedColumns(options.tableColumns ?? {}),
+  ];
+  const { text, notes } = tableText(file);
+  const remedy =
+    'Name the columns in the first line, or say which they are, as in --set tableColumns.x=NAME --set tableColumns.y=NAME.';
+  const layout = findLayout(
+    name,
+    text,
+    (found) => givesPositions(found, named),
+    'the columns x, y and perhaps z',
+    remedy,
+  );
   const headings = layout.headings ?? bareHeadings(name, layout);
-  const keys = headings.map(({ key }) => key);
-  const format = formatOf(layout, keys);
-  const table = parseRows(name, text, layout, headings, ({ key }) => ROLES.type.includes(key));
+  const { dialect, columns: places, farSide, count } = rolesOf(name, layout.headerLine, headings, named);
+  const format = formatOf(
+    layout,
+    headings.map(({ key }) => key),
+    dialect.format,
+  );
+  const firstRow = splitLine(layout.first.text, layout.delimiter).slice(-headings.length);
+  const table = parseRows(name, text, layout, headings, (heading) => {
+    const place = headings.indexOf(heading);
+    return place === places.type || /^\s*\p{L}|^$/u.test(firstRow[place] ?? '');
+  });
+  const { columns: all } = table;
   table.notes.unshift(...notes);
-  const find = (role: Role): ParsedColumn | undefined =>
-    onlyColumn(name, layout.headerLine, withRole(table.columns, role));
+  const find = (role: Role): ParsedColumn | undefined => all[places[role] ?? -1];
 
   const [x, y, z, type] = [find('x') as ParsedColumn, find('y') as ParsedColumn, find('z'), find('type')];
-  const axes = z ? [x, y, z] : [x, y];
-  const sizes = Object.entries(SIZES).flatMap(([role, [power, toRadius]]) => {
-    const column = find(role as Role);
-    return column ? [{ column, power, toRadius }] : [];
-  });
-  const checked = [...axes, ...sizes.map(({ column }) => column)];
-  checkColumns(table, layout.headings ? checked : table.columns, layout.headings ? axes : table.columns);
+  const [axes, far] = [z ? [x, y, z] : [x, y], farSide.map((place) => all[place])];
+  const measures = Object.keys(SIZES).map((role) => [role as keyof typeof SIZES, find(role as Role)] as const);
+  const sizes = [...measures, [z ? 'volume' : 'area', all[count ?? -1]] as const].flatMap(([role, column]) =>
+    column ? [{ role, column, power: SIZES[role][0], toRadius: SIZES[role][1] }] : [],
+  );
+  const checked = [...axes, ...far, ...sizes.map(({ column }) => column)];
+  checkColumns(table, layout.headings ? checked : all, layout.headings ? [...axes, ...far] : all);
   if (!layout.headings && headings.length > 2 && x.values.length > 2 && x.values.every(isRowNumber))
     table.notes.push(`${name}: the first column was read as x. If it numbers the rows, add a header such as id,x,y.`);
-  for (const { column, power } of sizes) {
-    refuseRow(table, column, (value) => value <= 0, 'is no size. Give a value above 0, or leave it empty');
-    rescale(table, column, x, power, factor);
+  for (const [axis, side] of far.slice(0, axes.length).entries())
+    axes[axis].values = axes[axis].values.map((near, row) => (near + side.values[row]) / 2);
+  // Imaris gives the unit in a column of its own.
+  const stated = format === 'imaris' ? all.find(({ key }) => key === 'unit')?.texts?.[0] : undefined;
+  const customary = format.startsWith('physicell') ? 'um' : dialect.unit;
+  const lengthUnit = lengthUnitOf({ unit: x.unit || stated || customary || sizes[0]?.column.unit || '' }) || null;
+  for (const { role, column, power } of sizes) {
+    refuseRow(
+      table,
+      column,
+      (value) => value <= 0,
+      `is no size. Give a value above 0, leave it empty, or add --set tableColumns.${role}=null`,
+    );
+    // Some programs give positions in pixels beside calibrated sizes, which the length of a pixel must not scale again.
+    const isCalibrated = lengthUnit === 'px' && lengthUnitOf(column) in NANOMETRES;
+    if (isCalibrated && dialect.unit === 'px') rescale(table, column, { ...x, unit: 'um' }, power, 1);
+    else rescale(table, column, x, power, factor);
   }
   for (const axis of axes) rescale(table, axis, x, 1, factor);
   const typeNames = type ? numberTypes(table, type, format) : [];
@@ -202,23 +234,53 @@ export function readCellTable(file: InputFile, { scale = null, frame = null }: C
     ...(sizes.length > 0 && { radius }),
     ...(type && { type }),
   });
-  const taken = [...axes, type, find('radius')];
-  const further = table.columns
-    .filter((column) => column.name && !taken.includes(column) && !main.some(([role]) => role === column.name))
-    .map((column) => [column.name, column] as const);
-  const found = gatherColumns(table, [...main, ...further], checked);
+  const further = all.filter((column) => column.name && ![...axes, type, find('radius')].includes(column));
+  // A column that has a role's name but not that role, such as an X that numbers the rows, must not fill its field.
+  const nameOf = ({ name: own, key }: ParsedColumn): string =>
+    ['x', 'y', 'z', 'radius', 'type'].includes(key) ? `${own} in table` : own;
+  const found = gatherColumns(table, [...main, ...further.map((column) => [nameOf(column), column] as const)], checked);
 
   const rows = chooseRows(table, find('frame'), frame);
   const pick = (values: Float64Array): Float64Array => (rows ? Float64Array.from(rows, (row) => values[row]) : values);
-  const picked = Object.entries(found.columns).map(([key, values]) => [key, pick(values)]);
-  const columns: CellTable['columns'] = Object.fromEntries(picked);
+  const columns = Object.fromEntries(
+    Object.entries(found.columns).map(([key, values]) => [key, pick(values)]),
+  ) as CellTable['columns'];
+  const categories = categoriesIn(table, further).map(
+    ([key, names, values]) => [key, { names, values: pick(values) }] as const,
+  );
   const lines = rows ? Int32Array.from(rows, (row) => found.lines[row]) : found.lines;
-  const customary = format === 'cellprofiler-objects' ? 'px' : format.startsWith('physicell') ? 'um' : null;
-  const lengthUnit = lengthUnitOf(x) || customary;
   if (scale === null && (lengthUnit === 'px' || (format === 'trackmate-spots' && !lengthUnit)))
     table.notes.push(`${name} is in pixels, which were used as given. Set scale to the model's length for one pixel.`);
-  const dimensions = columns.z.some(Boolean) ? 3 : 2;
-  return { ...found, name, format, lengthUnit, dimensions, typeNames, rows: lines.length, lines, columns };
+  const depth =
+    z || 'z' in named
+      ? undefined
+      : further.find((column) => /^z$|[\W_]z$/i.test(column.name) && new Set(column.values).size > 1);
+  if (depth)
+    table.notes.push(
+      `${name}: "${depth.label}" is not named like "${x.label}", so the cells are flat. If it is their z, add --set tableColumns.z=NAME.`,
+    );
+  for (const { key, label, texts, values, first } of further) {
+    if (!SOURCES.includes(key)) continue;
+    const sources = new Set((rows ?? [...values.keys()]).map((row) => (first.text ? texts?.[row] : values[row])));
+    if (sources.size > 1)
+      table.notes.push(`${name} has ${sources.size} values of "${label}", and the cells of all were put in one space.`);
+  }
+  const used = [
+    ...axes.map((column, k) => [
+      `${'xyz'[k]}`,
+      far[k] ? `the middle of "${column.label}" and "${far[k].label}"` : `"${column.label}"`,
+    ]),
+    ...[...sizes, { role: 'type', column: type }, { role: 'frame', column: find('frame') }].flatMap(
+      ({ role, column }) => (column ? [[role, `"${column.label}"`]] : []),
+    ),
+  ];
+  const reading = `${name}: ${lines.length} cells, with ${used.map(([role, from]) => `${role} from ${from}`).join(', ')}.`;
+  const spent = further.filter((column) => checked.includes(column) || column === find('frame')).map(nameOf);
+  return {
+    ...{ ...found, name, format, lengthUnit, typeNames, rows: lines.length, lines, columns, reading, spent },
+    dimensions: columns.z.some(Boolean) ? 3 : 2,
+    categories: Object.fromEntries(categories),
+  };
 }
 
 function isRowNumber(value: number, row: number, values: Float64Array): boolean {

@@ -1,6 +1,8 @@
 // Brings the snapshot in a checkpoint of format 1 up to format 2. The parts that format 2 adds are optional.
 
+import type { GivenParams } from '../core/params.ts';
 import type { Snapshot } from '../core/snapshot-format.ts';
+import type { Scenario } from '../scenario/scenario.ts';
 
 /** The methods' private components. In format 2 their names, and those of their fields, start with $. */
 const PRIVATE = new Set([
@@ -48,4 +50,10 @@ export function fromFormat1(stored: Snapshot): Snapshot {
       : column,
   );
   return { ...snapshot, columns };
+}
+
+/** A run from before `tableColumns` took no time column for frames and no area for a size, and its set-up must still pass. */
+export function paramsFromFormat1({ params: specs }: Scenario, params: GivenParams): GivenParams {
+  if (!Object.hasOwn(specs, 'tableColumns') || Object.hasOwn(params, 'tableColumns') || !params.cells) return params;
+  return { ...params, tableColumns: { area: null, ...(params.frame === null && { frame: null }) } };
 }

@@ -5,7 +5,7 @@ import { checkSnapshot, isCount, isRecord, isRecordOf } from '../core/snapshot-c
 import type { Snapshot } from '../core/snapshot-format.ts';
 import { type Scenario, type ScenarioRun, type StartOptions, startScenario } from '../scenario/scenario.ts';
 import { bytesOf, joinPieces } from './bytes.ts';
-import { fromFormat1 } from './checkpoint-migration.ts';
+import { fromFormat1, paramsFromFormat1 } from './checkpoint-migration.ts';
 import { crc32 } from './crc32.ts';
 import { pack, unpack } from './packing.ts';
 
@@ -90,6 +90,11 @@ export function decodeCheckpoint(bytes: Uint8Array, name = 'The file'): Checkpoi
 
 function isInputFile(file: InputFile): boolean {
   if (!isRecord(file) || typeof file.name !== 'string' || !(file.bytes instanceof Uint8Array)) return false;
+  if (
+    file.excerpt !== undefined &&
+    !(isRecord(file.excerpt) && isCount(file.excerpt.size) && isRecord(file.excerpt.parts))
+  )
+    return false;
   return file.entries === undefined || (Array.isArray(file.entries) && file.entries.every(isInputFile));
 }
 
@@ -120,7 +125,7 @@ export async function resumeScenario(
     );
   const run = await startScenario(scenario, {
     ...options,
-    params: { ...checkpoint.params, ...options.params },
+    params: { ...paramsFromFormat1(scenario, checkpoint.params), ...options.params },
     seed: options.seed ?? checkpoint.seed,
     backend: options.backend ?? checkpoint.backend,
     precision: snapshot.precision,

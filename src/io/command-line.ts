@@ -1,11 +1,29 @@
 import type { Json } from '../core/event-queue.ts';
 import type { ScenarioRun } from '../scenario/scenario.ts';
 
+/** What cmd or PowerShell would change inside double quotes. */
+const UNSAFE_ON_WINDOWS = /["$`%!“”„]/g;
+
+/**
+ * A setting's JSON for Windows: in single quotes, which `--set` accepts, since cmd and PowerShell disagree on how to
+ * pass a double one. JSON's own escapes hide the rest.
+ */
+function singleQuoted(word: string): string {
+  const escaped = (letter: string): string => `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  const [, key, value] = /^([\w.-]+=)(.*)$/s.exec(word) ?? [];
+  if (!value || !(word.search(UNSAFE_ON_WINDOWS) >= 0)) return word;
+  const json = /^["[{]/.test(value) ? value : JSON.stringify(value);
+  const inner = json.replace(/\\.|'/g, (found) =>
+    found === '\\"' || found === "'" ? escaped(found.at(-1) as string) : found,
+  );
+  return key + inner.replace(UNSAFE_ON_WINDOWS, (found) => (found === '"' ? "'" : escaped(found)));
+}
+
 function quote(word: string, forWindows: boolean): string {
   if (/^[\w./:=+-]+$/.test(word)) return word;
   if (!forWindows) return `'${word.replaceAll("'", `'\\''`)}'`;
   // Backslashes are doubled only before a quotation mark.
-  return `"${word.replace(/(\\*)("|$)/g, (_, slashes, mark) => `${slashes}${slashes}${mark && '\\"'}`)}"`;
+  return `"${singleQuoted(word).replace(/(\\*)("|$)/g, (_, slashes, mark) => `${slashes}${slashes}${mark && '\\"'}`)}"`;
 }
 
 export function commandLine(words: readonly string[], forWindows = false): string {

@@ -9,6 +9,7 @@ export { type Checkpoint, decodeCheckpoint, encodeCheckpoint, resumeScenario, ta
 export { csvLine } from './csv.ts';
 export { type DataFile, readDataFile } from './data-file.ts';
 export { captureFrame, type Frame, type FrameFields } from './frame.ts';
+export { readCells } from './label-cells.ts';
 export { type LineageRecord, livingLineage, trackLineage } from './lineage.ts';
 export { spelledNumber } from './numbers.ts';
 export { readSurface } from './read-surface.ts';

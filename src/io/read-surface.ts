@@ -1,6 +1,8 @@
+import earcut from 'earcut';
 import { InputError } from '../core/errors.ts';
 import type { InputFile } from '../core/params.ts';
 import { boundsOf, distance, type Face, type Point, pointFrom, type Surface, weld } from '../geometry/shape.ts';
+import { isPly, readPly } from './read-ply.ts';
 import { numberIn, quoted, type Row, rowsOf } from './text-rows.ts';
 
 const [STL_HEADER, STL_FACET] = [84, 50];
@@ -44,32 +46,43 @@ function readBinaryStl({ name, bytes }: InputFile): Surface | undefined {
   return { points, faces: Array.from({ length: count }, (_, k) => [3 * k, 3 * k + 1, 3 * k + 2]) };
 }
 
-/** Cuts a polygon into triangles by clipping ears, so that one that is not convex keeps its outline. */
+/** Cuts a polygon, convex or not, into triangles that keep its outline, its sense and all its corners. */
 function triangulate(polygon: readonly number[], points: readonly Point[]): Face[] {
-  if (polygon.length === 3) return [polygon];
-  const areaAbout = (axis: number, ring: readonly number[]): number =>
-    ring.reduce((sum, corner, k) => {
-      const [p, q] = [points[corner], points[ring[(k + 1) % ring.length]]];
-      return sum + (p[(axis + 1) % 3] - q[(axis + 1) % 3]) * (p[(axis + 2) % 3] + q[(axis + 2) % 3]);
-    }, 0);
-  const areas = [0, 1, 2].map((axis) => areaAbout(axis, polygon));
-  const axis = areas.map(Math.abs).indexOf(Math.max(...areas.map(Math.abs)));
-  const turn = (...corners: number[]): number => areaAbout(axis, corners) * Math.sign(areas[axis]);
-  const left = [...polygon];
-  const earAt = (k: number): number[] => [left.at(k - 1) as number, left[k], left[(k + 1) % left.length]];
-  const isEar = ([a, b, c]: number[]): boolean =>
-    turn(a, b, c) > 0 &&
-    !left.some((p) => ![a, b, c].includes(p) && Math.min(turn(a, b, p), turn(b, c, p), turn(c, a, p)) >= 0);
-  const faces: Face[] = [];
-  while (left.length > 3) {
-    const k = Math.max(
-      left.findIndex((_, at) => isEar(earAt(at))),
-      0,
-    );
-    faces.push(earAt(k));
-    left.splice(k, 1);
-  }
-  return [...faces, left];
+  const { length } = polygon;
+  if (length === 3) return [polygon];
+  const seenAlong = (axis: number): number[][] =>
+    polygon.map((corner) => [points[corner][(axis + 1) % 3], points[corner][(axis + 2) % 3]]);
+  const areas = [0, 1, 2].map((axis) =>
+    Math.abs(
+      seenAlong(axis).reduce(
+        (sum, p, k, ring) => sum + (p[0] - ring[(k + 1) % length][0]) * (p[1] + ring[(k + 1) % length][1]),
+        0,
+      ),
+    ),
+  );
+  const found = earcut(seenAlong(areas.indexOf(Math.max(...areas))).flat());
+  // In rising order, three corners go round as the polygon does.
+  const cut = Array.from({ length: found.length / 3 }, (_, k) => found.slice(3 * k, 3 * k + 3).sort((a, b) => a - b));
+  if (cut.length === 0) cut.push([0, 1, length - 1]);
+  // earcut may pass over corners on a straight side, which would leave a slit beside the next polygon.
+  const sides = new Set(cut.flatMap(([a, b, c]) => [a * length + b, b * length + c, c * length + a]));
+  const complete = ([a, b, c]: number[], turns = 0): number[][] => {
+    if (turns === 3) return [[a, b, c]];
+    const next = (a + 1) % length;
+    if (next === b || sides.has(b * length + a)) return complete([b, c, a], turns + 1);
+    sides.add(next * length + c).add(c * length + next);
+    return [...complete([a, next, c]), ...complete([next, b, c])];
+  };
+  return cut.flatMap((triangle) => complete(triangle)).map((triangle) => triangle.map((k) => polygon[k]));
+}
+
+function readPlySurface(file: InputFile): Surface {
+  const { points, polygons } = readPly(file);
+  checkCount(
+    file.name,
+    polygons.reduce((sum, { length }) => sum + length - 2, 0),
+  );
+  return { points, faces: polygons.flatMap((polygon) => triangulate(polygon, points)) };
 }
 
 function readText(file: InputFile): Surface {
@@ -97,7 +110,16 @@ function readText(file: InputFile): Surface {
       );
     }
   };
-  for (const row of rowsOf(file, '#')) read(row);
+  let begun: Row | undefined;
+  for (const { line, fields } of rowsOf(file, '#')) {
+    // In OBJ, a backslash at the end of a line joins the next to it.
+    const row = { line: begun?.line ?? line, fields: [...(begun?.fields ?? []), ...fields] };
+    const isContinued =
+      /^[vf]/.test(row.fields[0]) && row.fields.length < 2000 && fields[fields.length - 1].endsWith('\\');
+    begun = isContinued ? { ...row, fields: row.fields.join(' ').slice(0, -1).trim().split(' ') } : undefined;
+    if (!begun) read(row);
+  }
+  if (begun) throw new InputError(`${file.name} is cut short: its last line ends in a backslash. Copy it again.`);
   if (isSolidOpen) throw new InputError(`${file.name} is cut short: it has no "endsolid". Copy it again.`);
   return { points, faces };
 }
@@ -112,12 +134,12 @@ function objIndex(field: string, known: number, place: () => string): number {
   );
 }
 
-/** Reads an STL file, binary or text, or an OBJ file. Coordinates are as given: scale them with `shapes.place`. */
+/** Reads an STL or PLY file, binary or text, or an OBJ file. Coordinates are as given: scale them with `shapes.place`. */
 export function readSurface(file: InputFile): Surface {
-  const mesh = readBinaryStl(file) ?? readText(file);
+  const mesh = isPly(file.bytes) ? readPlySurface(file) : (readBinaryStl(file) ?? readText(file));
   const { min, max } = boundsOf(mesh.points);
   const grain = SAME_CORNER * distance(min, max);
   const surface = weld(mesh, (point) => point.map((part) => Math.round(part / grain)).join());
-  if (surface.faces.length === 0) throw new InputError(`${file.name} has no faces. Give an STL or OBJ mesh.`);
+  if (surface.faces.length === 0) throw new InputError(`${file.name} has no faces. Give an STL, OBJ or PLY mesh.`);
   return surface;
 }

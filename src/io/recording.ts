@@ -59,6 +59,8 @@ export interface Recording {
   readonly times: readonly number[];
   frame(index: number): Promise<Frame>;
   rasters(index: number): Promise<Raster[]>;
+  /** One of them, by its place in `run.rasters`. */
+  raster(index: number, raster: number): Promise<Raster>;
   /** The columns of series.csv, time first. */
   series(): Promise<SeriesColumn[]>;
 }
@@ -123,14 +125,16 @@ export async function openRecording(read: (path: string) => Uint8Array | Promise
       throw new InputError(`There is no frame ${index}: the run has ${frames.length}, counted from 0.`);
     return [await read(file), file];
   }
+  const raster = async (index: number, k: number): Promise<Raster> => ({
+    ...decodeRaster(...(await fileAt(index, rasters[k]))),
+    ...run.rasters[k],
+  });
   return {
     run,
     times: frames.map(({ time }) => time),
     frame: async (index) => decodeFrame(...(await fileAt(index, frames))),
-    rasters: (index) =>
-      Promise.all(
-        rasters.map(async (entries, k) => ({ ...decodeRaster(...(await fileAt(index, entries))), ...run.rasters[k] })),
-      ),
+    raster,
+    rasters: (index) => Promise.all(rasters.map((_, k) => raster(index, k))),
     async series() {
       const text = new TextDecoder().decode(await read(FILES.series));
       const whole = text.slice(0, text.lastIndexOf('\n'));

@@ -1,3 +1,4 @@
+import type { Simulation } from '../core/api.ts';
 import type { GivenParams } from '../core/params.ts';
 import type { Results, ScenarioRun } from '../scenario/scenario.ts';
 
@@ -21,9 +22,13 @@ export interface Summary {
   stateHash: string;
   timing: { setupSeconds: number; stepSeconds: number };
   statistics: Readonly<Record<string, number>>;
+  /** For each table of cells, which columns were taken for what. Left out if there is none. */
+  readings?: readonly string[];
   warnings: readonly string[];
   results: Results;
 }
+
+export const readingsOf = (sim: Simulation): string[] => sim.state<string[]>('table readings', []);
 
 export async function summarise(
   run: ScenarioRun,
@@ -39,6 +44,7 @@ export async function summarise(
     scenario: run.scenario.name,
     params: run.params,
     ...{ seed, backend, adapter, precision, threads, dt, steps, time, stopped, stateHash, timing, statistics },
+    ...(readingsOf(sim).length > 0 && { readings: readingsOf(sim) }),
     warnings: [...new Set([...warnings, ...sim.warnings])],
     results,
   };

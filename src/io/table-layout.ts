@@ -83,7 +83,10 @@ function firstLines(name: string, text: string): Line[] {
   return lines;
 }
 
-/** Takes in the rows of units, and TrackMate's two further rows of names, that stand under a header. Gives notes. */
+/**
+ * Takes in the rows that describe the columns under a header: units, TrackMate's two further rows of names, and the
+ * Single Cell Portal's row of types. Gives notes.
+ */
 function readSubheadings(name: string, headings: Heading[], below: Line[], delimiter: string): string[] {
   const x = headings.findIndex(({ key }) => key === 'positionx');
   const notes: string[] = [];
@@ -91,7 +94,8 @@ function readSubheadings(name: string, headings: Heading[], below: Line[], delim
     const fields = splitLine(below[0].text, delimiter).map((field) => field.trim());
     const [units, dashes] = [UNIT_CELL, /^-$/].map((sort) => fields.filter((field) => sort.test(field)).length);
     const isUnits = !fields.some(isNumeric) && units + dashes >= 2;
-    if (!isUnits && fields[x] !== 'X') break;
+    const isTypes = fields[0] === 'TYPE' && fields.slice(1).every((field) => /^(numeric|group|)$/i.test(field));
+    if (!isUnits && !isTypes && fields[x] !== 'X') break;
     if (!isUnits) continue;
     if (units === 0) notes.push(`${name}: line ${below[0].number} has no numbers, and was taken for a row of units.`);
     for (const [k, heading] of headings.entries()) if (fields[k] !== '-') headings[k] = withUnit(heading, fields[k]);
@@ -101,12 +105,40 @@ function readSubheadings(name: string, headings: Heading[], below: Line[], delim
 
 const withUnit = (heading: Heading, unit = ''): Heading => ({ ...heading, unit: heading.unit || unbracket(unit) });
 
+/** Joins a header of two rows, as Mastodon and pandas write, in which a name stands over several parts. */
+function joinedNames(names: readonly string[], parts: readonly string[]): string[] | undefined {
+  const spans = (k: number): boolean =>
+    k > 0 && parts[k] !== '' && parts[k - 1] !== '' && ['', names[k - 1]].includes(names[k]);
+  if (
+    parts.length !== names.length ||
+    parts.some(isNumeric) ||
+    filled(names).length < 2 ||
+    !names.some((_, k) => spans(k))
+  )
+    return undefined;
+  let above = '';
+  return names.map((name, k) => {
+    if (!spans(k)) above = name;
+    return `${above} ${parts[k]}`;
+  });
+}
+
+/** Whether spaces only lie within the names of a header that has another separator. */
+function isSplitOtherwise(header: string, row = ''): boolean {
+  const fits = (delimiter: string): boolean => {
+    const { length } = splitLine(header, delimiter);
+    return length > 1 && length === splitLine(row, delimiter).length;
+  };
+  return !fits(' ') && DELIMITERS.some(fits);
+}
+
 /** `expected` says, for messages, what `isHeader` looks for. */
 export function findLayout(
   name: string,
   text: string,
   isHeader: (headings: readonly Heading[]) => boolean,
   expected: string,
+  remedy = 'Name the columns in the first line.',
 ): Layout {
   const lines = firstLines(name, text);
   const declared = /^"?sep=(.)/i.exec(lines[0]?.text ?? '')?.[1];
@@ -121,19 +153,27 @@ export function findLayout(
   const firstNumeric = lines.findIndex(numericDelimiter);
 
   for (const [index, line] of lines.entries()) {
-    const header = line.text.replace(/^\s*(#+|%|\/\/)(?![,;\t])\s*/, '');
+    const header = line.text.replace(/^\s*(#+|%(?! ?area)|\/\/)(?![,;\t])\s*/i, '');
     for (const delimiter of delimiters) {
-      const headings = splitLine(header, delimiter).map(headingOf);
-      if (!isHeader(headings)) continue;
-      const below = lines.slice(index + 1);
+      const [names, below] = [splitLine(header, delimiter), lines.slice(index + 1)];
+      const joined = below[0] && joinedNames(names, splitLine(below[0].text, delimiter))?.map(headingOf);
+      const headings = joined && !isHeader(names.map(headingOf)) ? joined : names.map(headingOf);
+      if (!isHeader(headings) || (delimiter === ' ' && isSplitOtherwise(header, below[0]?.text))) continue;
+      if (headings === joined) below.shift();
       // A title can mention x and y too.
-      if (below[0] && delimiters.some((other) => isTitleAbove(line, below[0], other, isHeader))) continue;
+      else if (below[0] && delimiters.some((other) => isTitleAbove(line, below[0], other, isHeader))) continue;
       if (firstNumeric >= 0 && firstNumeric < index) {
         throw new InputError(
           `${name}, line ${lines[firstNumeric].number} is a row of numbers above the header on line ${line.number}. Move or remove it.`,
         );
       }
       const notes = readSubheadings(name, headings, below, delimiter);
+      const upper = lines.slice(0, index).find((other) => {
+        const fields = splitLine(other.text, delimiter);
+        return delimiter !== ' ' && fields.length === names.length && filled(fields).length > 2;
+      });
+      if (upper)
+        notes.push(`${name}: line ${upper.number} was taken for a title, and line ${line.number} for the header.`);
       const [first] = below;
       if (!first) throw new InputError(`${name} has a header but no rows. Add a row for each item.`);
       // NumPy writes the header as it is given, whatever separates the numbers.
@@ -147,14 +187,20 @@ export function findLayout(
   // Above bare numbers, a line with several fields is a header that was not understood, or a faulty first row.
   const suspect = above.findLast(({ text }) => {
     if (delimiter === undefined) return true;
-    const fields = filled(splitLine(text.replace(/^\s*#\s*/, ''), delimiter));
-    const width = filled(splitLine(lines[firstNumeric].text, delimiter)).length;
-    return fields.length === width || (!isComment(text) && fields.length > 1 && isNumeric(fields[0]));
+    const all = splitLine(text.replace(/^\s*#\s*/, ''), delimiter);
+    const [fields, width] = [filled(all), filled(splitLine(lines[firstNumeric].text, delimiter)).length];
+    // pandas and Fiji leave the heading of the row numbers blank.
+    const blanks = all[0]?.trim() === '' && fields.length > 1 ? 1 : 0;
+    return (
+      fields.length === width ||
+      fields.length + blanks === width ||
+      (!isComment(text) && fields.length > 1 && isNumeric(fields[0]))
+    );
   });
   if (suspect || delimiter === undefined) {
     const { number, text: shown } = suspect ?? lines[0];
     throw new InputError(
-      `${name}, line ${number}: ${showValue(shown)} is neither a row of numbers nor a header with ${expected}. Name the columns in the first line.`,
+      `${name}, line ${number}: ${showValue(shown)} is neither a row of numbers nor a header with ${expected}. ${remedy}`,
     );
   }
   const first = lines[firstNumeric];

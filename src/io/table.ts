@@ -5,11 +5,13 @@ import { InputError, showValue } from '../core/errors.ts';
 import type { InputFile } from '../core/params.ts';
 import { type DecimalMark, isBlank, plainNumber, spelledNumber } from './numbers.ts';
 import { findLayout, type Heading, headingOf, isComment, keyOf, type Layout, splitLine } from './table-layout.ts';
-import { decodeText } from './text.ts';
+import { tableText } from './workbook.ts';
 
 export const MAX_ROWS = 8_000_000;
 const MAX_VALUES = 100_000_000;
 const MAX_COLUMNS = 10_000;
+/** What Fiji's Summarize and spreadsheets call the rows that they add below a table. */
+const SUMMARY = /^\s*((grand )?total|sum|mean|average|median|sd|min|max):?\s*$/i;
 
 interface Place {
   readonly line: number;
@@ -119,6 +121,12 @@ export function parseRows(
   const skipped = hasRowNames(layout, width) ? 1 : 0;
   const [comments, joined]: number[][] = [[], []];
   let rows = 0;
+  const add = (fields: readonly string[], line: number): void => {
+    for (let k = 0; k < width; k++) store(columns[k], rows, line, fields[k + skipped]?.trim() ?? '');
+    lines[rows++] = line;
+  };
+  // A row that is headed like a summary is held back. If an ordinary row follows, its word was an ordinary name.
+  const [summaries, ordinary] = [[] as { word: string; fields: string[]; line: number }[], new Set<string>()];
   forEachRecord(name, body, layout, (fields, line, lastLine) => {
     let count = fields.length;
     while (count > 0 && fields[count - 1].trim() === '') count--;
@@ -133,14 +141,24 @@ export function parseRows(
         `${name}, line ${line} has ${count} fields, but the table has ${width + skipped} columns. Correct the row, and quote text that holds a separator.${hint}`,
       );
     }
-    for (let k = 0; k < width; k++) store(columns[k], rows, line, fields[k + skipped]?.trim() ?? '');
-    lines[rows++] = line;
+    const word = rows > 0 && fields.slice(0, 2).find((field) => SUMMARY.test(field) && !ordinary.has(field));
+    if (word) return void summaries.push({ word, fields, line });
+    for (const held of summaries.splice(0)) {
+      ordinary.add(held.word);
+      add(held.fields, held.line);
+    }
+    if (rows === 0) for (const field of fields.slice(0, 2)) ordinary.add(field);
+    add(fields, line);
   });
   if (rows === 0) throw new InputError(`${name} has a header but no rows. Add a row for each item.`);
   for (const column of columns) column.values = column.values.subarray(0, rows);
   const notes = [...layout.notes];
   if (comments.length > 0)
     notes.push(`${name}: ${comments.length} line(s) that begin with # were left out, from line ${comments[0]}.`);
+  if (summaries.length > 0)
+    notes.push(
+      `${name}: the ${summaries.length} row(s) from line ${summaries[0].line}, "${summaries[0].word}", were taken for a summary and left out.`,
+    );
   if (joined.length > 0)
     notes.push(`${name}, line ${joined[0]}: quoted text runs over several lines, which were read as one row.`);
   return { name, delimiter, columns, lines: lines.subarray(0, rows), notes };
@@ -227,7 +245,7 @@ export function gatherColumns(
 /** Reads any table of numbers whose header has the `needed` columns, each of which must be complete. */
 export function readTable(file: InputFile, needed: readonly string[]): NumberTable {
   const { name } = file;
-  const { text, notes } = decodeText(file);
+  const { text, notes } = tableText(file);
   const matching = <H extends Heading>(headings: readonly H[], wanted: string): H[] =>
     headings.filter(({ key, label }) => key === headingOf(wanted).key || keyOf(label) === keyOf(wanted));
   const expected = `the column${needed.length > 1 ? 's' : ''} ${needed.join(', ')}`;

@@ -74,7 +74,9 @@ export function decodeText(file: InputFile, limit = MAX_TEXT_BYTES): DecodedText
   if (file.bytes.length > limit) throw tooLarge(name, limit);
   const bytes = startsWith(file.bytes, 0x1f, 0x8b) ? gunzip(file, limit) : file.bytes;
   if (startsWith(bytes, 0x50, 0x4b, 3, 4) || startsWith(bytes, 0xd0, 0xcf, 0x11, 0xe0))
-    throw new InputError(`${name} is a workbook or a zip archive, not text. Save the sheet as CSV, or unpack it.`);
+    throw new InputError(
+      `${name} is a workbook or a zip archive, not text. Save the sheet as CSV, or for a table as .xlsx, or unpack it.`,
+    );
   const wide = wideEncoding(bytes);
   const notes: string[] = [];
   let text: string;

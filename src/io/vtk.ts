@@ -5,6 +5,7 @@ import { InputError } from '../core/errors.ts';
 import { element, openTag, unescapeMarkup } from '../draw/markup.ts';
 import { type ArrayTypeName, arrayFrom, bytesOf, type Piece, type TypedArray, typeNameOf } from './bytes.ts';
 import type { Frame, FrameFields } from './frame.ts';
+import { vectorsIn, withoutImages } from './paraview-frame.ts';
 
 /** VTK's numbers for the cells with 1, 2, 3 and 4 corners. */
 const CELL_TYPES = [1, 3, 5, 10];
@@ -35,9 +36,9 @@ class Blocks {
     return `${element('DataArray', { ...described, format: 'appended', offset: this.#offset })}\n`;
   }
 
-  addAll(fields: FrameFields): string {
+  addAll(fields: FrameFields, more?: Record<string, number>): string {
     return Object.entries(fields)
-      .map(([name, values]) => this.add(name, values))
+      .map(([name, values]) => this.add(name, values, more))
       .join('');
   }
 }
@@ -81,13 +82,18 @@ export function framePieces(frame: Frame): Piece[] {
     }
   });
   const [moment, cellFields] = [Float64Array.of(frame.time), padded(frame.linkFields, groups[0].length)];
-  const fields = [frame.pointFields, cellFields].flatMap((each) => Object.values(each));
+  const vectors = vectorsIn(frame.pointFields);
+  const fields = [frame.pointFields, vectors, cellFields].flatMap((each) => Object.values(each));
   const blocks = new Blocks([moment, frame.positions, connectivity, offsets, types, ...fields]);
   const time = element('FieldData', {}, blocks.add('TimeValue', moment, { NumberOfTuples: 1 }));
   const parts = [
     element('Points', {}, blocks.add('Points', frame.positions, { NumberOfComponents: 3 })),
     element('Cells', {}, blocks.addAll({ connectivity, offsets, types })),
-    element('PointData', {}, blocks.addAll(frame.pointFields)),
+    element(
+      'PointData',
+      { Vectors: Object.keys(vectors)[0] },
+      blocks.addAll(frame.pointFields) + blocks.addAll(vectors, { NumberOfComponents: 3 }),
+    ),
     element('CellData', {}, blocks.addAll(cellFields)),
   ];
   const piece = element(
@@ -126,7 +132,11 @@ export function* imagePieces(
     return first.byteLength * size[2];
   });
   const scalars = arrays.find(({ components = 1 }) => components === 1)?.name;
-  const piece = element('Piece', { Extent }, element('PointData', { Scalars: scalars }, tags));
+  const piece = element(
+    'Piece',
+    { Extent },
+    element('PointData', { Scalars: scalars, Vectors: arrays.find(({ components }) => components === 3)?.name }, tags),
+  );
   const grid = { WholeExtent: Extent, Origin: origin.join(' '), Spacing: spacing.join(' ') };
   yield `${opening('ImageData')}${element('ImageData', grid, piece)}\n${DATA_BEGINS}`;
   for (const [k, array] of arrays.entries()) {
@@ -174,15 +184,14 @@ export function decodeFrame(bytes: Uint8Array, name = 'The frame'): Frame {
     return connectivity.subarray(start, end) as Int32Array;
   });
   const ofLinks = Object.entries(arraysIn('CellData')).map(([key, values]) => [key, values.subarray(vertices.length)]);
-  return {
+  const positions = arraysIn('Points').Points as Frame['positions'];
+  const scalars = Object.entries(arraysIn('PointData')).filter(([, { length }]) => 3 * length === positions.length);
+  return withoutImages({
     time: arraysIn('FieldData').TimeValue[0],
-    positions: arraysIn('Points').Points as Frame['positions'],
-    pointFields: arraysIn('PointData'),
-    lines,
-    triangles,
-    tetrahedra,
+    ...{ positions, lines, triangles, tetrahedra },
+    pointFields: Object.fromEntries(scalars),
     linkFields: Object.fromEntries(ofLinks),
-  };
+  });
 }
 
 export function decodeRaster(bytes: Uint8Array, name = 'The raster'): Raster {

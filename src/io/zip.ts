@@ -31,6 +31,8 @@ export function readZip({ name, bytes }: InputFile, isWanted: (path: string) => 
     return Object.entries(files).map(([entry, contents]) => ({ name: pathOf(entry), bytes: contents }));
   } catch (error) {
     if (error instanceof InputError) throw error;
-    throw new InputError(`${name} is a truncated, damaged or encrypted zip archive. Copy or pack it again.`);
+    throw new InputError(
+      `${name} is a truncated, damaged or encrypted zip archive or workbook. Copy or pack it again.`,
+    );
   }
 }

@@ -1,8 +1,8 @@
-import { renameSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { InputError } from '../core/errors.ts';
 import { type Checkpoint, checkpointPieces, decodeCheckpoint } from '../io/checkpoint.ts';
 import { FILES } from '../io/recording.ts';
-import { reading, readLarge, writeAtomically } from './files.ts';
+import { reading, readLarge, rename, writeAtomically } from './files.ts';
 import type { Recorded } from './recorder.ts';
 import { RunFolder } from './run-folder.ts';
 
@@ -28,7 +28,7 @@ export function advanceCheckpoint(folder: RunFolder, checkpoint: RunCheckpoint):
   const path = folder.file(FILES.checkpoint);
   writeAtomically(path, checkpointPieces(checkpoint), {
     durable: true,
-    beforeReplacing: () => folder.has(FILES.checkpoint) && renameSync(path, folder.file(FILES.previous)),
+    beforeReplacing: () => folder.has(FILES.checkpoint) && rename(path, folder.file(FILES.previous)),
   });
 }
 

@@ -12,7 +12,7 @@ import { reportPage } from '../io/report.ts';
 import { type Summary, summarise } from '../io/summary.ts';
 import type { ScenarioRun } from '../scenario/scenario.ts';
 import { advanceCheckpoint, type Progress } from './checkpoint-file.ts';
-import { writeAtomically } from './files.ts';
+import { writeAtomically, writeInterruptibly } from './files.ts';
 import type { Recorder } from './recorder.ts';
 import { isPlainName, jsonText, type Manifest, type RunFolder } from './run-folder.ts';
 
@@ -53,10 +53,15 @@ export function lastWholeStep(dt: number, duration: number): { from: number; to:
 
 export const shellLine = (words: readonly string[]): string => commandLine(words, process.platform === 'win32');
 
-function writeEnding(run: ScenarioRun, summary: Summary, { folder, recorder, manifest }: Output): void {
+async function writeEnding(
+  run: ScenarioRun,
+  summary: Summary,
+  { folder, recorder, manifest }: Output,
+  signal?: AbortSignal,
+): Promise<void> {
   const series = seriesColumns(manifest, recorder.readRows());
   const command = shellLine(repeatingWords(run, manifest.model.name, manifest.origin));
-  writeAtomically(folder.file(FILES.final), finalTable(run.sim, run.view.labels), { durable: true });
+  await writeInterruptibly(folder.file(FILES.final), finalTable(run.sim, run.view.labels), signal);
   const outputs = run.outputs();
   const names = outputs.map(({ name }) => name);
   const reserved: string[] = [...Object.values(FILES), ...recorder.names];
@@ -66,7 +71,7 @@ function writeEnding(run: ScenarioRun, summary: Summary, { folder, recorder, man
   const added = names.filter((name) => !manifest.files.includes(name));
   folder.checkUnclaimed(added);
   if (added.length > 0) folder.writeManifest({ ...manifest, files: [...manifest.files, ...added] });
-  for (const { name, pieces } of outputs) writeAtomically(folder.file(name), pieces, { durable: true });
+  for (const { name, pieces } of outputs) await writeInterruptibly(folder.file(name), pieces, signal);
   const drawings = names
     .filter((name) => name.endsWith('.svg'))
     .map((name) => ({ name, svg: readFileSync(folder.file(name), 'utf8') }));
@@ -102,7 +107,7 @@ export class Driver {
       await output?.recorder.finish();
       const timing = { setupSeconds: beginning.setupSeconds, stepSeconds: this.#stepSeconds };
       const summary = await summarise(run, { timing, stopped: this.#stopped, warnings: beginning.warnings ?? [] });
-      if (output) writeEnding(run, summary, output);
+      if (output) await writeEnding(run, summary, output, following.signal);
       return summary;
     } catch (error) {
       throw this.#explain(error);

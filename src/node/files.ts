@@ -10,14 +10,21 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
+import { breathe } from '../backends/cpu/platform.ts';
 import { InputError, SimulationError } from '../core/errors.ts';
+import type { InputFile } from '../core/params.ts';
 import type { Piece } from '../io/bytes.ts';
+import { excerptOf } from '../io/excerpt.ts';
 import { MAX_TEXT_BYTES, tooLarge } from '../io/text.ts';
 import type { FileContents } from '../scenario/scenario.ts';
 
 /** The most that Node reads at once. */
 const MAX_INPUT_BYTES = 2 ** 31 - 1;
+const LEAST_IN_PARTS = 2 ** 24;
+/** The pauses before a rename is tried again double up to this, and come to four seconds. */
+const LONGEST_PAUSE_MS = 2048;
+const BREATH_MS = 100;
 export const BLOCK_BYTES = 1 << 16;
 /** The ending of a file that is still being written. */
 export const UNFINISHED = '.part';
@@ -93,22 +100,60 @@ export function readLarge(path: string): Uint8Array {
   );
 }
 
-/** The `readFile` of `startScenario`, for the disk. */
-export function readInput(path: string, endings?: readonly string[]): FileContents {
+function readInParts(path: string): InputFile {
+  const read = (offset: number, length: number): Uint8Array =>
+    reading(path, () => {
+      checkSize(path, length);
+      const bytes = new Uint8Array(length);
+      return bytes.subarray(
+        0,
+        withFile(path, 'r', (file) => readSync(file, bytes, 0, length, offset)),
+      );
+    });
+  return excerptOf(path, statSync(path).size, read);
+}
+
+/** The `readFile` of `startScenario`, for the disk. With `inParts`, a large input of any size is read as it is needed. */
+export function readInput(path: string, endings?: readonly string[], inParts = false): FileContents {
   return reading(path, () => {
-    if (!endings || !statSync(path).isDirectory()) return readBytes(path);
+    const isFolder = endings && statSync(path).isDirectory();
     // macOS leaves hidden companions such as ._slice1.tif on other systems' disks.
     const isWanted = (name: string): boolean =>
-      !name.startsWith('.') && endings.some((ending) => name.toLowerCase().endsWith(ending));
-    const names = readdirSync(path)
-      .filter(isWanted)
-      .map((name) => join(path, name));
-    checkSize(
-      path,
-      names.reduce((sum, name) => sum + statSync(name).size, 0),
-    );
+      !name.startsWith('.') && (endings ?? []).some((ending) => name.toLowerCase().endsWith(ending));
+    const names = isFolder
+      ? readdirSync(path)
+          .filter(isWanted)
+          .map((name) => join(path, name))
+      : [path];
+    const size = names.reduce((sum, name) => sum + statSync(name).size, 0);
+    if (inParts && endings && size > LEAST_IN_PARTS) return names.map(readInParts);
+    if (!isFolder) return readBytes(path);
+    checkSize(path, size);
     return names.map((name) => ({ name, bytes: readBytes(name) }));
   });
+}
+
+/** On Windows, scanners and the indexer hold a new file for a moment, and a rename fails until they let go. */
+export function rename(from: string, to: string): void {
+  for (let pause = 1; ; pause *= 2) {
+    try {
+      renameSync(from, to);
+      return;
+    } catch (error) {
+      const isHeld = ['EPERM', 'EACCES', 'EBUSY'].includes((error as NodeJS.ErrnoException).code ?? '');
+      if (!isHeld || pause > LONGEST_PAUSE_MS) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+    }
+  }
+}
+
+/** A rename survives a loss of power only once its folder is on the disk. Windows and some file systems cannot do this. */
+function syncFolderOf(path: string): void {
+  try {
+    withFile(dirname(path), 'r', fsyncSync);
+  } catch {
+    // The file itself is whole.
+  }
 }
 
 function writePieces(file: number, pieces: Iterable<Piece>): void {
@@ -140,10 +185,51 @@ export function writeAtomically(path: string, pieces: Iterable<Piece>, options: 
         if (options.durable) fsyncSync(file);
       });
       options.beforeReplacing?.();
-      renameSync(unfinished, path);
+      rename(unfinished, path);
+      if (options.durable) syncFolderOf(path);
     } catch (error) {
       rmSync(unfinished, { force: true });
       throw error;
     }
   });
+}
+
+/** Like a durable `writeAtomically`, for a file that takes long to make. A signal ends it, and leaves no part behind. */
+export async function writeInterruptibly(
+  path: string,
+  pieces: Iterable<Piece> | AsyncIterable<Piece>,
+  signal?: AbortSignal,
+): Promise<void> {
+  const unfinished = path + UNFINISHED;
+  const file = writing(path, () => openSync(unfinished, 'w'));
+  let [waiting, size, since]: [Piece[], number, number] = [[], 0, performance.now()];
+  const add = (piece: Piece): boolean => {
+    waiting.push(piece);
+    size += piece.length;
+    // A maker of bytes may use its array again.
+    return typeof piece !== 'string' || size >= BLOCK_BYTES;
+  };
+  const flush = async (): Promise<void> => {
+    writing(path, () => writePieces(file, waiting));
+    [waiting, size] = [[], 0];
+    if (performance.now() - since < BREATH_MS) return;
+    await breathe();
+    signal?.throwIfAborted();
+    since = performance.now();
+  };
+  try {
+    try {
+      if (typeof pieces === 'object' && Symbol.asyncIterator in pieces) {
+        for await (const piece of pieces) if (add(piece)) await flush();
+      } else for (const piece of pieces as Iterable<Piece>) if (add(piece)) await flush();
+      await flush();
+      writing(path, () => fsyncSync(file));
+    } finally {
+      closeSync(file);
+    }
+    writing(path, () => rename(unfinished, path));
+  } catch (error) {
+    rmSync(unfinished, { force: true });
+    throw error;
+  }
 }

@@ -10,11 +10,13 @@ import { bytesOf } from '../io/bytes.ts';
 import { csvLine } from '../io/csv.ts';
 import { captureFrame } from '../io/frame.ts';
 import { LINEAGE_HEADER, lineageHolder, lineageLine, livingLineage, trackLineage } from '../io/lineage.ts';
+import { withImages } from '../io/paraview-frame.ts';
 import { FILES, rasterIndexName } from '../io/recording.ts';
 import { framePieces, INDEX_BEGINS, INDEX_ENDS, indexEntry, rasterPieces } from '../io/vtk.ts';
+import type { ScenarioRun } from '../scenario/scenario.ts';
 import { withFile, writeAtomically, writing } from './files.ts';
 import { forEachLine, GrowingFile } from './growing-file.ts';
-import { frameName, type Manifest, type RunFolder } from './run-folder.ts';
+import { frameName, type Manifest, type RunFolder, SAVE_FOLDER, SAVE_LIST } from './run-folder.ts';
 
 const MAX_PLOTTED_ROWS = 2000;
 
@@ -27,6 +29,8 @@ export interface Recorded {
   /** The latest file of each raster, which later frames share while the raster stays the same. */
   rasters: { file: string; digest: string }[];
   lengths: Record<string, number>;
+  /** The time of the scenario's latest save. */
+  lastSave?: number;
 }
 
 /** When a periodic output is next due. */
@@ -64,6 +68,7 @@ export class Recorder {
     private readonly folder: RunFolder,
     private readonly every: Manifest['every'],
     rasters: Manifest['rasters'],
+    private readonly saves?: ScenarioRun['saves'],
   ) {
     const add = (name: string, beginning: string, ending?: string): void =>
       void this.#files.set(name, new GrowingFile(folder.file(name), beginning, ending));
@@ -81,7 +86,7 @@ export class Recorder {
   }
 
   get names(): string[] {
-    return [...this.#files.keys()];
+    return [...this.#files.keys(), ...(this.saves ? [SAVE_LIST] : [])];
   }
 
   /** The time from which something is to be written. */
@@ -89,7 +94,13 @@ export class Recorder {
     return Math.min(
       dueAfter(this.#state.lastRow, this.every.sample),
       dueAfter(this.#state.lastFrame, this.every.frame),
+      this.#saveDue,
     );
+  }
+
+  get #saveDue(): number {
+    const { lastSave } = this.#state;
+    return !this.saves ? Infinity : lastSave === undefined ? 0 : dueAfter(lastSave, this.saves.every);
   }
 
   open(recorded: Recorded = this.#state): void {
@@ -105,6 +116,10 @@ export class Recorder {
     if (time < this.due) return;
     await this.#writeRow();
     if (time >= dueAfter(this.#state.lastFrame, this.every.frame)) this.#writeFrame();
+    if (time >= this.#saveDue) {
+      this.#writeSave(Math.floor(time / (this.saves?.every ?? Infinity) + 1e-9));
+      this.#state.lastSave = time;
+    }
     this.flush();
   }
 
@@ -113,6 +128,7 @@ export class Recorder {
     const { sim } = this;
     if (this.#state.lastRow !== sim.time) await this.#writeRow();
     if (this.#state.lastFrame !== sim.time && this.every.frame !== null) this.#writeFrame();
+    if (this.saves) this.#writeSave('final');
     if (this.#cells) for (const record of livingLineage(sim)) this.#add(FILES.lineage, lineageLine(record));
     this.secure();
   }
@@ -172,6 +188,12 @@ export class Recorder {
     this.#unsynced.push(this.folder.file(name));
   }
 
+  #writeSave(save: number | 'final'): void {
+    const files = this.saves?.files(save) ?? [];
+    this.folder.claimSaves(files.map(({ name }) => name));
+    for (const { name, pieces } of files) this.#writeFile(`${SAVE_FOLDER}/${name}`, pieces);
+  }
+
   #writeFrame(): void {
     const [state, { time }] = [this.#state, this.sim];
     this.#rasters.forEach((raster, k) => {
@@ -183,7 +205,7 @@ export class Recorder {
       this.#writeFile(state.rasters[k].file, rasterPieces(raster));
     });
     const file = frameName('frame', state.frames, 'vtu');
-    this.#writeFile(file, framePieces(captureFrame(this.sim)));
+    this.#writeFile(file, framePieces(withImages(captureFrame(this.sim), this.sim.space)));
     for (const [k, raster] of state.rasters.entries()) this.#add(rasterIndexName(k), indexEntry(time, raster.file));
     this.#add(FILES.frames, indexEntry(time, file));
     state.frames++;

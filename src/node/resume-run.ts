@@ -73,9 +73,9 @@ function startAgain(scenario: Scenario, manifest: Manifest, options: StartOption
     ...options,
     seed: manifest.seed,
     precision: manifest.precision,
-    readFile(name, endings) {
+    readFile(name, endings, inParts?: boolean) {
       const { path, digest } = manifest.inputs[name];
-      const contents = readInput(path, endings);
+      const contents = readInput(path, endings, inParts);
       if (digestInput(contents) === digest) return contents;
       throw new InputError(`${path} has changed since the run began, and there is no checkpoint. Start a new run.`);
     },
@@ -135,7 +135,7 @@ async function resumeFolder(source: RunFolder, options: ResumeOptions): Promise<
   try {
     checkEnd(run);
     const every = respace(run, before, options);
-    recorder = new Recorder(run.sim, folder, every, before.rasters);
+    recorder = new Recorder(run.sim, folder, every, before.rasters, run.saves);
     const manifest: Manifest = {
       ...before,
       ...{ params: run.params, duration: run.duration, backend: run.sim.backend, every },

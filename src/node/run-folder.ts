@@ -1,7 +1,7 @@
 // Which files in a folder are a run's, and the checks that keep a run from harming any other.
 
-import { copyFileSync, existsSync, mkdirSync, readdirSync, rmdirSync, rmSync, statSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
+import { appendFileSync, copyFileSync, existsSync, mkdirSync, readdirSync, rmdirSync, rmSync, statSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
 import { InputError } from '../core/errors.ts';
 import { decodeRunDescription, FILES, type RunDescription } from '../io/recording.ts';
 import { decodeIndex } from '../io/vtk.ts';
@@ -9,6 +9,8 @@ import { readBytes, reading, UNFINISHED, writeAtomically, writing } from './file
 import { checkUnlocked, takeLock } from './lock.ts';
 
 export const FRAME_FOLDER = 'frames';
+/** Where a scenario's own saves go, and the file that lists them. */
+export const [SAVE_FOLDER, SAVE_LIST] = ['output', 'output-files.txt'];
 const LOCK = 'run.lock';
 const FRAME_FILE = /^(?:frame|raster-\d+)-(\d{6,})\.vt[ui](?:\.part)?$/;
 
@@ -96,7 +98,13 @@ export class RunFolder {
     const last = this.has(FILES.frames) ? decodeIndex(readBytes(this.file(FILES.frames))).length : Infinity;
     const frames = files.includes(FILES.frames) ? this.#frames((index) => index <= last) : [];
     // The summary marks a run as finished, so it is the first to go.
-    const names = new Set([FILES.summary, ...frames, ...files.flatMap((name) => [name + UNFINISHED, name]), FILES.run]);
+    const names = new Set([
+      FILES.summary,
+      ...frames,
+      ...(files.includes(SAVE_LIST) ? this.#saves() : []),
+      ...files.flatMap((name) => [name + UNFINISHED, name]),
+      FILES.run,
+    ]);
     return [...names].filter((name) => this.has(name));
   }
 
@@ -142,6 +150,18 @@ export class RunFolder {
     this.remove(this.#frames((index) => index >= first).filter((name) => owned.has(name)));
   }
 
+  /** Lists files as this run's before they are written, unless that would replace someone else's. */
+  claimSaves(names: readonly string[]): void {
+    const wrong = names.find((name) => !isPlainName(name) || name.includes('\n'));
+    if (wrong !== undefined) throw new InputError(`A scenario cannot save "${wrong}". Give it a name with no folder.`);
+    const paths = names.map((name) => `${SAVE_FOLDER}/${name}`);
+    if (paths.some((path) => this.has(path))) this.checkUnclaimed(paths, this.#saves());
+    writing(this.file(SAVE_LIST), () => {
+      mkdirSync(this.file(SAVE_FOLDER), { recursive: true });
+      appendFileSync(this.file(SAVE_LIST), `${names.join('\n')}\n`);
+    });
+  }
+
   makeFrameFolder(): void {
     writing(this.file(FRAME_FOLDER), () => mkdirSync(this.file(FRAME_FOLDER), { recursive: true }));
   }
@@ -149,8 +169,14 @@ export class RunFolder {
   /** Copies another folder's run, as far as it is unfinished. */
   copyFrom(source: RunFolder): void {
     const names = source.owned().filter((name) => name !== FILES.run && name !== FILES.summary);
-    if (names.some((name) => basename(name) !== name)) this.makeFrameFolder();
+    for (const part of new Set(names.map((name) => dirname(this.file(name)))))
+      writing(part, () => mkdirSync(part, { recursive: true }));
     for (const name of names) writing(this.file(name), () => copyFileSync(source.file(name), this.file(name)));
+  }
+
+  #saves(): string[] {
+    const list = this.has(SAVE_LIST) ? new TextDecoder().decode(readBytes(this.file(SAVE_LIST))) : '';
+    return list.split('\n').flatMap((name) => (isPlainName(name) ? [`${SAVE_FOLDER}/${name}`] : []));
   }
 
   #frames(isWanted: (index: number) => boolean): string[] {

@@ -42,13 +42,14 @@ export function checkOutputOptions({ frames = 0, samples = 1, checkpointEvery = 
 const samplesIn = ({ size }: Raster): number => size[0] * size[1] * size[2];
 const smallRasters = (sim: Simulation): Raster[] => sim.rasters.filter((raster) => samplesIn(raster) <= LARGE_RASTER);
 
-export function spacingOf({ sim, duration }: ScenarioRun, options: OutputOptions): Manifest['every'] {
+export function spacingOf({ sim, duration, frameEvery }: ScenarioRun, options: OutputOptions): Manifest['every'] {
   const size = smallRasters(sim).reduce((sum, raster) => sum + samplesIn(raster) / SAMPLES_LIKE_ENTITY, sim.count());
   const frames = options.frames ?? (size < LARGE_RUN ? DEFAULT_FRAMES : FRAMES_OF_LARGE_RUN);
   const samples = options.samples ?? (frames > 0 ? frames * Math.ceil(DEFAULT_SAMPLES / frames) : DEFAULT_SAMPLES);
   const span = duration || 1;
   return {
-    frame: frames > 0 ? span / frames : null,
+    frame:
+      frames === 0 ? null : options.frames === undefined && frameEvery ? Math.min(frameEvery, span) : span / frames,
     sample: span / samples,
     checkpoint: options.checkpointEvery ?? null,
   };
@@ -73,7 +74,7 @@ export async function runInNewFolder(
   const folder = options.out === undefined ? undefined : new RunFolder(options.out);
   const every = spacingOf(run, options);
   const description = describeScenarioRun(run, options.frames === undefined ? smallRasters(run.sim) : run.sim.rasters);
-  const recorder = folder && new Recorder(run.sim, folder, every, description.rasters);
+  const recorder = folder && new Recorder(run.sim, folder, every, description.rasters, run.saves);
   try {
     // The events of time 0 belong to the set-up.
     await run.sim.run(0);

@@ -1,10 +1,12 @@
 // Each target gives a function that damages a sound input and hands it to a parser.
 
+import { readFileSync } from 'node:fs';
 import { component, createSimulation, rule, startScenario } from 'cytoforge';
 import {
   decodeCheckpoint,
   encodeCheckpoint,
   openImage,
+  readCells,
   readCellTable,
   readDataFile,
   readSurface,
@@ -14,7 +16,7 @@ import {
 } from 'cytoforge/io';
 import { readMuscleActivity, readSibernetic } from 'cytoforge/kits/sibernetic';
 import { scenarios } from 'cytoforge/scenarios';
-import { gzipSync } from 'fflate';
+import { gzipSync, unzipSync, zipSync } from 'fflate';
 import { crc32 } from '../../src/io/crc32.ts';
 import { makeTiff, numberedPages } from '../images/make-tiff.ts';
 import { activityRows, binaryStl, CONFIGURATION, fileOf, OBJ, textStl } from '../liquid/files.ts';
@@ -94,7 +96,7 @@ async function checkpoint() {
 
 const TIFF_DESCRIPTIONS = [
   'ImageJ=1.54\nimages=4\nchannels=2\nslices=2\nunit=um\nspacing=2\n',
-  '<OME><Pixels DimensionOrder="XYZCT" SizeZ="2" SizeC="2" SizeT="1" PhysicalSizeX="1"><TiffData IFD="0" PlaneCount="4"/></Pixels></OME>',
+  '<OME><Image><Pixels DimensionOrder="XYZCT" SizeZ="2" SizeC="2" SizeT="1" PhysicalSizeX="1"><TiffData IFD="0" PlaneCount="4"/></Pixels></Image></OME>',
   '{"shape": [2, 2, 3, 4], "axes": "CZYX"}',
 ];
 
@@ -116,7 +118,36 @@ const tiff = () => async (random) => {
 const CUBE = readSurface(fileOf('cube.obj', OBJ));
 const ACTIVITY = activityRows(3, (row, k) => (k === 0 ? row / 10 : k / 100));
 
+const exported = (name) => readFileSync(`tests/fixtures/exports/${name}`);
+const EXPORTS = [
+  'mastodon-spots.csv',
+  'imaris-position.csv',
+  'halo-objects.csv',
+  'qupath-cells.tsv',
+  'regionprops-3d.csv',
+];
+
+/** Damage inside the archive reaches the XML, and damage to its bytes the unpacking. */
+const workbook = () => (random) => {
+  const parts = unzipSync(exported('workbook.xlsx'));
+  const name = pick(
+    random,
+    Object.keys(parts).filter((path) => /sheet|workbook|Strings/.test(path)),
+  );
+  const damagesText = random() < 0.7;
+  if (damagesText) parts[name] = Buffer.from(mutateText(random, Buffer.from(parts[name]).toString()));
+  const bytes = zipSync(parts, { level: 0, mtime: 4e11 });
+  return readCellTable({ name: 'cells.xlsx', bytes: damagesText ? bytes : mutateBytes(random, bytes) });
+};
+
 export const TARGETS = {
+  workbook,
+  exports: textTarget(
+    EXPORTS.map((name) => [name, exported(name).toString()]),
+    (file) => readCellTable(file, { frame: 'all' }),
+  ),
+  ply: () => (random) => readSurface(fileOf('box.ply', mutateBytes(random, exported('box-binary.ply')))),
+  labels: () => (random) => readCells(fileOf('masks.tif', mutateBytes(random, makeTiff(numberedPages(2), 4)))),
   tiff,
   sibernetic: textTarget([['scene', CONFIGURATION]], readSibernetic),
   activity: textTarget(

@@ -230,7 +230,7 @@ testNeeding('a POSIX shell', existsSync('/bin/sh'))("the report's command repeat
 });
 
 test('words are quoted as Windows programs read them', () => {
-  expect(commandLine(['a=1', 'b={"c":2}', 'C:\\my data\\'], true)).toBe('a=1 "b={\\"c\\":2}" "C:\\my data\\\\"');
+  expect(commandLine(['a=1', 'b={"c":2}', 'C:\\my data\\'], true)).toBe('a=1 "b={\'c\':2}" "C:\\my data\\\\"');
 });
 
 test('a plot places values in proportion, and leaves a gap for one that it cannot show', () => {
