@@ -1,6 +1,7 @@
 import {
   alive,
   Clocks,
+  type Component,
   checkEventRule,
   checkPeriod,
   EVENT_RULE_OPTIONS,
@@ -45,7 +46,7 @@ function addRateEvent(sim: Simulation, name: string, options: ParamValues<typeof
   const over = alive(options.over);
   const [Clock, field] = privateFields(name, { left: 0, first: 0, lag: 0, seen: -1, mark: NOT_DUE });
   const params = { own, rate, field, checked, timeSinceCrossing, NOT_DUE };
-  const kernel = { name, over: [...over, Clocks, Clock], params };
+  const kernel = { name, over: [...over, Clocks, Clock], params, targets: options.targets as [] };
   // A clock that was restarted before this span began has that lag to make up.
   const begin = rule({ ...kernel, inputs: ['taken', 'previous', 'collected'] }, (entity, p, step) => {
     const hasJumped = entity.$clockNoticed > step.previous;
@@ -136,9 +137,9 @@ const rated = plugin({
  * @example
  * sim.use(rateEvent({ kind: 'death', over: [Drug] }, (cell) => 0.1 * cell.dose));
  */
-export function rateEvent<const T extends readonly Term[], P extends object>(
-  options: EventRuleOptions<T, P>,
-  rate: StateFormula<T, P, number>,
+export function rateEvent<const T extends readonly Term[], P extends object, const G extends readonly Component[] = []>(
+  options: EventRuleOptions<T, P, G>,
+  rate: StateFormula<T, P, number, G>,
 ): Plugin {
   checkEventRule('rateEvent', options, rate);
   return rated({ ...options, formula: rate });

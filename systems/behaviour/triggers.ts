@@ -1,5 +1,6 @@
 import {
   alive,
+  type Component,
   checkEventRule,
   EVENT_OPTIONS,
   EVENT_RULE_OPTIONS,
@@ -30,7 +31,12 @@ const conditional = plugin({
     const { kind, payload, every, params: own, name = `${kind}-condition` } = options;
     const [over, holds] = [alive(options.over), options.formula as StateFormula<Term[], object, boolean>];
     const [Watch, field] = privateFields(name, { held: 0, mark: NOT_DUE });
-    const shared = { name, over: [...over, Watch], params: { own, holds, field, NOT_DUE } };
+    const shared = {
+      name,
+      over: [...over, Watch],
+      targets: options.targets as [],
+      params: { own, holds, field, NOT_DUE },
+    };
     const watch = rule(shared, (entity, p, step) => {
       const holdsNow = p.holds(entity, p.own, step);
       entity[p.field.mark] = holdsNow && entity[p.field.held] === 0 ? 0 : p.NOT_DUE;
@@ -69,10 +75,11 @@ const conditional = plugin({
  * @example
  * sim.use(conditionEvent({ kind: 'necrosis', over: [oxygen.Sensor] }, (cell) => cell.oxygen < 5));
  */
-export function conditionEvent<const T extends readonly Term[], P extends object>(
-  options: EventRuleOptions<T, P>,
-  holds: StateFormula<T, P, boolean>,
-): Plugin {
+export function conditionEvent<
+  const T extends readonly Term[],
+  P extends object,
+  const G extends readonly Component[] = [],
+>(options: EventRuleOptions<T, P, G>, holds: StateFormula<T, P, boolean, G>): Plugin {
   checkEventRule('conditionEvent', options, holds);
   return conditional({ ...options, formula: holds });
 }

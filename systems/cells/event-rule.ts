@@ -1,15 +1,17 @@
 // What the plugins that raise an event from a formula have in common.
 
-import { InputError, type Json, param, type Term } from '../../src/engine.ts';
-import { EVERY, FORMULA, OVER, PARAMS } from '../options.ts';
+import { type Component, InputError, type Json, param, type Term } from '../../src/engine.ts';
+import { EVERY, FORMULA, OVER, OVER_ALL, PARAMS } from '../options.ts';
 
-export interface EventRuleOptions<T extends readonly Term[], P extends object> {
+export interface EventRuleOptions<T extends readonly Term[], P extends object, G extends readonly Component[] = []> {
   /** The event that is raised for the entity, such as `division`, `apoptosis` or one of your own. */
   kind: string;
   payload?: Json;
   /** Dying cells are left out unless Dying is listed. */
   over: T;
   params?: P;
+  /** The components that the formula reads at the entities which references name, through `step.target`. */
+  targets?: G;
   /** Of the system and its random stream. Needed when two raise the same kind. */
   name?: string;
   /** How often the state is looked at; by default at every step. */
@@ -24,7 +26,7 @@ export const EVENT_OPTIONS = {
   formula: FORMULA,
 };
 
-export const EVENT_RULE_OPTIONS = { ...EVENT_OPTIONS, over: OVER, params: PARAMS };
+export const EVENT_RULE_OPTIONS = { ...EVENT_OPTIONS, over: OVER, params: PARAMS, targets: OVER_ALL };
 
 export function checkEventRule(maker: string, options: { kind: string }, body: unknown): void {
   if (typeof options?.kind === 'string' && typeof body === 'function') return;

@@ -9,6 +9,7 @@ import {
   InputError,
   type LifeEvent,
   reduction,
+  type rule,
   type Simulation,
   type Step,
   type Term,
@@ -86,9 +87,11 @@ export function checkPeriod({ eventResolution }: Simulation, name: string, every
   );
 }
 
+type StepOf<G extends readonly Component[]> = Parameters<Parameters<typeof rule<[], object, never, [], G>>[1]>[2];
+
 /** A kernel of one entity's state. */
-export type StateFormula<T extends readonly Term[], P, V> = (
+export type StateFormula<T extends readonly Term[], P, V, G extends readonly Component[] = []> = (
   entity: Readonly<View<FieldsOf<T>>>,
   params: P,
-  step: Step,
+  step: Step & Pick<StepOf<G>, 'target' | 'offset'>,
 ) => V;

@@ -1,4 +1,4 @@
-import { Cell, cells, component, Position } from 'cytoforge';
+import { Cell, cells, component, conditionEvent, Position, rateEvent } from 'cytoforge';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { simulation } from '../support/simulation.ts';
@@ -90,4 +90,22 @@ test('a system can tell what is doomed, and a handler sees its own kill empty a 
   expect(seen).toEqual([false, undefined, true, false, undefined, 0]);
   expect(() => sim.set(c, { friend: b })).toThrow(/No entity lives/);
   expect(() => component('Odd', { to: { type: 'reference', default: 3 } })).toThrow(/takes no default/);
+});
+
+test('a rate and a condition can read the target of a reference', async () => {
+  const sim = await simulation({ dt: 0.1 });
+  const [options, raised] = [{ over: [Friend, Position], targets: [Position] }, []];
+  sim.use(
+    conditionEvent({ kind: 'far', ...options }, (me, _, step) => step.offset(me, step.target(me.friend) ?? me).r > 2),
+  );
+  sim.use(rateEvent({ kind: 'lonely', ...options }, (me, _, step) => (step.target(me.friend) ? 0 : 1e3)));
+  for (const kind of ['far', 'lonely'])
+    sim.on(kind, ({ entity }) => raised.push([kind, entity]) && sim.remove(entity, Friend));
+  const alone = sim.spawn([Friend, Position]);
+  const [, far] = [1, 3].map((x) => sim.spawn([Friend, Position], { x, friend: alone }));
+  await sim.run(0.3);
+  expect(raised).toEqual([
+    ['lonely', alone],
+    ['far', far],
+  ]);
 });
