@@ -127,6 +127,8 @@ export interface StepProgress {
 export interface RunOptions {
   /** Asked after each tick. Pausing, unlike an end time, never splits a step, so it changes no result. */
   pauseWhen?(): boolean;
+  /** Promises that no array kept from `sim.columns` has been written since the last run, so what was derived from them holds. */
+  isUntouched?: boolean;
   /** Called when a system reports how far a long step has come. Do not read the simulation's state in it. */
   onProgress?(progress: StepProgress): void;
 }

@@ -466,7 +466,7 @@ export class Engine implements api.Simulation {
   }
 
   async runUntil(time: number, options: api.RunOptions = {}): Promise<void> {
-    checkKeys('option of a run', options, ['pauseWhen', 'onProgress']);
+    checkKeys('option of a run', options, ['pauseWhen', 'onProgress', 'isUntouched']);
     if (time !== Infinity) checkNumber('The end of a run', time, { min: this.time * (1 - 1e-12) });
     await this.#ticker.runUntil(time, options);
   }
