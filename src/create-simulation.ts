@@ -12,6 +12,7 @@ import {
   noAdapter,
 } from './backends/gpu/adapter.ts';
 import { GpuBackend } from './backends/gpu/gpu-backend.ts';
+import { suitsDevice } from './backends/gpu/trial.ts';
 import { JsLoops } from './backends/js/js-loops.ts';
 import { WasmLoops } from './backends/wasm/wasm-loops.ts';
 import type { Simulation } from './core/api.ts';
@@ -30,7 +31,7 @@ const MAX_DEFAULT_THREADS = 16;
 export interface ExecutionOptions {
   /** Drawn at random if left out; `sim.seed` tells which. */
   seed?: number;
-  /** `auto` takes a hardware GPU for a large problem unless f64 is asked for, and otherwise wasm. */
+  /** `auto` is wasm, unless f32 is asked for and the model is large and suits a hardware GPU. It never changes the precision. */
   backend?: (typeof BACKENDS)[number];
   /** By default f64 on the CPU. The GPU has f32 alone. */
   precision?: Precision;
@@ -44,7 +45,7 @@ export interface ExecutionOptions {
 
 export interface SimulationOptions extends ExecutionOptions {
   space?: SpaceOptions;
-  /** About how many entities there will be, by which `auto` chooses. */
+  /** About how many entities the kernels will run on. With f32, `auto` takes a hardware GPU from 50,000. */
   size?: number;
   /** By default the least step that the plugins suggest. */
   dt?: number;
@@ -83,12 +84,12 @@ function chooseThreads(requested: number | undefined, backend: string): number {
   return backend === 'js' ? 1 : requested;
 }
 
-/** The adapter that `auto` takes, if any: a hardware one, for a large problem that need not be in f64. */
+/** The adapter that `auto` takes, if any: a hardware one, for a large problem that is to be in f32. */
 export async function automaticAdapter(
   { backend = 'auto', precision, size = 0 }: SimulationOptions,
   find = async () => (mayHaveGpu() ? findAdapter() : 'no device'),
 ): Promise<FoundAdapter | undefined> {
-  if (backend !== 'auto' || precision === 'f64' || size < LEAST_ENTITIES_FOR_GPU) return undefined;
+  if (backend !== 'auto' || precision !== 'f32' || size < LEAST_ENTITIES_FOR_GPU) return undefined;
   const found = await find();
   return typeof found === 'string' || found.isSoftware ? undefined : found;
 }
@@ -100,7 +101,12 @@ async function chooseGpu(options: SimulationOptions): Promise<Connection | undef
   return found && connect(found);
 }
 
-/** Makes an empty simulation. It owns all its state, so any number can run side by side. */
+/**
+ * Makes an empty simulation. It owns all its state, so any number can run side by side. By default it is in open 3D
+ * space, in f64 on wasm, with a random seed. Call `dispose` when done, which ends its threads.
+ * @example
+ * const sim = await createSimulation({ seed: 1, space: { dimensions: 2 } });
+ */
 export async function createSimulation(options: SimulationOptions = {}): Promise<Simulation> {
   checkKeys('option of createSimulation', options, OPTION_KEYS);
   const backend = checkChoice('backend', options.backend ?? 'auto', BACKENDS);
@@ -131,4 +137,43 @@ export async function createSimulation(options: SimulationOptions = {}): Promise
   if (options.dt !== undefined) sim.dt = options.dt;
   sim.eventResolution = eventResolution;
   return sim;
+}
+
+/**
+ * Makes a simulation and sets a model up in it. Here `auto` can see the model: where it might take a GPU, it first
+ * tries a few steps there on a copy, and stays on wasm unless the work of those was done on the device.
+ */
+export async function createWithModel(
+  options: SimulationOptions,
+  setup: (sim: Simulation) => unknown,
+  find?: () => Promise<FoundAdapter | string>,
+): Promise<Simulation> {
+  async function setUp(changes: SimulationOptions): Promise<Simulation> {
+    const sim = await createSimulation({ ...options, ...changes });
+    try {
+      await setup(sim);
+      return sim;
+    } catch (error) {
+      sim.dispose();
+      throw error;
+    }
+  }
+
+  if ((options.backend ?? 'auto') !== 'auto') return setUp({});
+  const onCpu = await setUp({ backend: 'wasm' });
+  const size = options.size ?? onCpu.count();
+  if (!(await automaticAdapter({ ...options, size }, find))) return onCpu;
+  const onGpu = { backend: 'gpu', seed: onCpu.seed } as const;
+  let trial: Simulation | undefined;
+  try {
+    trial = await setUp({ ...onGpu, onWarning() {} });
+    if (!(await suitsDevice(trial, size))) return onCpu;
+  } catch {
+    // Either the model cannot run on the GPU, or it has a fault, which the run on the CPU will report.
+    return onCpu;
+  } finally {
+    trial?.dispose();
+  }
+  onCpu.dispose();
+  return setUp(onGpu);
 }

@@ -1,30 +1,32 @@
-import { Cell, type Simulation } from 'cytoforge';
+import { Cell, type Simulation, startScenario } from 'cytoforge';
+import { scenarios } from 'cytoforge/scenarios';
 import { findAdapter } from '../../src/backends/gpu/adapter.ts';
+import { countsPerStep } from '../../src/backends/gpu/trial.ts';
+import { QUICK } from '../../tests/scenarios/quick/index.ts';
 import { DT, jitteredLattice, latticeSimulation, timeLattice } from '../lattice.ts';
 import type { Benchmark, Figure } from '../report.ts';
 
 const COUNTED = {
   dispatches: 'Dispatches',
   submissions: 'Submissions',
+  waits: 'Waits for the device',
   controlBytesUp: 'Bytes of arguments to the device',
   controlBytesDown: 'Bytes of fault flags and totals from the device',
   stateBytesUp: 'Bytes of entity state to the device',
   stateBytesDown: 'Bytes of entity state from the device',
 };
 
-/** Counted at the last tick, since the end of a run reads the state back for its caller. */
-async function* countsPerStep(sim: Simulation, steps: number): AsyncIterable<Figure> {
-  await sim.step();
-  const before = sim.statistics;
-  let after = before;
-  const pauseWhen = (): boolean => {
-    after = sim.statistics;
-    return false;
-  };
-  await sim.run(steps * DT, { pauseWhen });
-  for (const [key, name] of Object.entries(COUNTED)) {
-    const atMost = key.startsWith('state') ? 0 : undefined;
-    yield { name, value: (after[key] - before[key]) / steps, unit: 'per step', atMost };
+/** A scenario for each method that can run on the GPU. */
+const METHODS = ['sorting', 'spheroid', 'tumour', 'bombardment', 'dam-break', 'drop-on-membrane', 'migration'];
+
+async function* waitsByMethod(): AsyncIterable<Figure> {
+  for (const definition of Object.values(scenarios).filter(({ name }) => METHODS.includes(name))) {
+    const { params } = QUICK[definition.name as keyof typeof QUICK];
+    const { sim } = await startScenario(definition, { params, seed: 1, backend: 'gpu', onWarning() {} });
+    const { waits, dispatches, stateBytesDown } = await countsPerStep(sim, 20);
+    const name = `${definition.name}: ${Math.round(dispatches)} dispatches, ${(stateBytesDown / sim.count()).toFixed(1)} bytes down an entity, and`;
+    yield { name, value: waits, unit: 'waits per step' };
+    sim.dispose();
   }
 }
 
@@ -46,8 +48,11 @@ export default (async function* () {
   }
   yield `${found.name}. The lattice of the cells benchmark, with 32,768 cells.`;
   const small = await latticeSimulation(jitteredLattice(32), { backend: 'gpu' });
-  yield* countsPerStep(small, 100);
+  const counts = await countsPerStep(small, 100);
+  for (const [key, name] of Object.entries(COUNTED))
+    yield { name, value: counts[key], unit: 'per step', atMost: key.startsWith('state') ? 0 : undefined };
   small.dispose();
+  yield* waitsByMethod();
 
   // A device that is asked for nothing has WebGPU's default limits.
   const device = await found.adapter.requestDevice();

@@ -4,7 +4,7 @@ import { SimulationError } from '../core/errors.ts';
 import type { Streams } from '../core/random.ts';
 import type { Space } from '../core/space.ts';
 import type { Inputs, Kernel, Range, Reduction, Rule, Sum } from '../kernel/kernel.ts';
-import type { Programs, ReductionProgram } from '../kernel/program.ts';
+import type { Programs } from '../kernel/program.ts';
 import type { PairList } from '../spatial/pair-list.ts';
 import type { Pool } from './cpu/pool.ts';
 
@@ -63,17 +63,4 @@ export interface Backend {
 
 export function faultError(kernel: string, message: string, time: number, id: number): SimulationError {
   return new SimulationError(`At t = ${Number(time.toPrecision(8))}, entity ${id}, in "${kernel}": ${message}`);
-}
-
-/** A reduction's own outputs. It throws if the further ones show a fault. */
-export function checkedTotals(
-  { name, combine }: Reduction,
-  { faults }: ReductionProgram,
-  totals: Record<string, number>,
-  time: number,
-): Record<string, number> {
-  if (faults.length === 0) return totals;
-  const first = faults.reduce((a, b) => (totals[b] < totals[a] ? b : a));
-  if (totals[first] < Infinity) throw faultError(name, first, time, totals[first]);
-  return Object.fromEntries(Object.keys(combine).map((output) => [output, totals[output]]));
 }

@@ -1,6 +1,7 @@
 import { checkNumber } from '../core/errors.ts';
 import { mix } from '../core/hash.ts';
 import type { Inputs, Kernel } from '../kernel/kernel.ts';
+import { baseInput } from '../kernel/program.ts';
 import { KEY_INPUTS, PARTING_INPUTS, TARGETS_END } from '../kernel/program-tracer.ts';
 import type { Host } from './backend.ts';
 
@@ -21,6 +22,7 @@ export function inputReader(host: Host, kernel: Kernel, name: string): InputRead
     return () =>
       mix(host.streams.key(stream)[half] ^ mix(moment.steps + half * 0x9e3779b1) ^ mix(Math.imul(moment.repeats, odd)));
   }
+  if (name.startsWith(baseInput(''))) return (inputs) => inputs[name] ?? 0;
   if (kernel.inputs.includes(name)) {
     const label = `Input "${name}" of kernel "${kernel.name}"`;
     return (inputs) => (Number.isFinite(inputs[name]) ? inputs[name] : checkNumber(label, inputs[name]));

@@ -8,7 +8,7 @@ import { portableMath } from './portable-math.ts';
 import {
   asNode,
   callable,
-  isChoice,
+  casesOf,
   isNode,
   isNullish,
   isStruct,
@@ -67,11 +67,12 @@ export class Arithmetic {
   number(value: Value, mayBeMissing = false): Node {
     const { tracer } = this;
     const { graph } = tracer;
+    const mayBeNumber = casesOf(graph, value).some((one) => isNode(one.value));
     const converted = tracer.each(value, (plain) => {
       if (plain === null) return graph.constant(0);
       if (plain === undefined && (mayBeMissing || tracer.active !== graph.yes)) return graph.constant(Number.NaN);
-      if (isNode(plain) || typeof plain === 'string' || !isChoice(value)) return graph.real(asNode(plain));
-      tracer.fail(graph.yes, 'it uses an object or function as a number', 'Test for that first.');
+      if (isNode(plain) || !mayBeNumber) return graph.real(asNode(plain));
+      tracer.fail(graph.yes, 'it uses text, an object or a function as a number', 'Test for that first.');
       return NOTHING;
     });
     return isNode(converted) ? converted : graph.constant(Number.NaN);

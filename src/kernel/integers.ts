@@ -30,6 +30,9 @@ const SAFE_SIZE = INT64_LIMIT * (1 - 2 ** -16);
 /** Digits of this many bits can be added up in f32 over 8,192 neighbours. */
 export const DIGIT_BITS = 11;
 
+/** The name of one of the terms that a field or output is split into. */
+export const digitName = (name: string, place: number): string => (place === 0 ? name : `${name}\t${place}`);
+
 export class Integers {
   readonly ranges = new Ranges();
   readonly #graph: Graph;
@@ -73,6 +76,7 @@ export class Integers {
     const rough = graph.apply(op, a, b);
     if (!this.isWide(a) && !this.isWide(b)) return rough;
     const ranges = [a, b].map((node) => this.ranges.of(node));
+    if ([a, b].every((node, k) => isConstant(node) || (ranges[k].grade === REAL && !ranges[k].isLarge))) return rough;
     // Rounding keeps order, so it cannot carry a number across a small one.
     if ([a, b].some((node) => isConstant(node) && !(Math.abs(node.value) >= F32_WHOLE))) return rough;
     if (ranges.some((range) => range.grade === INTEGER && sizeOf(range) < F32_WHOLE)) return rough;

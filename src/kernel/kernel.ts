@@ -344,7 +344,7 @@ export function linkSum<
 
 /**
  * Combines what the body returns over all entities: each output by its sum, least or greatest value. `sim.reduce` runs
- * it. The results are reals of the simulation's precision; over no entities they are 0, Infinity and -Infinity.
+ * it. Over no entities the results are 0, Infinity and -Infinity.
  * @example
  * const extent = reduction({ name: 'extent', over: [Cell], combine: { right: 'max' } }, (cell) => ({ right: cell.x }));
  */

@@ -14,6 +14,7 @@ import {
   NOTHING,
   type Plain,
   type Struct,
+  typeOf,
   Unsupported,
   type Value,
   where,
@@ -68,6 +69,7 @@ export function readMember(run: Interpreter, object: Value, key: Value, optional
         const isKnown = (): boolean => isChoice(key) || (isChoice(object) && keysOf(run, object).includes(name));
         return struct.get(name, optional || isKnown());
       }
+      if (isChoice(key) && typeOf(plain) !== 'number') return undefined;
       if (struct.at && asNode(plain).type !== 'bool') return struct.at(asNode(plain));
       const keys = numberedKeys(run, struct, plain);
       const cases = keys.map(({ when, value }) => ({ when, value: struct.get(value) }));

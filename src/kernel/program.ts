@@ -3,6 +3,7 @@
 import type { Field } from '../core/component.ts';
 import { FAULT_CODES } from './faults.ts';
 import type { Graph, Node } from './graph.ts';
+import { digitName } from './integers.ts';
 import type { Combine, Kernel, Reduction, Rule, Sum } from './kernel.ts';
 import { readMember } from './members.ts';
 import { ProgramTracer, type RuleProgram, type Target } from './program-tracer.ts';
@@ -22,7 +23,14 @@ export interface ReductionProgram {
   /** Each is also the name of an output: the least lasting id with that fault, or Infinity. */
   readonly faults: readonly string[];
   readonly realLoops: RealLoops;
+  /**
+   * The outputs that are integers which f32 may not hold. A sum is taken digit by digit, in the outputs `digitName`.
+   * An extreme is taken less the step input `baseInput`, so that a second run can find what the first rounded off.
+   */
+  readonly wide: readonly string[];
 }
+
+export const baseInput = (output: string): string => `\tbase of ${output}`;
 
 export function rootsOfRule({ writes, fault }: RuleProgram): Node[] {
   return [...writes.values(), fault];
@@ -75,12 +83,24 @@ function traceReduction(kernel: Reduction, target: Target): ReductionProgram {
     if (!objects.includes(true)) throw new Unsupported(`It must return an object, such as { ${names[0]}: 1 }.`);
     if (objects.includes(false)) throw new Unsupported('It must return its outputs on every path.');
     const outputs = new Map(names.map((name) => [name, arithmetic.number(readMember(tracer, result, name))]));
+    const wide = names.filter((name) => arithmetic.integers.isWide(outputs.get(name) as Node));
+    for (const name of wide) {
+      const value = outputs.get(name) as Node;
+      const parts =
+        combine[name] === 'sum'
+          ? arithmetic.integers.digits(value)
+          : [arithmetic.binary('-', value, graph.apply('floor', graph.input('step', baseInput(name))))];
+      for (const [k, part] of parts.entries()) {
+        outputs.set(digitName(name, k), part);
+        combine[digitName(name, k)] = combine[name];
+      }
+    }
     for (const [k, message] of faults.messages.entries()) {
       const isMet = graph.apply('eq', faults.code, graph.constant(k + 1));
       outputs.set(message, graph.choose(isMet, asNode(entity.get('id')), graph.constant(Infinity)));
       combine[message] = 'min';
     }
-    return { graph, outputs, combine, faults: faults.messages, realLoops: tracer.realLoops };
+    return { graph, outputs, combine, faults: faults.messages, realLoops: tracer.realLoops, wide };
   });
 }
 

@@ -35,7 +35,7 @@ export function spanning(ends: readonly number[], ...operands: Range[]): Range {
 function ofConstant(value: number): Range {
   if (Number.isNaN(value)) return { ...spanning([0]), mayBeNaN: true };
   if (Math.abs(value) >= INT64_LIMIT) return { ...ANY, grade: ROUNDED };
-  return Number.isInteger(value) ? { ...spanning([value]), isLarge: false } : ANY;
+  return Number.isInteger(value) ? spanning([value]) : ANY;
 }
 
 function ofBits({ op, args }: Node): [number, number] {

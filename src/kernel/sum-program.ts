@@ -14,7 +14,7 @@ import {
   partingOffset,
 } from './geometry.ts';
 import type { Graph, Node } from './graph.ts';
-import { DIGIT_BITS } from './integers.ts';
+import { DIGIT_BITS, digitName } from './integers.ts';
 import type { Sum } from './kernel.ts';
 import { hasMember, keysOf, readMember } from './members.ts';
 import { PARTING_INPUTS, ProgramTracer, type RuleProgram, type Target } from './program-tracer.ts';
@@ -129,7 +129,7 @@ class SumTracer extends ProgramTracer {
 
   #register(name: string, parts: readonly Node[]): Node[] {
     return parts.map((part, k) => {
-      const label = k === 0 ? name : `${name}\t${k}`;
+      const label = digitName(name, k);
       this.terms.set(label, part);
       return this.graph.input('sum', label);
     });

@@ -182,25 +182,27 @@ testOnGpu('a scan and a reduction of several tiers are exact', async () => {
 
 testOnGpu('auto leaves a software adapter alone', async () => {
   const isSoftware = describeAdapter((await plainDevice()).adapterInfo).isSoftware;
-  expect((await simulation({ backend: 'auto', size: 1e6 })).backend).toBe(isSoftware ? 'wasm' : 'gpu');
+  expect((await simulation({ backend: 'auto', precision: 'f32', size: 1e6 })).backend).toBe(
+    isSoftware ? 'wasm' : 'gpu',
+  );
   expect((await simulation(GPU)).adapter).toMatch(isSoftware ? /swiftshader|llvmpipe/i : /\w/);
 });
 
-test('auto takes hardware alone, for a large problem that need not be in f64', async () => {
+test('auto takes hardware alone, for a large problem that is to be in f32', async () => {
   const takes = async (options, info) => Boolean(await automaticAdapter(options, async () => describeAdapter(info)));
   const card = { vendor: 'nvidia', architecture: 'ampere', isFallbackAdapter: false };
-  expect(await takes({ size: 1e5 }, card)).toBe(true);
+  expect(await takes({ size: 1e5 }, card)).toBe(false);
   expect(await takes({ size: 1e5, precision: 'f32' }, card)).toBe(true);
   expect(await takes({ size: 1e5, precision: 'f64' }, card)).toBe(false);
-  expect(await takes({ size: 1e5, backend: 'wasm' }, card)).toBe(false);
-  expect(await takes({ size: 1000 }, card)).toBe(false);
+  expect(await takes({ size: 1e5, precision: 'f32', backend: 'wasm' }, card)).toBe(false);
+  expect(await takes({ size: 1000, precision: 'f32' }, card)).toBe(false);
   for (const info of [
     { architecture: 'swiftshader' },
     { device: 'llvmpipe-llvm-15' },
     { description: 'Microsoft Basic Render Driver' },
     { ...card, isFallbackAdapter: true },
   ]) {
-    expect(await takes({ size: 1e5 }, info)).toBe(false);
+    expect(await takes({ size: 1e5, precision: 'f32' }, info)).toBe(false);
   }
 });
 

@@ -1,12 +1,8 @@
 // Random kernels over the whole subset. Exact expressions stay on multiples of 1/4 below 32, where f32 is exact too,
-// so every backend must take the same branches. Inexact functions are applied last.
+// so every backend must take the same branches. Inexact functions are applied last. Integer expressions use all 32 bits,
+// and loose ones may be undefined, null, flags, text, objects or lists.
 
 import fc from 'fast-check';
-
-const fill = (templates, parts) =>
-  fc
-    .tuple(fc.constantFrom(...templates), fc.record(parts))
-    .map(([template, values]) => template.replace(/\$(\w)/g, (_, name) => values[name]));
 
 const EXACT = [
   'p.fold($a + $b)',
@@ -44,6 +40,72 @@ const EXACT = [
   '(({ u, v = 2 }) => p.fold(u - v))({ u: $a })',
   '(([u, v]) => ($c ? u : v))([$a, $b])',
   '($c ? { u: $a } : { u: $b }).u',
+  '(typeof $v === "number" ? $a : $b)',
+  '(({ u = $a }) => (typeof u === "number" ? u || 0 : -1))({ u: $v })',
+  '((u = $a) => (u === null ? 2 : u ? 3 : 4))($v)',
+  '(p.table[$a] ?? $b)',
+  '(p.long[$i & 2047] ?? $b)',
+  '(p.grid[$a]?.[$b] ?? 7)',
+  '(p.ragged[$a]?.length ?? -1)',
+  '(p.rows[$a]?.limit ?? $b)',
+  '(p.rows[$a]?.inner?.depth || 6)',
+  '(p.rows[$a]?.law?.($b) ?? 5)',
+  '(p.byName[p.rows[$a]?.name] ?? 9)',
+  '(p.absent?.[$a] ?? p.absent ?? 3)',
+  '(($c ? null : $a) + 1)',
+  '(+($c ? undefined : $a) || $b)',
+  '({ u: 1, ...($c ? { u: $a } : $a > $b ? null : { v: 2 }) }).u',
+  '($i % 13)',
+  'Math.sign($i - $j)',
+];
+/** Their operands and results are below 2^33 in size. */
+const INTEGERS = [
+  '(($i + $j) | 0)',
+  '(($i - $j) >>> 0)',
+  '(($i * 1103515245 + 12345) & 0x7fffffff)',
+  '((($i | 0) * ($j | 0)) | 0)',
+  '((($i | 0) * 2654435761) >>> 0)',
+  '(($i * 16807) % 2147483647)',
+  '((($i | 0) * ($j | 0)) % 1000003)',
+  '($i % ($j || 3))',
+  '($i << $j)',
+  '($i >> $a)',
+  '($i >>> $j)',
+  '($i ^ (1 << $a))',
+  '(~$i)',
+  '(-$i)',
+  'Math.abs($i)',
+  'Math.min($i, $j)',
+  'Math.max($i, $j, 16777217)',
+  'Math.imul($i, $j)',
+  'Math.floor($i / 7)',
+  'Math.ceil($i / -3)',
+  'Math.round($i / 2)',
+  'Math.trunc($i / ($j || 1))',
+  'Math.floor($i * 0.25)',
+  'Math.floor((($i | 0) * ($j | 0)) / 2 ** 32)',
+  '(($i / 3) | 0)',
+  '(($i + $a) | 0)',
+  'Math.round(($i | 0) - $a)',
+  '(($i * 2 ** ($j & 7)) | 0)',
+  '(($a * 2 ** 30) | 0)',
+  '(Math.floor($a) * 73856093 ^ Math.floor($b) * 19349663)',
+  '($c ? $i : $j)',
+  '($c ? 16777217 : -5)',
+  '(p.serials[$a] ?? $i)',
+];
+const LOOSE = [
+  '($c ? $a : undefined)',
+  '($c ? null : $v)',
+  '($c && $a)',
+  '($v ?? $w)',
+  '($v || $w)',
+  '($v && $w)',
+  '($c ? "one" : $v)',
+  '($c ? { u: $a } : $v)',
+  'p.mixed[$a]',
+  'p.ragged[$a]?.[$b]',
+  '[$v, $a, null][$b]',
 ];
 const CONDITIONS = [
   '($a < $b)',
@@ -55,16 +117,49 @@ const CONDITIONS = [
   '(!$a)',
   'Number.isInteger($a)',
   '($a > 0 && $b < 1 || p.off)',
+  '($v === undefined)',
+  '($v == null)',
+  '($v !== null)',
+  '(!$v)',
+  '($v === "one")',
+  '(p.table[$a] < $b)',
+  '(p.table[$a] === p.table[$b])',
+  '(e.n === (e.b > $a))',
+  'Number.isFinite($v)',
+  '($i < $j)',
+  '($i >= $j + 1)',
+  '($i === $j)',
+  '($i + 1 > $i)',
+  'Number.isInteger($i / 2)',
 ];
 
-const { exact, condition } = fc.letrec((tie) => ({
-  exact: fc.oneof(
-    { maxDepth: 2, depthIdentifier: 'expression' },
-    fc.constantFrom('e.a', 'e.b', 'e.n', 's', 't', 'p.half', 'p.table[1]', 'step.dt', '(-2)', '0.75'),
-    { weight: 4, arbitrary: fill(EXACT, { a: tie('exact'), b: tie('exact'), c: tie('condition') }) },
-  ),
-  condition: fill(CONDITIONS, { a: tie('exact'), b: tie('exact') }),
-}));
+const KINDS = { a: 'exact', b: 'exact', c: 'condition', i: 'integer', j: 'integer', v: 'loose', w: 'loose' };
+
+/** One of the templates, with each of its slots filled by an expression of that slot's kind. */
+const fill = (templates, kind) =>
+  fc.oneof(
+    ...templates.map((template) => {
+      const slots = Object.keys(KINDS).filter((slot) => template.includes(`$${slot}`));
+      return fc
+        .record(Object.fromEntries(slots.map((slot) => [slot, kind(KINDS[slot])])))
+        .map((values) => template.replace(/\$(\w)/g, (_, slot) => values[slot]));
+    }),
+  );
+
+const expressions = fc.letrec((tie) => {
+  const nested = (templates, ...leaves) =>
+    fc.oneof({ maxDepth: 2, depthIdentifier: 'expression' }, fc.constantFrom(...leaves), {
+      weight: 4,
+      arbitrary: fill(templates, tie),
+    });
+  return {
+    exact: nested(EXACT, 'e.a', 'e.b', 'e.n', 's', 't', 'p.half', 'p.table[1]', 'step.dt', '(-2)', '0.75'),
+    condition: nested(CONDITIONS, '(e.n > 0)', '(s < t)'),
+    integer: nested(INTEGERS, 'e.big', 'e.other', 'h', '33554433'),
+    loose: nested(LOOSE, 'held', 'p.mixed[e.n + 2]', 'null'),
+  };
+});
+const filled = (templates) => fill(templates, (kind) => expressions[kind]);
 
 const STATEMENTS = [
   's = $a;',
@@ -79,8 +174,33 @@ const STATEMENTS = [
   'e.n = $a;',
   'if ($c && $a > 2) { e.exact = 99; return; }',
   's = ((u) => { if (u > 1) return $a; t = u; return -u; })($b);',
+  'held = $v;',
+  'held ??= $a;',
+  'h = $i;',
+  'if ($c) e.big ^= $i;',
+  'e.other = $i >> 1; e.other += 1; e.other /= 3;',
+  '{ if ($c) var seen = $a; t = seen ?? -4; }',
+  '{ const get = [0, 0]; for (let k = 0; k < 2; k++) get[k] = () => k; s = get[$c ? 0 : 1](); }',
+  '{ const [u, v] = [{ k: 1 }, { k: 2 }]; ($c ? u : v).k = $a; t = p.fold(u.k - v.k); }',
+  '{ let best; for (const k of [3, 1, 2]) if (k > $a && (best === undefined || k < best)) best = k; s = best || -1; }',
+  'for (const u of p.ragged[Math.abs(e.n) % 4]) t = p.fold(t + u * 2 - $a);',
+  'while (s < 12 && s > -12) s += Math.abs($a) % 4 + 0.25;',
+  '{ let k = 0; while (k < 10) { if (k > $a) break; k++; } t = k; }',
+  '{ let k = 0; do { k++; if ($c) continue; s = p.fold(s + k); } while (k < $a); }',
+  'for (let k = 0; k < ($i & 7); k++) h = (h * 31 + $j) | 0;',
+  '{ let u = 0; for (let k = 0; k < $a; k++) u += $i; h = u % 2147483647; }',
+  '{ let u = 1; for (let k = 0; k < $a && k < 19; k++) u *= 3; h = u; }',
+  'for (let k = 0; k < $a; k++) { e.n += k & 1; e.big ^= 1 << k; held = $v; }',
+  'outer: for (let k = 0; k < $a; k++) for (let m = 0; m < k; m++) { if (m > $b) continue outer; if (m > 3) break outer; t = p.fold(t + m); }',
+  's = (() => { for (let k = 0; ; k++) if (k > $a) return k > 3 ? undefined : k; })() ?? -1;',
+  'for (let k = 0; k < $a; k++) if (k > 1 && $c) { e.exact = k; return; }',
+  '{ let best = null; for (let k = 0; k < $a; k++) { const u = p.long[k] - $b; if (!best || u < best.u) best = { u, k }; } s = best?.k ?? -1; }',
+  '{ const bins = [0, 0, 0]; for (let k = 0; k < $a; k++) bins[k % 3] += k; t = p.fold(bins[0] - bins[2]); }',
+  '{ let [u, v] = [0, 1]; for (let k = 0; k < $a; k++) [u, v] = [v, p.fold(u + v)]; s = u; }',
+  '{ let phase = "rest"; for (let k = 0; k < $a; k++) phase = phase === "rest" ? "run" : $c ? "rest" : "stop"; t = p.byName[phase] ?? 0; }',
+  'for (let k = 0; k < $a; k++) t = p.fold(t + (step.random() < 0.5 ? 1 : -1));',
+  '{ let u = 0; for (let k = 0; k < 1500; k++) u += p.long[k] ?? 1; t = p.fold(u + $a); }',
 ];
-const statement = fill(STATEMENTS, { a: exact, b: exact, c: condition });
 
 const INEXACT = [
   ...['sin', 'cos', 'atan', 'tanh', 'cbrt', 'asinh'].map((name) => `Math.${name}($a)`),
@@ -94,32 +214,73 @@ const INEXACT = [
   '($a < 0 ? $a ** Math.trunc($b % 3) : $a ** 0.3)',
   '(Number.isNaN($a ** ($b % 2)) ? 7 : 1)',
   '(step.random() + step.normal())',
+  '(Math.hypot(1e-25 * $a, 0) * 1e25)',
 ];
-const inexact = fill(INEXACT, { a: exact, b: exact });
 
-export const PARAMS = { half: 0.5, off: false, table: [-1.25, 2, 3.5], fold: (value) => value % 16 };
+export const PARAMS = {
+  half: 0.5,
+  off: false,
+  table: [-1.25, 2, 3.5],
+  fold: (value) => value % 16,
+  long: Float32Array.from({ length: 1203 }, (_, k) => ((k * 37) % 101) / 4 - 12),
+  serials: [16777217, -2000000001, 4294967295, 3, 2 ** 31 - 1],
+  grid: [
+    [1, 2, 3],
+    [4, 5, 6],
+    [-7, 8, 0],
+  ],
+  ragged: [[7], [], [0.5, -2, 9, 1], [3, null, 2]],
+  mixed: [0, null, 2.5, undefined, true, 'one', { u: 1 }, false],
+  rows: [{ name: 'rest' }, { limit: 0, name: 'run', law: (u) => -u }, { limit: 9, inner: { depth: 2 } }, null],
+  byName: { rest: 1, run: 2 },
+};
 
-/** The source of a rule's function over the fields a, b, n, exact and inexact. */
+const OPENING = 'let s = e.a, t = e.b, h = e.other, held = p.table[e.n];';
+/** Shows what a loose value is as a number. */
+const CLOSING =
+  'e.bits = h | 0; e.kind = held === undefined ? -1 : held === null ? -2 : typeof held === "number" ? held || 0 : held ? -3 : -4;';
+
+/** The source of a rule's function over the fields of `Sample`. */
 export const ruleSource = fc
-  .tuple(fc.array(statement, { minLength: 3, maxLength: 4 }), exact, fc.array(inexact, { minLength: 3, maxLength: 3 }))
+  .tuple(
+    fc.array(filled(STATEMENTS), { minLength: 3, maxLength: 4 }),
+    expressions.exact,
+    fc.array(filled(INEXACT), { minLength: 3, maxLength: 3 }),
+  )
   .map(([statements, last, terms]) =>
     [
       '(e, p, step) => {',
-      'let s = e.a, t = e.b;',
+      OPENING,
       ...statements,
+      CLOSING,
       `e.exact = ${last} + s / 32 + t * 32;`,
       `e.inexact = ${terms.join(' + ')};`,
       '}',
     ].join('\n'),
   );
 
-export const TEMPLATES = [...EXACT, ...CONDITIONS, ...STATEMENTS, ...INEXACT];
+export const TEMPLATES = [...EXACT, ...CONDITIONS, ...INTEGERS, ...LOOSE, ...STATEMENTS, ...INEXACT];
+
+const PLAIN = {
+  a: 'e.a',
+  b: 'e.b',
+  c: '(e.n > 0)',
+  i: 'e.big',
+  j: 'e.other',
+  v: 'p.mixed[e.n + 2]',
+  w: 'p.mixed[e.a]',
+};
 
 /** A rule's function that uses one template alone. */
 export function sourceOf(template) {
-  const text = template.replaceAll('$a', 'e.a').replaceAll('$b', 'e.b').replaceAll('$c', '(e.n > 0)');
+  const text = template.replace(/\$(\w)/g, (_, slot) => PLAIN[slot]);
+  const place = [
+    [INEXACT, 'e.inexact'],
+    [INTEGERS, 'h'],
+    [LOOSE, 'held'],
+  ].find(([list]) => list.includes(template));
   const body = STATEMENTS.includes(template)
     ? `${text} e.exact = s + 32 * t;`
-    : `e.${INEXACT.includes(template) ? 'in' : ''}exact = ${text};`;
-  return `(e, p, step) => { let s = e.b, t = e.a; ${body} }`;
+    : `${place?.[1] ?? 'e.exact'} = ${text};`;
+  return `(e, p, step) => { ${OPENING} ${body} ${CLOSING} }`;
 }

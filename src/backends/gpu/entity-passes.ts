@@ -4,7 +4,7 @@ import type { Selection } from '../../core/selection.ts';
 import type { Node } from '../../kernel/graph.ts';
 import { COMBINERS, type Inputs, type Reduction, type Rule, type Sum } from '../../kernel/kernel.ts';
 import { type ReductionProgram, type RuleProgram, rootsOfRule } from '../../kernel/program.ts';
-import { checkedTotals } from '../backend.ts';
+import { basesOf, resultsOf, type Totals } from '../reduction-results.ts';
 import type { GpuContext } from './context.ts';
 import { makePass, type Pass, type Shader } from './shader.ts';
 import { Block, combineText, declareLibrary } from './wgsl.ts';
@@ -92,17 +92,32 @@ ${block.compute([...program.outputs.values()])}`;
     ),
   );
 
-  return async (inputs) => {
+  // The digits of integers stay exact over two tiers. The host adds up the rest, in f64.
+  const tiers = program.wide.length > 0 ? 2 : Infinity;
+
+  async function once(inputs: Inputs): Promise<Totals> {
     Object.assign(round, { count: selection.end - selection.start, to: 0 });
-    const { time } = context.host.moment;
-    const named = (totals: ArrayLike<number>): Record<string, number> =>
-      checkedTotals(kernel, program, Object.fromEntries(outputs.map(({ name, k }) => [name, totals[k]])), time);
-    if (round.count === 0 || width === 0) return named(outputs.map(({ identity }) => identity));
+    const totals = Object.fromEntries(outputs.map(({ name, identity }) => [name, identity]));
+    if (round.count === 0 || width === 0) return totals;
     partials = context.queue.atLeast(partials, (2 * invocations() + 4) * width, 'A reduction');
-    for (leaves(inputs); invocations() > 1; branches()) {
+    leaves(inputs);
+    for (let tier = 1; invocations() > 1 && tier < tiers; tier++) {
       Object.assign(round, { count: invocations(), from: round.to, to: round.to + invocations() });
+      branches();
     }
-    const [words] = await context.faults.read([{ buffer: partials, first: round.to * width, words: width }], 'control');
-    return named(new Float32Array(words.buffer));
+    const stretch = { buffer: partials, first: round.to * width, words: invocations() * width };
+    const [words] = await context.faults.read([stretch], 'control');
+    for (const [k, value] of new Float32Array(words.buffer).entries()) {
+      const { name, apply } = outputs[k % width];
+      totals[name] = apply(totals[name], value);
+    }
+    return totals;
+  }
+
+  return async (inputs) => {
+    const { time } = context.host.moment;
+    const first = await once(inputs);
+    const bases = basesOf(program, first);
+    return resultsOf(kernel, program, bases ? await once({ ...inputs, ...bases }) : first, bases, time);
   };
 }

@@ -56,9 +56,10 @@ fn report(code: i32, id: i32) { ${faults}.serial = ${serial}; atomicMin(&${fault
     return `let faulted = ${faults}.serial;\nif (faulted != 0 && faulted != ${serial}) { return; }`;
   }
 
-  /** Reads from the device, and throws the first fault so far. */
-  async read(stretches: readonly Stretch[], kind: 'state' | 'control'): Promise<Int32Array[]> {
+  /** Reads from the device, and throws the first fault so far. Without `isWait`, the host goes on meanwhile. */
+  async read(stretches: readonly Stretch[], kind: 'state' | 'control', isWait = true): Promise<Int32Array[]> {
     const { queue } = this;
+    if (isWait) queue.counts.waits++;
     const watched = [...this.#watched];
     const [record, ...values] = await queue.read([
       { buffer: this.#buffer, first: 0, words: FAULT_CODES },

@@ -86,12 +86,12 @@ export class GpuBackend implements Backend {
 
   pace(): Promise<void> | undefined {
     const { queue, faults } = this.#context;
-    const now = { dispatches: queue.counts.dispatches, work: queue.work };
+    const now = { dispatches: queue.counts.dispatches, work: queue.counts.invocations };
     const start = this.#batchStart;
     if (now.dispatches - start.dispatches < BATCH.dispatches && now.work - start.work < BATCH.work) return undefined;
     this.#batchStart = now;
     const before = this.#lastBatch;
-    this.#lastBatch = faults.read([], 'control');
+    this.#lastBatch = faults.read([], 'control', false);
     // Its failure is met when it is awaited, or else by the next read.
     this.#lastBatch.catch(() => {});
     return before?.then(() => {});

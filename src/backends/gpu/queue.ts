@@ -28,7 +28,10 @@ export class Queue {
   /** State is entities' values and topology; control is arguments, faults and the results of reductions. */
   readonly counts = {
     dispatches: 0,
+    invocations: 0,
     submissions: 0,
+    /** Reads that the host cannot go on without. */
+    waits: 0,
     stateBytesUp: 0,
     stateBytesDown: 0,
     controlBytesUp: 0,
@@ -36,8 +39,6 @@ export class Queue {
   };
   /** The most words that a shader can see in one buffer. */
   readonly maxWords: number;
-  /** Invocations recorded so far. */
-  work = 0;
   readonly #arguments = new Int32Array(ARGUMENT_BYTES / 4);
   readonly #argumentBuffer: GPUBuffer;
   readonly #buffers = new Set<GPUBuffer>();
@@ -120,7 +121,7 @@ export class Queue {
     const alignment = minUniformBufferOffsetAlignment / 4;
     this.#argumentsUsed += Math.ceil(words.length / alignment) * alignment;
     this.counts.dispatches++;
-    this.work += invocations;
+    this.counts.invocations += invocations;
   }
 
   copy({ buffer, first, words }: Stretch, to: GPUBuffer, toFirst: number): void {

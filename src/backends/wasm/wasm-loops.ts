@@ -1,9 +1,11 @@
 import { realArray, Scratch } from '../../core/heap.ts';
-import { COMBINERS, type Reduction, type Rule, type Sum } from '../../kernel/kernel.ts';
+import type { Selection } from '../../core/selection.ts';
+import { COMBINERS, type Inputs, type Reduction, type Rule, type Sum } from '../../kernel/kernel.ts';
 import { FAULT_CODES, type ReductionProgram, type RuleProgram, type SumProgram } from '../../kernel/program.ts';
-import { checkedTotals, type Host } from '../backend.ts';
+import type { Host } from '../backend.ts';
 import type { Fault, Loops } from '../cpu/loops.ts';
 import type { Pool } from '../cpu/pool.ts';
+import { basesOf, resultsOf, type Totals } from '../reduction-results.ts';
 import { compileReduction, compileRule, ENTITY_CHUNK } from './entity-loops.ts';
 import { bindFlatSum } from './flat-sums.ts';
 import { Linker, WORD } from './linker.ts';
@@ -63,13 +65,13 @@ export class WasmLoops implements Loops {
     const { lanes } = this;
     const launch = this.#linker.link(kernel, compileReduction(program, this.#linker.lanes));
     const outputs = [...program.outputs.keys()].map((name) => ({ name, ...COMBINERS[program.combine[name]] }));
-    return (selection, inputs) => {
+    const once = (selection: Selection, inputs: Inputs): Totals => {
       const slots = this.#linker.aim(selection);
       const length = Math.ceil(slots / ENTITY_CHUNK) * outputs.length * lanes;
       const partials = this.#sums.reserve(length);
       this.#linker.words[WORD.partials] = partials.byteOffset;
       launch(inputs, slots, ENTITY_CHUNK);
-      const totals: Record<string, number> = {};
+      const totals: Totals = {};
       for (let index = 0; index < outputs.length; index++) {
         const { name, identity, apply } = outputs[index];
         let total = identity;
@@ -78,7 +80,13 @@ export class WasmLoops implements Loops {
         }
         totals[name] = total;
       }
-      return checkedTotals(kernel, program, totals, this.#linker.host.moment.time);
+      return totals;
+    };
+    return (selection, inputs) => {
+      const first = once(selection, inputs);
+      const bases = basesOf(program, first);
+      const totals = bases ? once(selection, { ...inputs, ...bases }) : first;
+      return resultsOf(kernel, program, totals, bases, this.#linker.host.moment.time);
     };
   }
 
