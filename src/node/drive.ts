@@ -119,7 +119,7 @@ export class Driver {
     const { sim, duration } = run;
     const { signal, onProgress } = this.following;
     this.#scheduleSave(0);
-    let hasEnded = false;
+    let [hasRun, hasEnded] = [false, false];
     while (this.#stopped === null) {
       // A last step that the duration cuts short is not one that a longer run takes, so the last checkpoint precedes it.
       const last = lastWholeStep(sim.dt, duration);
@@ -133,6 +133,7 @@ export class Driver {
       let isPaused = false;
       const began = performance.now();
       await sim.runUntil(duration, {
+        isUntouched: hasRun,
         onProgress: (within) => onProgress?.(run, within),
         pauseWhen: () => {
           onProgress?.(run);
@@ -142,6 +143,7 @@ export class Driver {
       });
       this.#stepSeconds += (performance.now() - began) / 1000;
       this.#stopped = sim.stopped ?? null;
+      hasRun = true;
       hasEnded = !isPaused || sim.time >= duration;
     }
     this.#savedAt = Number.NaN;
