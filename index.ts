@@ -30,6 +30,7 @@ export {
   type Json,
   type LifeEvent,
   linkSum,
+  type NearestOptions,
   nearestImage,
   neighbourSum,
   type Observer,

@@ -1,6 +1,7 @@
 import type { Scenario } from 'cytoforge';
 import bombardment from './bombardment/index.ts';
 import cells from './cells/index.ts';
+import cookbook from './cookbook/index.ts';
 import liquid from './liquid/index.ts';
 import matrix from './matrix/index.ts';
 import solid from './solid/index.ts';
@@ -10,6 +11,7 @@ import tissue from './tissue/index.ts';
 export const scenarioGroups: Readonly<Record<string, readonly Scenario[]>> = Object.freeze({
   'Cell populations': cells,
   'Living tissue': tissue,
+  Cookbook: cookbook,
   'Liquid and soft tissue': liquid,
   'Extracellular matrix': matrix,
   'Drug delivery': bombardment,
