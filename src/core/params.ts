@@ -26,6 +26,8 @@ export type GivenParams = Readonly<Record<string, Json>>;
 interface Described {
   about?: string;
   unit?: string;
+  /** For a plugin's option: the physical unit of its default, such as 'h', which is converted to the model's units. */
+  defaultIn?: string;
 }
 
 /**
@@ -101,7 +103,7 @@ interface ParamMakers {
 }
 
 function make(type: Param['type'], options: object = {}, more: readonly string[] = []): Param {
-  checkKeys(`option of a ${type} parameter`, options, ['default', 'optional', 'about', 'unit', ...more]);
+  checkKeys(`option of a ${type} parameter`, options, ['default', 'optional', 'about', 'unit', 'defaultIn', ...more]);
   return { type, ...options } as Param;
 }
 
