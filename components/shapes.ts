@@ -4,7 +4,7 @@
 import { component } from '../src/core/component.ts';
 import { Cell } from './cell.ts';
 import { Face2D } from './face.ts';
-import { Force, Position } from './motion.ts';
+import { Force, Oriented, Position } from './motion.ts';
 
 /** A corner of a vertex sheet or of a deformable cell. Remove its Drag to pin it. */
 export const Vertex = component(
@@ -73,3 +73,34 @@ export const CortexVertex = component('CortexVertex', { vertexCell: { type: 'ref
 
 /** Marks a Face2D or Face3D of a deformable cell, which is the `vertexCell` of its corners. */
 export const CortexFace = component('CortexFace', {}, { requires: [Tensed] });
+
+/** A capsule along its Oriented axis. Change either its `rodLength` or its `radius`, and the other follows. */
+export const Rod = component(
+  'Rod',
+  {
+    rodLength: { default: 1, unit: 'length', bounds: { min: 0 }, about: 'Between the centres of its caps' },
+    rodRadius: { default: 0.5, unit: 'length', bounds: { above: 0 }, about: 'Half of its width' },
+    rodDrag: { default: 1, unit: 'force time/length^2', bounds: { above: 0 }, about: 'Of a unit of its length' },
+  },
+  { requires: [Cell, Oriented] },
+);
+
+/** A cell whose Oriented axis points from its basal side to its apical side. */
+export const Polarised = component(
+  'Polarised',
+  {
+    sheetStiffness: {
+      default: 1,
+      unit: 'force length',
+      bounds: { min: 0 },
+      about: 'Keeps its neighbours in its plane',
+    },
+    polarAlignment: { unit: 'force length', bounds: { min: 0 }, about: "Turns its axis towards its neighbours'" },
+    wedgeAngle: {
+      ...{ unit: 'rad', bounds: { min: -3, max: 3 } },
+      about:
+        "By which it prefers its neighbours' axes to lean towards its own. Above 0, its apical side is constricted",
+    },
+  },
+  { requires: [Cell, Oriented] },
+);

@@ -6,26 +6,21 @@ import { Vertex } from '../../components/shapes.ts';
 import {
   AXES,
   type Axis,
-  type Component,
   component,
   confine,
   cross,
   dot,
   type Entity,
-  InputError,
   nearestImage,
   type Point,
   param,
   plus,
   rule,
   type Simulation,
-  type StepLimit,
   scaled,
   unit,
 } from '../../src/engine.ts';
-import { type CellOptions, cells } from '../cells/cells.ts';
-import { roundStep, vectorFields } from '../motion/motion.ts';
-import { overdampedStability } from '../motion/overdamped.ts';
+import { vectorFields } from '../motion/motion.ts';
 
 /** The centroid as last measured. A cell that is no longer there has been moved, and takes its vertices along. */
 export const Centroid = component('$Centroid', vectorFields('$centroid'), { internal: true });
@@ -34,28 +29,6 @@ export const RADIUS = param.number({
   ...{ default: 0.5, above: 0, unit: 'length' },
   about: 'The radius that cells start with: that of a sphere, or in 2D a disc, of their volume',
 });
-
-/** Makes `holder` the shape of all cells, and gives the options of `cells`. */
-export function adoptCells(sim: Simulation, maker: string, holder: Component, own: object): CellOptions {
-  const options = cells.optionsIn(sim);
-  if (options?.shape?.options !== own)
-    throw new InputError(`${maker} is the shape of all cells. Use it as in sim.use(cells({ shape: ${maker}() })).`);
-  if (sim.count(Cell) > 0) throw new InputError(`Add cells({ shape: ${maker}() }) before spawning cells.`);
-  sim.require(Cell, holder);
-  sim.setDefaults(Cell, { radius: (own as { radius: number }).radius });
-  return options as CellOptions;
-}
-
-/** From the steps that are advised and stable under Euler's scheme, those of the model's own scheme. */
-export function limitFor(sim: Simulation, advised: number, stable: number, whose: string): StepLimit | undefined {
-  const share = overdampedStability(sim);
-  if (!(advised > 0 && advised < Infinity)) return undefined;
-  return {
-    advised: roundStep((share ?? 1) * advised),
-    stable: share && share * stable,
-    cause: `the stable step of ${whose}`,
-  };
-}
 
 /** Gives the function that yields an index of the entities, which is made anew whenever a snapshot has been restored. */
 export function untilRestored<T>(sim: Simulation, name: string, make: () => T): () => T {

@@ -29,7 +29,7 @@ const GREATEST_RADIUS = 60;
 const LEAST_ROOM = 0.15;
 /** An edge of a geodesic sphere of frequency 1 is about this many radii long. */
 const GEODESIC_EDGE = 1.2;
-const [MANY_PASSES, CUTS] = [40, 6];
+const [MANY_SWEEPS, CUTS] = [20, 6];
 /** Each further cut is tilted at random by this many radians more. */
 const TILT = 0.06;
 /** In edges: how far a cut keeps from the vertices, and the shortest edge that a daughter may be left with. */
@@ -104,7 +104,7 @@ export function meshNewcomers(cortices: Cortices, length: number): void {
     if (room.some(([, away]) => !(away >= LEAST_ROOM * radius)))
       throw new InputError(`${name} has no room: its centre is in or next to another cell or a wall. Move it.`);
     const mesh = sphereIn(sim, centre, radius, length, room);
-    remesh(mesh, length, MANY_PASSES);
+    remesh(mesh, length, MANY_SWEEPS);
     return [[cell, mesh]];
   });
   cortices.write(meshes);
@@ -121,7 +121,7 @@ export function divide(cortices: Cortices, mother: Entity, given: Point | undefi
     const halves = cut(whole, centroid, unit(plus(axis, drawAxis(sim, mother), attempt * TILT)), CLEARANCE * length);
     if (!halves) continue;
     const bodies = halves.map((half) => {
-      remesh(half, length, MANY_PASSES);
+      remesh(half, length, MANY_SWEEPS);
       const faces = half.faces.filter((face) => face.length > 0);
       const isFine = faces.every((face) =>
         face.every((corner, k) => distance(half.points[corner], half.points[face.at(k - 1) as number]) > sliver),

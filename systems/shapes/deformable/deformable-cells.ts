@@ -20,17 +20,9 @@ import {
 } from '../../../src/engine.ts';
 import { extremeOf } from '../../cells/cell-types.ts';
 import { cells } from '../../cells/cells.ts';
+import { adoptCells, leastDrag, limitFor } from '../adopt.ts';
 import { cornersOf } from '../faces.ts';
-import {
-  addWallReaction,
-  adoptCells,
-  Centroid,
-  followPins,
-  forMovedCells,
-  limitFor,
-  RADIUS,
-  untilRestored,
-} from '../outline.ts';
+import { addWallReaction, Centroid, followPins, forMovedCells, RADIUS, untilRestored } from '../outline.ts';
 import { setShape } from '../shape.ts';
 import { divide, meshNewcomers } from './births.ts';
 import { Cortices } from './cortices.ts';
@@ -77,7 +69,7 @@ const [OFF, FAR_OFF] = [
   [SHORT, LONG, -0.25],
   [VERY_SHORT, 1.9, -0.75],
 ];
-const PASSES = 3;
+const SWEEPS = 3;
 
 function lawOf(
   sim: Simulation,
@@ -97,7 +89,7 @@ function cortexStep(sim: Simulation, options: Options): StepLimit | undefined {
   const contact = 2 * Math.max(stiffness, (12 * energy) / range ** 2);
   const rate = (2 * dimensions * tension) / length ** 2 + (dimensions * most('bulkModulus')) / radius + contact;
   const area = dimensions === 2 ? 2 * Math.PI * radius : 4 * Math.PI * radius * radius;
-  const advised = extremeOf(sim, Cell, 'drag', Math.min) / (area * rate);
+  const advised = leastDrag(sim, Cell) / (area * rate);
   return limitFor(sim, advised, 2 * advised, 'the deformable cells');
 }
 
@@ -127,7 +119,7 @@ function upkeep(sim: Simulation, cortices: () => Cortices, packing: Packing, len
       const [least, greatest, cosine] = bodies.subarray(8 * k + 5, 8 * k + 8);
       if (least >= (shortest * length) ** 2 && greatest <= (longest * length) ** 2 && cosine >= bluntest) continue;
       const mesh = cortices().read(cells[k]);
-      if (remesh(mesh, length, PASSES, (point) => isPinned(Math.abs(mesh.origins[point]))))
+      if (remesh(mesh, length, SWEEPS, (point) => isPinned(Math.abs(mesh.origins[point]))))
         cortices().write([[cells[k], mesh]], cells[k]);
     }
   }
@@ -184,12 +176,8 @@ export const deformableCells = plugin({
     return cortexStep(sim, options);
   },
   build(sim, options) {
-    const { radius, tension, adhesion, bulkModulus = (50 * tension) / radius } = options;
-    const { types, pressure = false } = adoptCells(sim, 'deformableCells', Deformable, options);
-    if (types?.adhesion && adhesion === 0)
-      throw new InputError(
-        "The types' factors of adhesion multiply the adhesion of deformableCells, which is 0. Give it one.",
-      );
+    const { radius, tension, bulkModulus = (50 * tension) / radius } = options;
+    const { pressure = false } = adoptCells(sim, 'deformableCells', Deformable, options, radius);
     const law = lawOf(sim, options);
     sim.require(Vertex, Drag);
     sim.register(CortexVertex, Centroid);

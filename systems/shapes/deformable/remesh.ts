@@ -37,11 +37,8 @@ export function addFace(mesh: Mesh, corners: number[], template: Entity): void {
   mesh.templates.push(template);
 }
 
-/** One sweep over the edges, in which no vertex takes part in two changes. */
-class Pass {
-  changes = 0;
+class Remesher {
   readonly #facesAt: number[][];
-  readonly #isLocked: boolean[];
   #vertices: number;
 
   constructor(
@@ -53,19 +50,19 @@ class Pass {
     mesh.faces.forEach((corners, face) => {
       for (const corner of corners) this.#facesAt[corner].push(face);
     });
-    this.#isLocked = mesh.points.map(() => false);
     this.#vertices = this.#facesAt.filter((faces) => faces.length > 0).length;
   }
 
-  run(): this {
+  /** Goes over the faces once, making at most one change at each, and says whether it made any. */
+  sweep(): boolean {
     const { faces } = this.mesh;
+    let hasChanged = false;
     for (let face = 0, count = faces.length; face < count; face++) {
       const corners = faces[face];
-      if (corners.length === 2) this.#improve(corners[0], corners[1]);
-      for (let k = 0; k < 3 && corners.length === 3; k++)
-        if (corners[k] < corners[(k + 1) % 3]) this.#improve(corners[k], corners[(k + 1) % 3]);
+      for (let k = 0; k < (corners.length === 2 ? 1 : corners.length) && faces[face] === corners; k++)
+        if (this.#improve(corners[k], corners[(k + 1) % corners.length], corners[(k + 2) % 3])) hasChanged = true;
     }
-    return this;
+    return hasChanged;
   }
 
   /** In target lengths. */
@@ -75,42 +72,51 @@ class Pass {
     return ((p[0] - q[0]) ** 2 + (p[1] - q[1]) ** 2 + (p[2] - q[2]) ** 2) / this.length ** 2;
   }
 
-  #improve(a: number, b: number): void {
-    if (this.#isLocked[a] !== false || this.#isLocked[b] !== false) return;
-    const { faces } = this.mesh;
+  /** In 3D, `c` is the third corner of the face on the left of the edge from `a` to `b`. */
+  #improve(a: number, b: number, c: number | undefined): boolean {
     const squared = this.#squared(a, b);
-    const shared = this.#facesAt[a].filter((face) => faces[face].includes(b));
-    if (squared > LONG * LONG) this.#split(a, b, shared);
-    else if (!(squared < SHORT * SHORT && this.#collapse(a, b, shared)) && shared.length === 2)
-      this.#flip(a, b, shared);
+    if (squared < SHORT * SHORT && this.#collapse(a, b)) return true;
+    if (c !== undefined && squared > this.#squared(c, a) + this.#squared(c, b) && this.#flip(a, b, c)) return true;
+    if (squared > LONG * LONG) this.#split(a, b);
+    return squared > LONG * LONG;
   }
 
-  #lock(faces: readonly number[]): void {
-    for (const face of faces) for (const corner of this.mesh.faces[face]) this.#isLocked[corner] = true;
-    this.changes++;
+  #setFace(face: number, corners: number[]): void {
+    for (const corner of this.mesh.faces[face])
+      this.#facesAt[corner] = this.#facesAt[corner].filter((other) => other !== face);
+    for (const corner of corners) this.#facesAt[corner].push(face);
+    this.mesh.faces[face] = corners;
+  }
+
+  #facesOn(a: number, b: number): number[] {
+    return this.#facesAt[a].filter((face) => this.mesh.faces[face].includes(b));
   }
 
   #middle(a: number, b: number): Point {
     return plus(this.mesh.points[a], plus(this.mesh.points[b], this.mesh.points[a], -1), 0.5);
   }
 
-  #split(a: number, b: number, shared: readonly number[]): void {
+  #split(a: number, b: number): void {
     const { mesh } = this;
-    this.#lock(shared);
     const middle = addPoint(mesh, this.#middle(a, b), this.isPinned(a) ? b : a);
-    for (const face of shared) {
+    this.#facesAt[middle] = [];
+    this.#vertices++;
+    for (const face of this.#facesOn(a, b)) {
       const [first, second] = [a, b].map((end) => mesh.faces[face].map((corner) => (corner === end ? middle : corner)));
-      mesh.faces[face] = first;
-      addFace(mesh, second, mesh.templates[face]);
+      addFace(mesh, [], mesh.templates[face]);
+      this.#setFace(face, first);
+      this.#setFace(mesh.faces.length - 1, second);
     }
   }
 
-  #collapse(a: number, b: number, shared: readonly number[]): boolean {
-    const { points, faces } = this.mesh;
+  #collapse(a: number, b: number): boolean {
+    const [{ points, faces }, shared] = [this.mesh, this.#facesOn(a, b)];
     const dimensions = faces[shared[0]].length;
     if (this.#vertices <= FEWEST_VERTICES * dimensions || (this.isPinned(a) && this.isPinned(b))) return false;
     const [kept, lost] = this.isPinned(b) ? [b, a] : [a, b];
-    const [ringA, ringB] = [a, b].map((end) => new Set(this.#facesAt[end].flatMap((face) => faces[face])));
+    const [ringA, ringB] = [a, b].map(
+      (end) => new Set(([] as number[]).concat(...this.#facesAt[end].map((face) => faces[face]))),
+    );
     // With a further neighbour in common, the surface would be pinched into two sheets.
     if ([...ringA].filter((point) => ringB.has(point)).length !== 2 * dimensions - 2) return false;
     const others = [...this.#facesAt[a], ...this.#facesAt[b]].filter((face) => !shared.includes(face));
@@ -119,15 +125,14 @@ class Pass {
     const [place, isVeryShort] = [points[kept], this.#squared(a, b) < VERY_SHORT ** 2];
     if (!this.isPinned(kept)) points[kept] = this.#middle(a, b);
     const isSound =
-      normals.every((normal, k) => dot(normal, normalOf(points, merged[k])) > 0) &&
-      (isVeryShort || merged.flat().every((point) => this.#squared(kept, point) <= LONG * LONG));
+      (isVeryShort || [...ringA, ...ringB].every((point) => this.#squared(kept, point) <= LONG * LONG)) &&
+      normals.every((normal, k) => dot(normal, normalOf(points, merged[k])) > 0);
     if (!isSound) {
       points[kept] = place;
       return false;
     }
-    this.#lock(others);
-    for (const [k, face] of others.entries()) faces[face] = merged[k];
-    for (const face of shared) faces[face] = [];
+    for (const [k, face] of others.entries()) if (faces[face].includes(lost)) this.#setFace(face, merged[k]);
+    for (const face of shared) this.#setFace(face, []);
     this.#vertices--;
     return true;
   }
@@ -139,31 +144,26 @@ class Pass {
     return product / Math.sqrt(Math.max(u * v - product * product, 1e-30));
   }
 
-  #flip(a: number, b: number, shared: readonly number[]): void {
-    const { points, faces } = this.mesh;
-    const isForward = faces[shared[0]][(faces[shared[0]].indexOf(a) + 1) % 3] === b;
-    const [left, right] = isForward ? shared : [shared[1], shared[0]];
-    const c = faces[left][0] + faces[left][1] + faces[left][2] - a - b;
-    const d = faces[right][0] + faces[right][1] + faces[right][2] - a - b;
-    if (this.#cotangent(a, b, c) + this.#cotangent(a, b, d) >= FLIP_BELOW) return;
-    if (this.#isLocked[c] || this.#isLocked[d] || this.#facesAt[c].some((face) => faces[face].includes(d))) return;
-    const flipped = [
-      [c, a, d],
-      [d, b, c],
-    ];
-    const [before, after] = [[faces[left], faces[right]], flipped].map(([one, other]) =>
-      dot(unit(normalOf(points, one)), unit(normalOf(points, other))),
-    );
+  #flip(a: number, b: number, c: number): boolean {
+    const [{ points, faces }, shared] = [this.mesh, this.#facesOn(a, b)];
+    const d = shared.reduce((sum, face) => sum + faces[face][0] + faces[face][1] + faces[face][2], -2 * (a + b) - c);
+    if (this.#cotangent(a, b, c) + this.#cotangent(a, b, d) >= FLIP_BELOW || this.#facesOn(c, d).length > 0)
+      return false;
+    const crease = (one: number[], other: number[]): number =>
+      dot(unit(normalOf(points, one)), unit(normalOf(points, other)));
+    const flattened = crease([c, a, d], [d, b, c]);
     // The new crease must be under 45 degrees, or flatter than the old.
-    if (after < Math.SQRT1_2 && after <= before) return;
-    this.#lock(shared);
-    [faces[left], faces[right]] = flipped;
+    if (flattened < Math.SQRT1_2 && flattened <= crease([a, b, c], [b, a, d])) return false;
+    this.#setFace(shared[0], [c, a, d]);
+    this.#setFace(shared[1], [d, b, c]);
+    return true;
   }
 }
 
-/** Sweeps until nothing changes, or `passes` times, and says whether anything did. */
-export function remesh(mesh: Mesh, length: number, passes: number, isPinned = (_: number): boolean => false): boolean {
+/** Sweeps until nothing changes, or `sweeps` times, and says whether anything did. */
+export function remesh(mesh: Mesh, length: number, sweeps: number, isPinned = (_: number): boolean => false): boolean {
+  const remesher = new Remesher(mesh, length, isPinned);
   let done = 0;
-  while (done < passes && new Pass(mesh, length, isPinned).run().changes > 0) done++;
+  while (done < sweeps && remesher.sweep()) done++;
   return done > 0;
 }

@@ -10,13 +10,13 @@ import { component, linkSum, rule, type Simulation } from '../../../src/engine.t
 export type TensionTable = readonly (readonly number[])[];
 
 /** Of a cell, Gamma (P - P0). Of an edge, p_L - p_R. */
-const Stress = component('$SheetStress', { $sheetStress: 0 }, { internal: true });
+const Stress = component('$SheetStress', { $perimeterStress: 0, $pressureStep: 0 }, { internal: true });
 const StressedEdge = component('StressedEdge', {}, { requires: [TautEdge, Stress] });
 
 const cellStress = rule({ name: 'vertex-cell-stress', over: [VertexCell, Stress] }, (cell) => {
   const side = Math.sqrt(Math.PI) * cell.radius;
   cell.innerPressure = cell.areaStiffness * (side * side - cell.cellArea);
-  cell.$sheetStress = cell.contractility * (cell.cellPerimeter - cell.shapeIndex * side);
+  cell.$perimeterStress = cell.contractility * (cell.cellPerimeter - cell.shapeIndex * side);
 });
 
 const compression = rule({ name: 'pressure', over: [VertexCell, Pressure] }, (cell) => {
@@ -26,7 +26,7 @@ const compression = rule({ name: 'pressure', over: [VertexCell, Pressure] }, (ce
 const vertexForces = linkSum(
   { name: 'vertex-forces', over: [Vertex], links: StressedEdge, accumulate: true },
   ({ r, dx, dy, link, end }) => {
-    const [pull, push] = [link.edgeTension / r, (end === 0 ? 0.5 : -0.5) * link.$sheetStress];
+    const [pull, push] = [link.edgeTension / r, (end === 0 ? 0.5 : -0.5) * link.$pressureStep];
     return { fx: pull * dx + push * dy, fy: pull * dy - push * dx };
   },
 );
@@ -40,8 +40,8 @@ export function addSheetForces(sim: Simulation, table: TensionTable, hasPressure
       const isRim = edge.leftCell === edge.rightCell;
       const line =
         p.table.length === 1 ? p.table[0][isRim ? 1 : 0] : p.table[left.type][isRim ? p.table.length : right.type];
-      edge.edgeTension = line + edge.extraTension + left.$sheetStress + (isRim ? 0 : right.$sheetStress);
-      edge.$sheetStress = left.innerPressure - (isRim ? 0 : right.innerPressure);
+      edge.edgeTension = line + edge.extraTension + left.$perimeterStress + (isRim ? 0 : right.$perimeterStress);
+      edge.$pressureStep = left.innerPressure - (isRim ? 0 : right.innerPressure);
     },
   );
   sim.addSystem(cellStress, { phase: 'force', derived: true });

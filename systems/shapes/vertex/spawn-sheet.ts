@@ -113,9 +113,9 @@ function tileImage(sheet: Sheet, image: Labels, options: SheetOptions): Tiling {
 export function spawnSheet(sim: Simulation, source: Polygons | Labels, options: SheetOptions = {}): Entity[] {
   const [{ sheet }, isList] = [transitionsIn(sim), Array.isArray(source)];
   checkKeys('option of spawnSheet', options, ['components', 'values', ...(isList ? [] : ['gap', 'tolerance'])]);
-  if (isList && source.length === 0) return [];
+  if (isList && (source as Polygons).length === 0) return [];
   const { edit, polygons, labels } = isList
-    ? tileList(sheet, source)
+    ? tileList(sheet, source as Polygons)
     : tileImage(sheet, (source ?? {}) as Labels, options);
   const cells = polygons.map((polygon, k) => {
     const values = { radius: Math.sqrt(areaOf(polygon) / Math.PI), ...options.values?.(labels[k]) };

@@ -20,7 +20,8 @@ import {
 import { type CellTypes, extremeOf } from '../../cells/cell-types.ts';
 import { cells } from '../../cells/cells.ts';
 import { isFunction } from '../../options.ts';
-import { addWallReaction, adoptCells, Centroid, followPins, limitFor, RADIUS, untilRestored } from '../outline.ts';
+import { adoptCells, leastDrag, limitFor, refuseDrags } from '../adopt.ts';
+import { addWallReaction, Centroid, followPins, RADIUS, untilRestored } from '../outline.ts';
 import { type ContactVisitor, setShape } from '../shape.ts';
 import { shareDrag } from './commit.ts';
 import { addSheetForces, type TensionTable } from './forces.ts';
@@ -87,10 +88,6 @@ const [MANY_HELD, HELD_SHARE] = [200, 0.002];
 const DEATHS = ['died', 'apoptosis', 'necrosis'];
 
 function tensionTable({ lineTension, rimTension, adhesion, tensions }: Options, types?: CellTypes): TensionTable {
-  if (types?.adhesion && adhesion === 0)
-    throw new InputError(
-      "The types' factors of adhesion multiply the adhesion of vertexCells, which is 0. Give it one.",
-    );
   if (!tensions && !types?.adhesion) return [[lineTension - adhesion, rimTension ?? lineTension]];
   if (!types) throw new InputError('The tensions of vertexCells name cell types. Give those to cells({ types }).');
   const [{ names }, columns] = [types, [...types.names, 'medium']];
@@ -126,7 +123,7 @@ function sheetStep(sim: Simulation, options: Options): StepLimit | undefined {
   const extra = Math.max(extremeOf(sim, Edge, 'extraTension', Math.max), 0);
   const tension = Math.max(...lines.map(Math.abs)) + extra + cortex;
   const stiffness = 2.6 * most('areaStiffness') * side * side + 9 * contractility + (18 * extra) / (HEXAGON * side);
-  const drag = extremeOf(sim, Vertex, 'drag', Math.min);
+  const drag = leastDrag(sim, Vertex);
   return limitFor(sim, drag / (stiffness + tension / shortestOf(options)), (2 * drag) / stiffness, 'the vertex cells');
 }
 
@@ -138,14 +135,9 @@ export function transitionsIn(sim: Simulation): Transitions {
   return transitions;
 }
 
-function refuseDrag(holder: string): never {
-  throw new InputError(`${holder} was given a drag, but a vertex cell has that of its vertices. Set it on them.`);
-}
-
 function addHooks(sim: Simulation, { confluent }: Options): void {
   const sheet = (): Sheet => transitionsIn(sim).sheet;
-  sim.onAdd(Cell, ({ entity, given }) => {
-    if (given.includes('drag')) refuseDrag(`Cell ${sim.get(entity, 'id')}`);
+  sim.onAdd(Cell, ({ entity }) => {
     if (sheet().ringOf(entity).length === 0) tileNewcomers(transitionsIn(sim), confluent);
   });
   sim.onRemove(Cell, ({ entity, cause }) => {
@@ -164,10 +156,7 @@ function addHooks(sim: Simulation, { confluent }: Options): void {
     if (sheet().side(sim.get(entity, 'segmentA'), sim.get(entity, 'segmentB'))?.entity === entity)
       refuse('Edge', entity);
   });
-  sim.onSet('drag', (entity) => {
-    if (sim.has(entity, Cell)) refuseDrag(`Cell ${sim.get(entity, 'id')}`);
-    shareDrag(sheet(), sheet().cellsAt[entity] ?? []);
-  });
+  sim.onSet('drag', (vertex) => shareDrag(sheet(), sheet().cellsAt[vertex] ?? []));
   const isHeld = (vertex: Entity): boolean => sheet().cellsAt[vertex].some((cell) => !sim.has(cell, Drag));
   followPins(sim, (cell) => sheet().ringOf(cell), isHeld);
 }
@@ -209,8 +198,8 @@ export const vertexCells = plugin({
       throw new InputError('Vertex cells are 2D. Set space.dimensions to 2, or use deformableCells.');
     if (options.confluent && !((x.max - x.min) * (y.max - y.min) < Infinity))
       throw new InputError('A confluent sheet fills the space, so give both axes two walls or a period.');
-    const { types, pressure = false } = adoptCells(sim, 'vertexCells', VertexCell, options);
-    for (const { name, values } of sim.categories.type ?? []) if (values.drag) refuseDrag(`The type ${name}`);
+    const { types, pressure = false } = adoptCells(sim, 'vertexCells', VertexCell, options, options.radius);
+    refuseDrags(sim, 'a vertex cell has that of its vertices. Set it on them');
     sim.require(Vertex, Drag);
     sim.register(Edge, Centroid, LastPlace);
     sim.setDefaults(VertexCell, { areaStiffness, contractility, shapeIndex });
