@@ -3,7 +3,10 @@ import { componentsIn } from './component.ts';
 import type { Entities, Entity } from './entities.ts';
 import type { Column } from './storage.ts';
 
-/** The columns that a piece of plain code has declared, made ready before it runs and marked as changed after. */
+/**
+ * The columns in the `uses` of a system or handler. `open` copies them from the GPU before the code runs, and `close`
+ * marks them as written afterwards.
+ */
 export class Access {
   #columns: readonly Column[] | undefined;
 
@@ -24,7 +27,9 @@ export class Access {
     return this.#columns;
   }
 
-  /** `concerned` gives the entities of all the events at hand, so that one copy serves them all. */
+  /**
+   * With `uses: 'entity'`, only rows are copied: those of `concerned`, the entities of all due events, in one transfer.
+   */
   open(concerned?: () => Entity[], entity?: Entity): Promise<void> | undefined {
     const { storage } = this.entities;
     storage.keepHeadroom();

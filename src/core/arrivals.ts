@@ -1,6 +1,6 @@
 import type { Entities, Entity, Kind } from './entities.ts';
 
-/** How an entity came by some components. Entities that are spawned in a row share one of these. */
+/** The components that an entity has gained, and why. Consecutive spawns of one kind share one record. */
 export interface Gain {
   readonly cause: string;
   /** The fields whose values were given. */

@@ -51,7 +51,7 @@ export class Clock {
   /** Where that step ends. */
   target = 0;
   #grid: TimeGrid | undefined;
-  /** Whether dt was given, rather than suggested. */
+  /** Whether the model set dt itself, rather than taking a plugin's suggestion. */
   isChosen = false;
   /** Suggestions that depend on the entities. They are asked once, when the step is first needed. */
   #advisers: (() => number)[] = [];
@@ -104,7 +104,7 @@ export class Clock {
     this.length = this.#onGrid && this.#reachesGrid ? grid.spacing : this.target - this.time;
   }
 
-  /** Gives whether the step is now shorter. */
+  /** Cuts the planned step to at most this length, and gives whether that changed it. */
   shorten(length: number): boolean {
     if (!(this.time + length > this.time)) {
       throw new InputError(`A step must be long enough to move the clock from t = ${brief(this.time)}; got ${length}.`);

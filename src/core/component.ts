@@ -119,6 +119,9 @@ export function defineField(name: string, spec: number | FieldOptions): Field {
  * Defines a component. Each field is a default value, or options.
  * Field names are the column names of a simulation, so components that use the same name, type and unit share one
  * column. Names that start with $ are kept for the private fields of built-in methods.
+ *
+ * @example
+ * const Drug = component('Drug', { dose: 0, molecules: { type: 'int', division: 'binomial' } }, { requires: [Cell] });
  */
 export function component<F extends string = never, const R extends readonly Component[] = []>(
   name: string,
@@ -150,6 +153,12 @@ export function component<F extends string = never, const R extends readonly Com
   return made;
 }
 
+/**
+ * A term for queries and kernels that matches the entities lacking a component.
+ *
+ * @example
+ * sim.count(Cell, without(Dying));
+ */
 export function without(excluded: Component): Without {
   return { without: excluded };
 }

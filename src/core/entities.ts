@@ -7,7 +7,7 @@ import { World } from './world.ts';
 /** An entity's slot: its index in every column. It holds while the entity lives, and is then reused. */
 export type Entity = number;
 
-/** A component in one simulation. */
+/** A component as one simulation knows it: its columns, what it requires, and how many entities hold it. */
 export interface Kind {
   readonly name: string;
   /** Missing for a component met in a snapshot before the model has used it. */
@@ -19,7 +19,7 @@ export interface Kind {
   readonly bundle: Set<Kind>;
   holders: number;
   changes: number;
-  /** Whether it has been checked that a plugin acts on it. */
+  /** Set once the engine has checked that some plugin acts on this component. */
   isReviewed?: boolean;
 }
 
@@ -31,7 +31,9 @@ export interface EntityState {
   holders: Record<string, Int32Array>;
 }
 
-/** The columns that hold slots, among the first `seen` of the storage. */
+/**
+ * The columns of link ends and of references. The lists are made anew when the storage has more than `seen` columns.
+ */
 interface EntityColumns {
   readonly ends: readonly Column[];
   readonly references: readonly Column[];

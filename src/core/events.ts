@@ -15,7 +15,7 @@ import type { Trigger } from './model-changes.ts';
 import { copyData } from './plain-data.ts';
 import { providerOf } from './providers.ts';
 
-/** Beyond this many for each entity, events scheduled for the very moment that caused them are taken for a loop. */
+/** Handlers that schedule more than this many events per entity with no delay are taken to be in an endless loop. */
 const INSTANT_EVENTS_PER_ENTITY = 100;
 
 function publicCopy({ kind, time, entity, payload }: SimulationEvent): SimulationEvent {
@@ -29,7 +29,7 @@ export class Events {
   handled = 0;
   #windows: TimeGrid | undefined;
   #instant = 0;
-  /** The event that is being handled, and the place of the handler that has it. */
+  /** The event that is being handled, and the index of the running handler among that kind's handlers. */
   #current: SimulationEvent | undefined;
   #place = 0;
   readonly #handlers = new Map<string, HandlerList<Handler<SimulationEvent>>>();
@@ -55,7 +55,7 @@ export class Events {
     return this.hooks.scope.time ?? this.clock.time;
   }
 
-  /** The handler that is running, as a restore could call it again. */
+  /** Identifies the running handler and its event, so that a restore can replay what the handler added to the model. */
   get trigger(): Trigger | null {
     return this.#current ? { ...publicCopy(this.#current), handler: this.#place } : null;
   }
@@ -134,7 +134,10 @@ export class Events {
     return this.hooks.isIdle && !this.hasDue;
   }
 
-  /** Each event sees the births and deaths of those before it, so a window changes nothing about their order. */
+  /**
+   * Handles all due events, earliest first. Births and deaths are applied after each one, even when `eventResolution`
+   * batches several.
+   */
   async handleDue(shouldStop: () => boolean): Promise<void> {
     const { hooks } = this;
     const isDue = (event: QueuedEvent): boolean => this.clock.hasReached(this.#landing(event));

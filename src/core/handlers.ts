@@ -27,7 +27,7 @@ export class HandlerList<H extends { readonly origin: Origin }> {
   all: readonly H[] = [];
   #added: H[] = [];
 
-  /** Gives the function that takes it away again. */
+  /** Adds a handler, and gives a function that removes it. */
   add(handler: H): () => void {
     this.#set([...this.#added, handler]);
     return () => this.#set(this.#added.filter((other) => other !== handler));
@@ -67,7 +67,7 @@ export class HandlerScope {
     access.close();
   }
 
-  /** Call it before answering a question about membership. */
+  /** Applies the running handler's own spawns, adds and removes, so that its next query sees them. */
   update(): void {
     if (this.time !== undefined && this.lifecycle.requests !== this.#requestsBefore) this.lifecycle.applyChanges();
   }
@@ -82,7 +82,7 @@ export class HandlerScope {
     return this.#destroyed !== undefined;
   }
 
-  /** Whether the running handler has destroyed this entity, or one of its ends. */
+  /** Whether the running handler has destroyed this entity or, if it is a link, one of its ends. */
   hides(entity: Entity): boolean {
     const destroyed = this.#destroyed;
     if (!destroyed) return false;

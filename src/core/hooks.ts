@@ -4,7 +4,7 @@ import { type Arrival, type Change, type Departure, type Division, Lifecycle } f
 
 export interface Hook<E> extends Handler<E> {
   readonly kind: Kind;
-  /** It is called only when the entity itself comes or goes. */
+  /** True for `onSpawn` and `onDestroy`, which ignore a component that is added to or removed from a living entity. */
   readonly isOfEntity: boolean;
 }
 
@@ -15,7 +15,10 @@ export class Hooks {
   readonly gains = new HandlerList<Hook<Arrival>>();
   readonly losses = new HandlerList<Hook<Departure & Change>>();
   readonly divisions = new HandlerList<Hook<Division>>();
-  /** Set when an entity other than a link has come by default values, from which derived ones have yet to be found. */
+  /**
+   * Set when an entity other than a link has gained components, until derived fields such as sensors have been computed
+   * for it.
+   */
   hasFreshValues = false;
 
   constructor(
@@ -41,7 +44,10 @@ export class Hooks {
       if (hook.kind === kind && !hook.isOfEntity) this.scope.call(hook, { ...change, reason: change.cause });
   }
 
-  /** Applies the requests and runs their hooks. While there is a promise, or it is not idle, call it again. */
+  /**
+   * Applies pending spawns, adds, removes and deaths, and runs their hooks. A promise means a copy from the GPU: await
+   * it. Repeat until `isIdle`, since hooks may ask for more.
+   */
   advance(): Promise<void> | undefined {
     const { lifecycle } = this;
     if (this.entities.storage.mirror && lifecycle.leaving().length > 0) {
@@ -56,7 +62,7 @@ export class Hooks {
     return this.#welcome(0, 0);
   }
 
-  /** Runs the hooks of the arrivals, from a given arrival and hook on. */
+  /** Runs the `onSpawn` and `onAdd` hooks. The indices let it carry on after waiting for the GPU. */
   #welcome(first: number, firstHook: number): Promise<void> | undefined {
     const { entities, lifecycle } = this;
     const { numbers, gains } = lifecycle.arrivals;

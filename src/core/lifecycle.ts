@@ -131,7 +131,10 @@ export class Lifecycle {
     return this.#enlist(entity, kinds, given, values, occasion);
   }
 
-  /** What the entity holds already brings nothing more with it, so a pinned cell stays pinned. */
+  /**
+   * Adds a component with those that it requires. A removable one that was taken away, as Drag is from a pinned cell,
+   * is not brought back.
+   */
   add(entity: Entity, kind: Kind, values: Values, { time, cause }: Occasion): void {
     this.check.entity(entity);
     const held = this.intendedKinds(entity);
@@ -186,6 +189,8 @@ export class Lifecycle {
     const { entities } = this;
     for (const column of this.check.columns([...kind.bundle], values)) {
       const value = values[column.field.name] as number;
+      if (column.field.type === 'entity')
+        throw new InputError(`"${column.field.name}" names an entity, so it has no default. Give it with each spawn.`);
       for (const part of kind.bundle) if (part.columns.includes(column)) part.defaults.set(column, value);
       if (column.isShared) continue;
       column.initial = value;

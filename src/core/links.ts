@@ -3,7 +3,7 @@ import type { Column } from './storage.ts';
 
 /** For each entity, the links that end on it. The index is built when it is first asked, and then kept up. */
 export class LinkIndex {
-  /** It may hold links that have since gone. */
+  /** By end. An entry may be stale, so `linksTo` checks each against the columns. */
   #linksTo: Map<Entity, Set<Entity>> | undefined;
 
   constructor(private readonly entities: Entities) {}
@@ -17,7 +17,7 @@ export class LinkIndex {
     return this.ends.some(({ array }) => array[entity] > 0);
   }
 
-  /** In slot order. */
+  /** The links that have this entity as an end, in slot order. */
   linksTo(entity: Entity): Entity[] {
     const { ends, entities } = this;
     if (ends.length === 0) return [];
@@ -30,7 +30,7 @@ export class LinkIndex {
       .sort((a, b) => a - b);
   }
 
-  /** Call it when an entity has been given ends. */
+  /** Enters a new link under each of its ends. */
   note(link: Entity): void {
     const linksTo = this.#linksTo;
     if (!linksTo) return;
@@ -40,7 +40,7 @@ export class LinkIndex {
     }
   }
 
-  /** Call it before an entity is removed. */
+  /** Forgets an entity, as an end and as a link. Its columns must still hold its ends. */
   drop(entity: Entity): void {
     if (!this.#linksTo) return;
     this.#linksTo.delete(entity);

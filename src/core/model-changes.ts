@@ -4,7 +4,7 @@
 import { brief, InputError } from './errors.ts';
 import type { SimulationEvent } from './event-queue.ts';
 
-/** An event, and the place among its handlers of the one that was running. */
+/** An event, and the index among its handlers of the one that made a change. */
 export interface Trigger extends SimulationEvent {
   readonly handler: number;
 }
@@ -37,7 +37,10 @@ export class ModelChanges {
     return this.#replaying !== undefined;
   }
 
-  /** `label` names the change in a message. One that `isRepeatable` could stand for several different things. */
+  /**
+   * Notes a change to the model. `label` names it in messages. With `isRepeatable` the label is not unique, as with two
+   * handlers of one event, so a restore cannot assume that the set-up has made this change.
+   */
   record(label: string, undo: () => void, isRepeatable = false): void {
     const { isRunning, ...circumstances } = this.now();
     if (this.#replaying || isRunning)

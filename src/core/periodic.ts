@@ -10,11 +10,14 @@ export function catchesUp({ catchUp, traits }: Entry): boolean {
 
 /** Keeps the time of the systems that have `every`, so that each is given just the time for which it was on. */
 export class PeriodicTime {
-  /** Set by a switch, until the systems that are now off have been given the rest of their time. */
+  /**
+   * Set when a periodic system is enabled or disabled, until the disabled ones have run for their last part of a
+   * period.
+   */
   wasSwitched = false;
-  /** When each last ran or was switched. */
+  /** By system name: when it last ran, or was enabled or disabled. */
   readonly #since: Record<string, number>;
-  /** The time for which each was on before it was switched off, and that it has yet to be given. */
+  /** By system name: time for which it was enabled before the last switch, and has not yet run. */
   readonly #owed: Record<string, number>;
   readonly #warned = new Set<Entry>();
 
@@ -27,7 +30,7 @@ export class PeriodicTime {
     this.#since[name] = this.sim.time;
   }
 
-  /** Call it before the switch is thrown. */
+  /** Books a system's time so far. Call it just before its `enabled` changes. */
   noteSwitch(entry: Entry): void {
     const now = Math.max(this.sim.time, this.#since[entry.name] ?? 0);
     this.#owed[entry.name] = this.lag(entry, now);
@@ -49,7 +52,7 @@ export class PeriodicTime {
     return this.lag(entry, this.sim.time) > (entry.periods as TimeGrid).slack(this.sim.time);
   }
 
-  /** Gives the `dt` of a run at `time`. */
+  /** Books a run of the system at `time`, and gives its `dt`. */
   take(entry: Entry, time: number): number {
     const dt = this.lag(entry, time);
     this.#since[entry.name] = time;

@@ -11,7 +11,10 @@ import { MOTION_FIELDS } from './system-entry.ts';
 const SAMPLES = 16;
 /** Rounding may spoil this share of a change. */
 const ALLOWED_ERROR = 0.1;
-/** A change counts only if it still goes the same way this share of the value further on. Otherwise it has converged. */
+/**
+ * A rule is probed again with the value moved by this fraction. If its change then halves, the value is at
+ * equilibrium, and nothing is lost.
+ */
 const LOOK_AHEAD = 1e-4;
 /** A change below this share of the value would not add up to anything in any run. */
 const NEGLIGIBLE = 1e-11;

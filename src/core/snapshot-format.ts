@@ -32,7 +32,7 @@ export interface Snapshot {
   }[];
   readonly events: {
     readonly resolution: number;
-    /** In heap order. */
+    /** The pending events, in the array order of their binary heap. */
     readonly queue: readonly QueuedEvent[];
     readonly serial: number;
     readonly handled: number;
@@ -46,6 +46,6 @@ export interface Snapshot {
   /** Draws made from each shared stream. */
   readonly draws: Readonly<Record<string, number>>;
   readonly states: Readonly<Record<string, object>>;
-  /** Those of `workspace.keep`. */
+  /** The arrays made by `workspace.keep`, by name. */
   readonly arrays: Readonly<Record<string, SharedArray>>;
 }

@@ -54,7 +54,7 @@ export function takeSnapshot(parts: Stateful): Snapshot {
   };
 }
 
-/** A handler may change its payload, so no two holders share one. */
+/** Copies an event's payload, so that a handler that changes it cannot alter the snapshot. */
 function ownPayload(event: QueuedEvent): QueuedEvent {
   return typeof event.payload === 'object' && event.payload !== null
     ? { ...event, payload: structuredClone(event.payload) }
@@ -106,7 +106,8 @@ export function restoreSnapshot(parts: Stateful, snapshot: Snapshot, refresh: ()
     changes.bringTo(model?.changes ?? [], (trigger) => events.replay(trigger));
   if (snapshot.model && !changes.matches(snapshot.model.changes)) {
     const before = takeSnapshot(parts);
-    // A handler may act only once, which needs the state from before it, or only on what has come about since the start.
+    // Handlers are replayed on the present state first, for one that acts only the first time that it is called. If that
+    // fails, they are replayed on the snapshot's state, for one that needs entities that were born during the run.
     let refusal = replayFor(snapshot);
     if (refusal) {
       load(snapshot);

@@ -20,7 +20,7 @@ export function equalPart(length: number, limit: number): number {
  */
 export class StepControl {
   readonly #state: { longest: Record<string, number>; reviewedAt: number; revision: number };
-  /** A given dt is reported again only for a limit that is far below the step that was advised. */
+  /** After a warning that the given dt is unstable, only a limit below this draws another. */
   #reported = Infinity;
   /** The state of the model when plugins last offered a default. */
   #offeredFor = '';
@@ -59,7 +59,7 @@ export class StepControl {
     for (const advised of limits) if (advised < Infinity) clock.suggest(advised);
   }
 
-  /** Call it before each step. */
+  /** Before a step: asks the plugins for their limits again, if enough steps or events have passed. */
   review(): Promise<void> | undefined {
     const { sim, clock } = this;
     const state = this.#state;
@@ -78,7 +78,10 @@ export class StepControl {
     }
   }
 
-  /** Sets the standing limit of one source. */
+  /**
+   * Sets or lifts the limit of one plugin or system. A default dt is then split into substeps, and a given one draws a
+   * warning.
+   */
   limit(source: string, limit: StepLimit | undefined): void {
     const { sim, clock } = this;
     const dt = clock.grid.spacing;

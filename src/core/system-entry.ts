@@ -17,11 +17,14 @@ export interface Body {
   readsDt: boolean | undefined;
 }
 
-/** A system in its place. */
+/** A system as the schedule holds it, with its placement and its switch. */
 export interface Entry extends SystemOptions, Body {
   readonly name: string;
   readonly origin: Origin;
-  /** It belongs to a plugin that moves entities, and so knows how to share a step. */
+  /**
+   * It belongs to a plugin of a mechanical stage, which is exempt from the checks on stray forces and on early use of
+   * dt.
+   */
   readonly isMechanical: boolean;
   readonly periods: TimeGrid | undefined;
   /** The phase in which the schedule has put it. */

@@ -66,7 +66,7 @@ export class ValueChecks {
     }
   }
 
-  /** A link cannot do without any of its ends. */
+  /** Throws unless every end of each link component is given. */
   ends(kinds: readonly Kind[], values: Values): void {
     for (const kind of kinds) {
       for (const { field } of kind.columns) {

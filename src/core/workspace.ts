@@ -25,7 +25,10 @@ export type TaskFunctions<D> = {
  */
 export type Task<D> = (data: D, total: number, chunkSize: number) => number;
 
-/** Shared memory and threads, for work that is no kernel, such as a multigrid cycle or a tridiagonal solve. */
+/**
+ * Shared memory and threads, for work that cannot be written as a kernel, such as a multigrid cycle or a tridiagonal
+ * solve.
+ */
 export interface Workspace {
   /** A zeroed array that tasks can use. It is not saved with the simulation. */
   allocate<T extends SharedArray>(type: ArrayType<T>, length: number): T;

@@ -1,3 +1,6 @@
+// A cell cycle of phases with drawn lengths. `phaseLeft` falls at `cyclePace`, and the moment within the step at which
+// it reaches 0 dates the event `phase-end`, so the lengths of phases have no bias from the step.
+
 import {
   alive,
   Clocks,

@@ -12,6 +12,7 @@ import {
   Fusing,
   Growth,
   grantClaims,
+  InputError,
   isFunction,
   Killer,
   matches,
@@ -24,6 +25,7 @@ import {
   portableMath,
   type Simulation,
   Sphere,
+  shapeOf,
   TERMS,
   type Term,
 } from 'cytoforge/engine';
@@ -219,6 +221,10 @@ export const fusion = plugin({
   stage: 'events',
   options: { targets: param.value<readonly Term[]>({ ...TARGETS, default: [Fusing] }), ...OPTIONS },
   serves: [Fusing],
+  check(sim) {
+    if (shapeOf(sim))
+      throw new InputError('fusion merges spheres, and cannot join cells with a shape. Remove one of the two.');
+  },
   build(sim, options) {
     const outcome = (cell: Entity, other: Entity): void => absorb(sim, cell, other);
     addEncounter(sim, {

@@ -1,3 +1,10 @@
+// Events at a rate that changes with an entity's state: an inhomogeneous Poisson process, sampled by inversion. The
+// entity draws E from the unit exponential distribution, and the event happens when the integral of its rate reaches E.
+// A span is one step, or one period of `every`. The rate is taken at both of its ends, and is linear between them.
+// Private fields: `left` is what remains of E, `first` the rate at the start of the span, `lag` the time from a restart
+// of the clock to that start, `seen` the step at which the entity last began a span, and `mark` the time since its
+// event.
+
 import {
   alive,
   Clocks,
@@ -34,7 +41,7 @@ function timeSinceCrossing(left: number, first: number, last: number, span: numb
   return Math.max(span - (2 * left) / (first + reached), 0);
 }
 
-/** A kernel helper. */
+/** A kernel helper that stops the run on a rate that makes no sense. */
 function checked(rate: number, step: RuleStep): number {
   if (!(rate >= 0 && rate < 1e30)) step.fail('its rate is negative or not finite. Check the formula.');
   return rate;
@@ -47,7 +54,7 @@ function addRateEvent(sim: Simulation, name: string, options: ParamValues<typeof
   const [Clock, field] = privateFields(name, { left: 0, first: 0, lag: 0, seen: -1, mark: NOT_DUE });
   const params = { own, rate, field, checked, timeSinceCrossing, NOT_DUE };
   const kernel = { name, over: [...over, Clocks, Clock], params, targets: options.targets as [] };
-  // A clock that was restarted before this span began has that lag to make up.
+  // An entity that was born or changed during the last span draws a new E, and is credited with the time since.
   const begin = rule({ ...kernel, inputs: ['taken', 'previous', 'collected'] }, (entity, p, step) => {
     const hasJumped = entity.$clockNoticed > step.previous;
     const isFresh = hasJumped || entity[p.field.seen] !== step.previous;

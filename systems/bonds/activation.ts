@@ -12,7 +12,7 @@ export interface ActivationTable {
   readonly interpolate?: boolean;
 }
 
-/** A row takes effect at a time that is short of its own by no more than rounding. */
+/** A time within this fraction below a row's own counts as having reached it. */
 const ROUNDING = 1e-12;
 
 function checkTable(table: ActivationTable): void {

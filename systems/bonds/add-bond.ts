@@ -46,7 +46,13 @@ function checkNearestImage(sim: Simulation, a: Entity, b: Entity, restLength: nu
   );
 }
 
-/** Spawns a bond between two entities, with its values checked. */
+/**
+ * Spawns a spring between two entities, and gives the bond. `stiffness` is in force/length, and `damping`, by default
+ * 0, in force time/length. The rest length is by default their present distance. The plugin `bonds` applies its force.
+ *
+ * @example
+ * addBond(sim, a, b, { stiffness: 2, restLength: 1, breakStrain: 0.5 });
+ */
 export function addBond(sim: Simulation, a: Entity, b: Entity, properties: BondProperties): Entity {
   checkKeys('property of a bond', properties ?? {}, KEYS);
   const { stiffness, damping = 0, restLength, breakStrain, damageStrain, maxForce, muscle } = properties ?? {};

@@ -17,9 +17,12 @@ import { bondLimits } from './measures.ts';
 import { bondForces, bondTension, type LengthTension } from './tension.ts';
 import { warnOfBonds } from './warnings.ts';
 
-/** The stiffest vibration of the bonds gets at least 5 pi steps to a period. */
+/**
+ * The default inertial step, as a share of the stability limit. The bonds' fastest vibration then gets at least 15
+ * steps to a period.
+ */
 export const SHARE_OF_BOND_LIMIT = 0.2;
-/** The table is unrolled into the kernel. */
+/** The most points of a length-tension table, each of which adds operations to the kernel. */
 const MAX_POINTS = 64;
 
 function checkLengthTension(table: LengthTension): void {
@@ -46,7 +49,12 @@ function tally(sim: Simulation): { count: number } {
   return sim.state('ruptured bonds', { count: 0 });
 }
 
-/** How many bonds have ruptured so far. */
+/**
+ * How many bonds have ruptured so far.
+ *
+ * @example
+ * sim.observe('ruptures', rupturedBonds);
+ */
 export function rupturedBonds(sim: Simulation): number {
   return tally(sim).count;
 }

@@ -4,14 +4,14 @@ import { AXES, type Component, nearestImage, type Simulation } from '../../src/e
 
 /** The step limits that the present bonds set, each Infinity where there is none. */
 export interface BondLimits {
-  /** Sure to be stable for ends with Mass, and for ends with Drag. */
+  /** Steps that are sure to be stable: `inertial` for the ends with Mass, and `overdamped` for those with Drag. */
   inertial: number;
   overdamped: number;
   /** Past this, some bond between ends with Mass is unstable even on its own. */
   unstable: number;
 }
 
-/** The step at which K dt^2 + 2 C dt = 2 m. */
+/** The stability limit of a mass m on springs of total stiffness K and damping C: the root of K dt^2 + 2 C dt = 2 m. */
 const stepWith = (stiffness: number, damping: number, mass: number): number =>
   (2 * mass) / (damping + Math.sqrt(damping ** 2 + 2 * stiffness * mass));
 
@@ -60,7 +60,13 @@ export function bondStepLimit(sim: Simulation): number {
   return Math.min(inertial, overdamped);
 }
 
-/** The energy in all springs at the present positions. Call it between runs, as observers are. */
+/**
+ * The elastic energy of all bonds, the sum of (1 - damage) k (L - L0)^2 / 2. Call it between runs, as observers are
+ * called.
+ *
+ * @example
+ * sim.observe('elastic energy', bondEnergy);
+ */
 export function bondEnergy(sim: Simulation): number {
   const { bondA, bondB, bondStiffness, restLength, bondDamage } = sim.columns(Breakable);
   const position = sim.columns(Position);

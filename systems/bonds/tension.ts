@@ -1,3 +1,7 @@
+// The tension in each bond, a Kelvin-Voigt element with an optional muscle fibre and damage:
+//   T = (1 - damage) (k (L - L0) + c dL/dt + activation maxForce f(L / L0))
+// It is computed once for each bond, and then summed at both ends along the line between them.
+
 import { Bond, Breakable, Fibre } from '../../components/bond.ts';
 import { Force, Position, Velocity } from '../../components/motion.ts';
 import {
@@ -15,7 +19,7 @@ import {
 /** Points (length / rest length, share of maxForce), joined by straight lines and level beyond the ends. */
 export type LengthTension = readonly (readonly [relativeLength: number, share: number])[];
 
-/** Tension over length, so that each end gets its force without a root. */
+/** Tension over length. An end's force is this times the displacement, which spares the sum a square root. */
 const Pull = component('$Pull', { $bondPull: 0 }, { internal: true });
 
 interface Variant {
@@ -24,7 +28,7 @@ interface Variant {
   readonly hasDashpot: boolean;
 }
 
-/** A kernel helper. */
+/** A kernel helper: the fibre's length-tension curve f, by linear interpolation. */
 function shareAt(relativeLength: number, table: LengthTension): number {
   let share = table[0][1];
   for (let k = 1; k < table.length; k++) {
@@ -77,12 +81,15 @@ function tensionKernel({ space }: Simulation, variant: Variant, table: LengthTen
   });
 }
 
-/** Only the first evaluation of a step does damage: the later ones are an integrator's trials. */
+/**
+ * The system that computes tensions. Only a step's first evaluation damages bonds, since later ones are at an
+ * integrator's trial positions.
+ */
 export function bondTension(sim: Simulation, table: LengthTension): System {
   const last = sim.state('bond damage', { step: -1 });
   const [accepted, trial] = [{ isAccepted: 1 }, { isAccepted: 0 }];
   let kernels: Rule<'isAccepted'>[] = [];
-  // It differs from `last.step` after a restore.
+  // The step for which `kernels` was chosen. After a restore it differs from `last.step`, and they are chosen again.
   let preparedFor = -2;
   const made = new Map<string, Rule<'isAccepted'>>();
   const kernelFor = (variant: Variant): Rule<'isAccepted'> => {

@@ -1,4 +1,5 @@
-// Some fields name a state that an event brings about, such as a cell's type. A rule can assign them all the same.
+// Some fields, such as `type` and `vitality`, normally change through an event, which also swaps components. If a rule
+// assigns to one directly, this finds the entities concerned, so that the event can be raised for them.
 
 import { type Entity, reduction, type Simulation, type System, type Term } from '../../src/engine.ts';
 

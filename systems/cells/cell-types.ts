@@ -54,7 +54,7 @@ interface Resolved {
   pinned: boolean;
 }
 
-/** The table is unrolled into the force kernel. */
+/** The most types in an adhesion table. */
 const MAX_ADHESIVE_TYPES = 16;
 /** Attraction this many times the law's own is about as stiff as the repulsion by which the step is chosen. */
 const STIFF_ADHESION = 2;
@@ -64,12 +64,22 @@ export function adhesiveStiffness(table: AdhesionTable | null | undefined): numb
   return Math.max(1, ...(table ?? []).flat().map((factor) => factor / STIFF_ADHESION));
 }
 
-/** Holds a cell in place. It still pushes and pulls others, and its daughters are pinned too. */
+/**
+ * Holds a cell in place, by removing its Drag. It still pushes and pulls others, and its daughters are pinned too.
+ *
+ * @example
+ * pin(sim, sim.spawn([Cell], { x: 3 }));
+ */
 export function pin(sim: Simulation, cell: Entity): void {
   sim.remove(cell, Drag);
 }
 
-/** Frees a pinned cell, by default with the standard drag. */
+/**
+ * Frees a pinned cell. Its drag, in force time/length, is by default that which new cells get.
+ *
+ * @example
+ * unpin(sim, cell, 2);
+ */
 export function unpin(sim: Simulation, cell: Entity, drag?: number): void {
   sim.add(cell, Drag, drag === undefined ? {} : { drag: checkNumber('drag', drag, { above: 0 }) });
 }

@@ -1,7 +1,10 @@
 import { Cell } from '../../components/cell.ts';
 import { AXES, nearestImage, portableMath, reduction, type Simulation } from '../../src/engine.ts';
 
-/** Along a periodic axis, each cell is a point on a circle. */
+/**
+ * For the circular mean along a periodic axis, which finds a colony that straddles the edge: each coordinate becomes an
+ * angle.
+ */
 const circular = reduction(
   { name: 'centroid', over: [Cell], inputs: ['axis', 'period'], combine: { cos: 'sum', sin: 'sum' } },
   ({ x, y, z }, _, { axis, period }) => {

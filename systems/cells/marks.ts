@@ -1,4 +1,6 @@
-// A kernel cannot schedule, so it marks the entities that are due, and a plain system collects them.
+// How a kernel raises an event. It cannot call sim.schedule, so it writes a mark to a private field of each entity
+// whose event is due: the time since that event happened. A plain system then collects the marked entities and
+// schedules their events. This file also has the helpers on query terms that behaviours share.
 
 import { Dying } from '../../components/cell.ts';
 import {
@@ -18,10 +20,13 @@ import {
   without,
 } from '../../src/engine.ts';
 
-/** A mark is how long ago the event happened, or this. */
+/** The mark of an entity that has no event due. */
 export const NOT_DUE = -1;
 
-/** Internal fields of one behaviour, and their full names by their short ones. */
+/**
+ * Makes an internal component for one behaviour's working values. Also gives each column's name, which includes `owner`
+ * to keep it unique.
+ */
 export function privateFields<K extends string>(
   owner: string,
   defaults: Record<K, number>,
@@ -32,7 +37,7 @@ export function privateFields<K extends string>(
   return [component(`state of ${owner}`, fields, { internal: true }) as Component<never>, names];
 }
 
-/** The terms, less dying cells unless those are asked for. */
+/** Adds without(Dying) to query terms, unless they list Dying. */
 export function alive(over: readonly Term[]): Term[] {
   if (!Array.isArray(over) || !over.some((term) => term?.fields))
     throw new InputError('"over" must list the components of the entities concerned, as in over: [Cell].');
@@ -76,7 +81,10 @@ export function fieldNames(over: readonly Term[]): string[] {
   );
 }
 
-/** A clock must be up to date whenever events are handled, or it would lose its race against them. */
+/**
+ * Throws unless `eventResolution` is a multiple of `every`. Otherwise other events could be handled before this system
+ * has found its own earlier ones.
+ */
 export function checkPeriod({ eventResolution }: Simulation, name: string, every: number | undefined): void {
   if (every === undefined) return;
   const periods = eventResolution / every;

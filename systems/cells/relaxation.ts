@@ -1,4 +1,5 @@
 // Two daughters moving apart, dr/dt = -2 F(r) / drag: the test by which Mathias et al. 2020 compare laws and steps.
+// https://doi.org/10.1007/s11538-020-00810-2
 
 import { brief, checkKeys, checkNumber, InputError, portableMath } from '../../src/engine.ts';
 import { roundStep } from '../motion/motion.ts';

@@ -10,7 +10,12 @@ export function waitingOption(about: string): Param<WaitingTime | undefined> {
 
 const POSITIVE = { above: 0 };
 
-/** Distributions for cycle times and lifetimes. */
+/**
+ * Distributions for cycle times and lifetimes, in the model's unit of time.
+ *
+ * @example
+ * sim.use(cells({ cycle: waiting.erlang(18, 8), lifetime: waiting.exponential(200) }));
+ */
 export const waiting = Object.freeze({
   fixed(time: number): WaitingTime {
     checkNumber('A fixed time', time, POSITIVE);

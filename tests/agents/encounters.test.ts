@@ -14,6 +14,7 @@ import {
   honeycomb,
   Killer,
   killing,
+  neighbourSum,
   Phagocyte,
   Sphere,
   Sticky,
@@ -125,4 +126,29 @@ test('attachments join only the listed pairs of types, each by its own spring, a
   for (const entity of sim.query(types.tag.a)) sim.schedule('apoptosis', 0.6, { entity });
   await sim.run(0.3);
   expect([kinds(), sim.count(Dying)]).toEqual([new Set(['2,2,2']), sim.count(types.tag.a)]);
+});
+
+testOn(GPU)('kernels that choose their nearest prey eat each once, and alike on every backend', async () => {
+  const seek = neighbourSum(
+    { name: 'seek', over: [Forager, Sphere], among: [Prey], range: 9, combine: { sought: 'argmin' } },
+    ({ r }) => ({ sought: r }),
+  );
+  async function mealsOn(target) {
+    const sim = await simulation({ ...target, dt: 1, space: { dimensions: 2 } });
+    sim.addSystem(seek);
+    sim.use(claims({ over: [Forager], wants: 'sought', holds: 'won', kind: 'meal' }));
+    const eat = ({ entity }) => {
+      sim.destroy(sim.get(entity, 'won'));
+      sim.set(entity, { rank: sim.get(entity, 'rank') + 1 });
+    };
+    sim.on('meal', eat, { uses: ['won', 'rank'] });
+    const random = sim.random('places');
+    for (let k = 0; k < 400; k++)
+      sim.spawn(k % 4 ? [Prey] : [Forager, Sphere], { x: random.uniform(0, 6), y: random.uniform(0, 6) });
+    await sim.run(12);
+    expect([sim.count(Prey), total(sim, Forager, 'rank'), total(sim, Forager, 'sought')]).toEqual([0, 300, 0]);
+    return valuesOf(sim, Forager, 'rank');
+  }
+  const meals = await mealsOn({});
+  for (const target of [{ backend: 'js' }, { threads: 3 }, GPU]) expect(await mealsOn(target)).toEqual(meals);
 });
