@@ -69,6 +69,8 @@ export class PointIndex {
   readonly #isPeriodic: boolean;
   #width = 1;
   #size = 0;
+  /** A factor on the first radius of `nearest`, which settles where one search in twenty must widen. No result depends on it. */
+  #stretch = 1;
   /** In order of bin: each point's three coordinates, and its label. `starts` has the first point of each bin. */
   #places = new Float64Array(0);
   #labels = new Int32Array(0);
@@ -76,6 +78,8 @@ export class PointIndex {
   /** The outcome of a scan: labels, and squared distances. */
   #hits = new Int32Array(0);
   #squares = new Float64Array(0);
+  /** For ranking a few hits: their rounded distances, and then their labels in order. */
+  readonly #keys = new Int32Array(2 * FEW);
 
   /** A place has two or three numbers, and its label is its index. The width of a bin is chosen from the points. */
   constructor(points: readonly Numbers[], _width?: number, space?: Space) {
@@ -140,7 +144,7 @@ export class PointIndex {
     for (let k = 0; k < total; k++) {
       const label = hits[k];
       let rank = 0;
-      for (let other = 0; other < total; other++) rank += +(hits[other] < label);
+      for (let other = 0; other < total; other++) rank += (hits[other] - label) >>> 31;
       found[rank] = label;
     }
     return found;
@@ -151,6 +155,8 @@ export class PointIndex {
     // A ball that is expected to hold a few more points than are wanted. It grows until it holds enough.
     const expected = (count + 2) / PER_BIN;
     let radius = this.#width * (this.#z.slots === 1 ? Math.sqrt(0.4 * expected) : Math.cbrt(0.3 * expected));
+    radius *= this.#stretch;
+    this.#stretch = Math.max(0.999 * this.#stretch, 0.5);
     let kept: number[] | undefined;
     for (let seen = 0; ; radius *= 1.5) {
       const total = this.#scan(place, Math.min(radius, reach), except);
@@ -159,19 +165,20 @@ export class PointIndex {
         total === this.#size ||
         (total === this.#size - 1 && this.#labels.subarray(0, this.#size).includes(except));
       if (!keep) {
-        if (total >= count || isLast) return this.#ranked(total, Math.min(count, total));
+        if (total >= count || isLast) return this.#ranked(total, Math.min(count, total), radius);
+        this.#stretch = Math.min(1.02 * this.#stretch, 1.5);
         continue;
       }
       kept ??= [];
-      for (const label of this.#ranked(total, total).slice(seen))
+      for (const label of this.#ranked(total, total, radius).slice(seen))
         if (keep(label) && kept.push(label) === count) return kept;
       if (isLast) return kept;
       seen = total;
     }
   }
 
-  /** The labels of the `count` nearest hits. */
-  #ranked(total: number, count: number): number[] {
+  /** The labels of the `count` nearest hits, all of which are within `radius`. */
+  #ranked(total: number, count: number, radius: number): number[] {
     const hits = this.#hits;
     const squares = this.#squares;
     if (count === 1) {
@@ -181,16 +188,21 @@ export class PointIndex {
       return [hits[best]];
     }
     if (total > FEW) return this.#sorted(total, count);
-    const found = new Array<number>(count);
+    // Whole numbers compare faster. Two distances that round to the same one are left to the exact sort.
+    const keys = this.#keys;
+    const scale = 2 ** 30 / (radius * radius);
+    for (let k = 0; k < total; k++) keys[k] = squares[k] * scale;
+    let filled = 0;
     for (let k = 0; k < total; k++) {
-      const squared = squares[k];
+      const key = keys[k];
       let rank = 0;
-      for (let other = 0; other < total; other++) rank += +(squares[other] < squared);
-      if (rank >= count) continue;
-      // Two points are equally near.
-      if (found[rank] !== undefined) return this.#sorted(total, count);
-      found[rank] = hits[k];
+      for (let other = 0; other < total; other++) rank += (keys[other] - key) >>> 31;
+      keys[FEW + rank] = hits[k];
+      filled |= 1 << rank;
     }
+    if (filled !== (1 << total) - 1) return this.#sorted(total, count);
+    const found = new Array<number>(count);
+    for (let k = 0; k < count; k++) found[k] = keys[FEW + k];
     return found;
   }
 
