@@ -3,62 +3,15 @@
 // points is folded on to itself, so memory follows their number and not their extent.
 
 import { AXES, nearestImage, type Space } from '../core/space.ts';
+import { GridAxis, layOut } from './point-index-grid.ts';
 
 type Numbers = ArrayLike<number>;
 
 const PER_BIN = 1.5;
-/** Each bin is cut into this many along x. A query reads a row of them as one run, so thin ones cost it nothing. */
-const SLICES = 3;
 /** If a point shares its slice of a bin with this many on average, the points are clustered, and narrower bins are tried. */
 const CROWDED = 4;
 /** Up to this many results are ranked by counting the lesser ones, which needs no branch. */
 const FEW = 24;
-
-/** One axis of the grid. Its `bins` are folded on to `slots`, and those of a periodic axis repeat. */
-class GridAxis {
-  low = 0;
-  extent = 0;
-  bins = 1;
-  slots = 1;
-  perLength = 0;
-  /** Set by `cover`: the first slot that a query visits, and how many. */
-  first = 0;
-  count = 0;
-
-  constructor(readonly period: number) {}
-
-  measure(values: Numbers, items: Numbers): void {
-    let [low, high] = [Infinity, -Infinity];
-    for (let k = 0; k < items.length && this.period === 0; k++) {
-      const value = values[items[k]];
-      if (value < low) low = value;
-      if (value > high) high = value;
-    }
-    const isSpread = Number.isFinite(high - low);
-    [this.low, this.extent] = isSpread ? [low, high - low] : [0, this.period];
-  }
-
-  slotOf(value: number): number {
-    const bin = Math.floor((value - this.low) * this.perLength);
-    return (bin >= 0 && bin < this.slots ? bin : bin - this.slots * Math.floor(bin / this.slots)) | 0;
-  }
-
-  cover(value: number, reach: number): void {
-    const { slots } = this;
-    this.first = 0;
-    this.count = slots;
-    if (slots === 1) return;
-    let from = Math.floor((value - reach - this.low) * this.perLength);
-    let to = Math.floor((value + reach - this.low) * this.perLength);
-    if (this.period === 0) {
-      from = Math.max(from, 0);
-      to = Math.min(to, this.bins - 1);
-    }
-    if (to - from + 1 >= slots) return;
-    this.first = (from >= 0 && from < slots ? from : from - slots * Math.floor(from / slots)) | 0;
-    this.count = to < from ? 0 : (to - from + 1) | 0;
-  }
-}
 
 /** Finds which of some fixed points lie near a place. The points need not be entities. */
 export class PointIndex {
@@ -290,7 +243,8 @@ export class PointIndex {
 
   /** Sorts the points into bins of this width, and gives the mean number of points in a point's bin. */
   #sort(x: Numbers, y: Numbers, z: Numbers, labels: Int32Array, width: number): number {
-    const [alongX, alongY, alongZ] = this.#layOut(width);
+    this.#width = width;
+    const [alongX, alongY, alongZ] = layOut(this.#axes, width, labels.length);
     const [size, slots] = [labels.length, alongX.slots * alongY.slots * alongZ.slots];
     if (this.#starts.length < slots + 2) this.#starts = new Int32Array(2 * slots + 2);
     const [starts, slotOf, places] = [this.#starts.fill(0, 0, slots + 2), this.#hits, this.#places];
@@ -311,27 +265,6 @@ export class PointIndex {
       places[3 * rank + 2] = z[label];
     }
     return size > 0 ? crowding / size : 0;
-  }
-
-  #layOut(width: number): GridAxis[] {
-    const axes = this.#axes;
-    this.#width = width;
-    for (const axis of axes) {
-      axis.bins = Math.min(Math.floor((axis.extent / width) * (axis === this.#x ? SLICES : 1)) + 1, 2 ** 40);
-      axis.slots = Math.min(axis.bins, 2 ** 28) | 0;
-    }
-    while (axes[0].slots * axes[1].slots * axes[2].slots > 4 * SLICES * this.#size + 64) {
-      const longest = axes.reduce((a, b) =>
-        b.slots / (b === this.#x ? SLICES : 1) > a.slots / (a === this.#x ? SLICES : 1) ? b : a,
-      );
-      longest.slots = (longest.slots + 1) >> 1;
-    }
-    for (const axis of axes) {
-      // A period must hold a whole number of folds.
-      if (axis.period > 0) axis.bins = axis.slots * Math.ceil(axis.bins / axis.slots);
-      axis.perLength = axis.extent > 0 ? (axis.bins - (axis.period > 0 ? 0 : 0.5)) / axis.extent : 0;
-    }
-    return axes;
   }
 
   /** Over a few points spread through the order: the median distance to the fifth nearest other. */

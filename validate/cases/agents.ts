@@ -45,8 +45,8 @@ async function cryptRun(): Promise<Experiment> {
     title: 'The crypt',
     about:
       'The recipe `crypt` runs for 1,100 hours, as in Osborne et al. 2017, and is measured from 100 hours on. The references ' +
-      'are consequences of its own rules. In a steady state, shedding equals division, and so does the flux of cells ' +
-      'through a height above the dividing zone, here found from their displacements.',
+      'are consequences of its own rules. In a steady state, shedding equals division, and the flux of cells ' +
+      'through a height equals the divisions below it. That flux is found from displacements over half an hour, which leave out the cells that divide meanwhile.',
     checks: [
       relativeCheck('Cells shed, against divisions', shed, sum(divisions), 0.01),
       relativeCheck(
