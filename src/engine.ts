@@ -49,6 +49,7 @@ export type { Snapshot } from './core/snapshot-format.ts';
 export { AXES, type Axis, confine, nearestImage, type Space, type SpaceOptions } from './core/space.ts';
 export { MECHANICAL_STAGES, type Stage } from './core/stages.ts';
 export { equalPart } from './core/step-control.ts';
+export { inUnits, requireUnits, unitFactor } from './core/units.ts';
 export type { Task, TaskFunctions, Workspace } from './core/workspace.ts';
 export { createSimulation, type ExecutionOptions, type SimulationOptions } from './create-simulation.ts';
 export { ball, honeycomb } from './geometry/arrangements.ts';

@@ -14,6 +14,7 @@ import type { Phase, Placement } from './schedule.ts';
 import type { Snapshot } from './snapshot-format.ts';
 import type { Space } from './space.ts';
 import type { Stage } from './stages.ts';
+import type { Units } from './units.ts';
 import type { Values } from './values.ts';
 import type { Workspace } from './workspace.ts';
 
@@ -140,6 +141,8 @@ export interface Simulation {
    */
   readonly world: World;
   readonly space: Space;
+  /** The units that the model states, if any. */
+  readonly units: Units;
   readonly seed: number;
   readonly backend: 'wasm' | 'js' | 'gpu';
   /** The name of the GPU in use, or null. */
@@ -344,6 +347,8 @@ export interface Plugin {
   readonly moves?: readonly Component[];
   /** It takes each step in as many parts as all that has Mass needs to be stable. */
   readonly splitsSteps?: boolean;
+  /** The same plugin for a model in other units. `convert` gives the factor on a default that is in `unit`. */
+  inUnits?(convert: (what: string, unit: string) => number): Plugin;
   /** Asked when the first entities are in place, and again as the model changes. A number is advised and stable. */
   stepLimit?(sim: Simulation): StepLimit | number | undefined;
   /** Called before a run, once all plugins are in place, to refuse or warn of what does not fit together. */

@@ -33,12 +33,14 @@ import { Storage } from './storage.ts';
 import { type AnySystem, FORCE_FIELDS } from './system-entry.ts';
 import { Systems } from './systems.ts';
 import { Ticker } from './ticker.ts';
+import type { Units } from './units.ts';
 import type { Values } from './values.ts';
 import { makeWorkspace, type Workspace } from './workspace.ts';
 
 const SLOTS_FOR_THREADS = 4096;
 
 export interface EngineSettings {
+  readonly units?: Units;
   readonly space: Space;
   readonly seed: number;
   readonly precision: Precision;
@@ -50,6 +52,7 @@ export interface EngineSettings {
 /** Joins the parts of a simulation behind its public interface, which api.ts documents. */
 export class Engine implements api.Simulation {
   readonly space: Space;
+  readonly units: Units;
   readonly seed: number;
   readonly precision: Precision;
   readonly workspace: Workspace;
@@ -72,8 +75,9 @@ export class Engine implements api.Simulation {
   readonly #ticker: Ticker;
   readonly #viewOf: (components: readonly Component[]) => object;
 
-  constructor({ space, seed, precision, skin, onWarning, makeBackend }: EngineSettings) {
+  constructor({ space, units = {}, seed, precision, skin, onWarning, makeBackend }: EngineSettings) {
     this.space = space;
+    this.units = units;
     this.seed = seed;
     this.precision = precision;
     const [clock, { dimensions }] = [this.#clock, space];

@@ -39,11 +39,22 @@ const resize = rule({ name: 'dying', over: [Dying] }, (cell, _, { dt }) => {
 export const cellDeath = plugin({
   name: 'cell-death',
   options: {
-    apoptosisTime: param.number({ default: 8, above: 0, unit: 'time', about: "From apoptosis to the cell's removal" }),
-    swellingTime: param.number({ default: 3, above: 0, unit: 'time', about: 'From necrosis to lysis' }),
+    apoptosisTime: param.number({
+      default: 8,
+      defaultIn: 'h',
+      above: 0,
+      unit: 'time',
+      about: "From apoptosis to the cell's removal",
+    }),
+    swellingTime: param.number({ default: 3, defaultIn: 'h', above: 0, unit: 'time', about: 'From necrosis to lysis' }),
     swelling: param.number({ default: 1.1, above: 0, about: 'The factor on the radius by lysis' }),
     lysisTime: param.value<number>({
-      ...{ default: 240, unit: 'time', about: 'From lysis to removal. With Infinity, the debris stays' },
+      ...{
+        default: 240,
+        defaultIn: 'h',
+        unit: 'time',
+        about: 'From lysis to removal. With Infinity, the debris stays',
+      },
       ...{ expected: 'a number above 0', accepts: (value) => typeof value === 'number' && value > 0 },
     }),
     shrinkage: param.number({ default: 0.5, above: 0, about: 'The factor on the radius by removal' }),

@@ -1,4 +1,4 @@
-import { type Arrival, alive, EVERY, Growth, plugin, portableMath, rule } from 'cytoforge/engine';
+import { type Arrival, alive, EVERY, Growth, plugin, portableMath, rule, unitFactor } from 'cytoforge/engine';
 
 /**
  * Cells with Growth swell by dV/dt = growthRate (target volume - V), solved exactly. In 2D the volume is an area.
@@ -14,6 +14,11 @@ export const growth = plugin({
   serves: [Growth],
   build(sim, { every }) {
     const { dimensions } = sim.space;
+    // The default rate is per hour.
+    const [{ default: hourly }] = Growth.fields;
+    sim.register(Growth);
+    if (sim.defaultOf('growthRate') === hourly)
+      sim.setDefaults(Growth, { growthRate: hourly * (unitFactor(sim.units, '1/h') || 1) });
     const grow = rule({ name: 'growth', over: alive([Growth]), params: { dimensions } }, (cell, p, step) => {
       if (!(cell.growthRate >= 0 && cell.targetRadius > 0))
         step.fail('its growthRate must not be negative, and its targetRadius must be above 0.');
