@@ -53,21 +53,20 @@ export class GridAxis {
 
 /** Gives the three axes bins of this width, folded so that there are at most a few for each of `size` points. */
 export function layOut(axes: readonly GridAxis[], width: number, size: number): readonly GridAxis[] {
-    for (const axis of axes) {
-      axis.bins = Math.min(Math.floor((axis.extent / width) * (axis === axes[0] ? SLICES : 1)) + 1, 2 ** 40);
-      axis.slots = Math.min(axis.bins, 2 ** 28) | 0;
-    }
-    while (axes[0].slots * axes[1].slots * axes[2].slots > 4 * SLICES * size + 64) {
-      const longest = axes.reduce((a, b) =>
-        b.slots / (b === axes[0] ? SLICES : 1) > a.slots / (a === axes[0] ? SLICES : 1) ? b : a,
-      );
-      longest.slots = (longest.slots + 1) >> 1;
-    }
-    for (const axis of axes) {
-      // A period must hold a whole number of folds.
-      if (axis.period > 0) axis.bins = axis.slots * Math.ceil(axis.bins / axis.slots);
-      axis.perLength = axis.extent > 0 ? (axis.bins - (axis.period > 0 ? 0 : 0.5)) / axis.extent : 0;
-    }
-    return axes;
+  for (const axis of axes) {
+    axis.bins = Math.min(Math.floor((axis.extent / width) * (axis === axes[0] ? SLICES : 1)) + 1, 2 ** 40);
+    axis.slots = Math.min(axis.bins, 2 ** 28) | 0;
   }
-
+  while (axes[0].slots * axes[1].slots * axes[2].slots > 4 * SLICES * size + 64) {
+    const longest = axes.reduce((a, b) =>
+      b.slots / (b === axes[0] ? SLICES : 1) > a.slots / (a === axes[0] ? SLICES : 1) ? b : a,
+    );
+    longest.slots = (longest.slots + 1) >> 1;
+  }
+  for (const axis of axes) {
+    // A period must hold a whole number of folds.
+    if (axis.period > 0) axis.bins = axis.slots * Math.ceil(axis.bins / axis.slots);
+    axis.perLength = axis.extent > 0 ? (axis.bins - (axis.period > 0 ? 0 : 0.5)) / axis.extent : 0;
+  }
+  return axes;
+}
