@@ -79,6 +79,11 @@ export interface KernelOptions<T extends readonly Term[], P extends Params, I ex
    * and 10,000 in a sum or reduction.
    */
   maxRounds?: number;
+  /**
+   * Runs it on the CPU even with the gpu backend, for the light steps of a solver whose data is on the host anyway.
+   * A reduction then needs no wait. Bring its fields to the host first, with `sim.sync`.
+   */
+  onHost?: boolean;
 }
 
 interface TargetOptions<G extends readonly Component[]> {
@@ -111,6 +116,7 @@ interface Common<I extends string> {
   readonly ends: readonly Term[];
   readonly targets: readonly Term[];
   readonly maxRounds: number;
+  readonly onHost: boolean;
   readonly stream?: string;
   readonly body: Helper;
   /** It never fails: a field keeps its value where the new one is not finite. */
@@ -182,11 +188,12 @@ function common<I extends string>(
     'inputs',
     'targets',
     'maxRounds',
+    'onHost',
     ...more,
   ]);
-  const { name, over, params = {}, inputs = [], ends = [], targets = [] } = options;
+  const { name, over, params = {}, inputs = [], ends = [], targets = [], onHost = false } = options;
   const maxRounds = checkNumber('maxRounds', options.maxRounds ?? usualRounds, { integer: true, min: 1, max: 16e6 });
-  return { name, over, params: freezeParams(params), inputs, ends, targets, maxRounds, body };
+  return { name, over, params: freezeParams(params), inputs, ends, targets, maxRounds, onHost, body };
 }
 
 function checkPositioned(name: string, option: string, terms: readonly Term[]): void {

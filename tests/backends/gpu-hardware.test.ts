@@ -1,6 +1,6 @@
 // What real GPUs do differently from the driver in software, and what `auto` does where there is one.
 
-import { Cell, cells, component, honeycomb, neighbourSum, Position, rule } from 'cytoforge';
+import { Cell, cells, component, honeycomb, neighbourSum, Position, reduction, rule } from 'cytoforge';
 import { expect, onTestFinished } from 'vitest';
 import { createWithModel } from '../../src/create-simulation.ts';
 import { simulation, valuesOf } from '../support/simulation.ts';
@@ -115,4 +115,25 @@ testOnGpu('auto takes a GPU only in f32, and only if the work is done there', as
   expect(await chosen({ precision: 'f32', size: undefined }, colony)).toBe('wasm f32 at step 0');
   for (const setup of [withGrid, withWaits])
     expect(await chosen({ precision: 'f32' }, setup)).toBe('wasm f32 at step 0');
+});
+
+testOnGpu('kernels on the host take turns with those on the device, and need no wait of their own', async () => {
+  const Tally = component('Tally', { tally: 1 });
+  const double = (entity) => {
+    entity.tally *= 2;
+  };
+  const [there, here] = [false, true].map((onHost) => rule({ name: 'double', over: [Tally], onHost }, double));
+  const total = reduction({ name: 'total', over: [Tally], onHost: true, combine: { tally: 'sum' } }, ({ tally }) => ({
+    tally,
+  }));
+  const sim = await simulation(GPU);
+  for (let k = 0; k < 5; k++) sim.spawn([Tally]);
+  sim.dispatch(there);
+  expect(() => sim.dispatch(here)).toThrow(/"tally" are on the GPU.*sim.sync/);
+  await sim.sync([Tally]);
+  sim.dispatch(here);
+  sim.dispatch(there);
+  await sim.sync([Tally]);
+  expect(await sim.reduce(total)).toEqual({ tally: 40 });
+  expect(sim.statistics.waits).toBe(2);
 });

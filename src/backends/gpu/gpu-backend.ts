@@ -4,6 +4,7 @@ import type { Selection } from '../../core/selection.ts';
 import { AXES } from '../../core/space.ts';
 import type { Inputs, Kernel, Range, Reduction, Rule, Sum } from '../../kernel/kernel.ts';
 import type { RuleProgram } from '../../kernel/program.ts';
+import { traitsOf } from '../../kernel/traits.ts';
 import { LinkList } from '../../spatial/link-list.ts';
 import type { PairList } from '../../spatial/pair-list.ts';
 import { describeRange } from '../../spatial/reach.ts';
@@ -53,7 +54,7 @@ export class GpuBackend implements Backend {
   }
 
   prepare(kernel: Kernel): Bound {
-    const bound = this.#bound.get(kernel) ?? this.#bind(kernel);
+    const bound = this.#bound.get(kernel) ?? (kernel.onHost ? this.#bindToHost(kernel) : this.#bind(kernel));
     this.#bound.set(kernel, bound);
     return bound;
   }
@@ -121,6 +122,23 @@ export class GpuBackend implements Backend {
       const column = entities.storage.find(name);
       if (column) this.#context.mirror.check(column);
     }
+  }
+
+  #bindToHost(kernel: Kernel): Bound {
+    const { cpu, host } = this;
+    const { mirror } = this.#context;
+    cpu.prepare(kernel);
+    const { reads, writes } = traitsOf(kernel, host.programs);
+    const [read, written] = [[...reads], writes].map((names) =>
+      names.map((name) => host.entities.storage.column(name)),
+    );
+    return (inputs) => {
+      for (const column of [...read, ...written]) mirror.check(column);
+      if (kernel.shape === 'reduction') return Promise.resolve(cpu.reduce(kernel, inputs));
+      for (const column of written) mirror.touch(column);
+      cpu.dispatch(kernel, inputs);
+      return undefined;
+    };
   }
 
   #bind(kernel: Kernel): Bound {
