@@ -12,12 +12,7 @@ import {
 } from '../core/params.ts';
 import { copyData } from '../core/plain-data.ts';
 import type { SpaceOptions } from '../core/space.ts';
-import {
-  automaticAdapter,
-  createSimulation,
-  type ExecutionOptions,
-  type SimulationOptions,
-} from '../create-simulation.ts';
+import { createWithModel, type ExecutionOptions } from '../create-simulation.ts';
 import type { Plot } from '../draw/plot.ts';
 import { allowInterventions, type Intervention, type Interventions, type LiveChange } from './interventions.ts';
 import { checkHints, type ViewHints, withCategories } from './view-hints.ts';
@@ -220,23 +215,6 @@ function inputFile(key: string, name: string, contents: FileContents, { folder }
   return { name, bytes: new Uint8Array(), entries: contents.toSorted((a, b) => compare(a.name, b.name)) };
 }
 
-async function setUp(definition: Scenario, values: unknown, options: SimulationOptions): Promise<Simulation> {
-  const sim = await createSimulation(options);
-  let size: number;
-  try {
-    await definition.setup(sim, values);
-    if (options.size !== undefined || (options.backend ?? 'auto') !== 'auto') return sim;
-    size = sim.count();
-    if (!(await automaticAdapter({ ...options, size }))) return sim;
-  } catch (error) {
-    sim.dispose();
-    throw error;
-  }
-  // Only the set-up has shown that the problem is large enough for the GPU.
-  sim.dispose();
-  return setUp(definition, values, { ...options, seed: sim.seed, size });
-}
-
 export async function startScenario(definition: Scenario, options: StartOptions = {}): Promise<ScenarioRun> {
   const { params: given = {}, readFile, study: _, interventions: planned, ...execution } = options;
   if (definition.start && planned?.length)
@@ -259,7 +237,7 @@ export async function startScenario(definition: Scenario, options: StartOptions 
   const duration = checkNumber('Parameter duration', definition.duration?.(values) ?? values.duration, { min: 0 });
   const [space, size] = [resolve(definition.space), definition.size?.(values)];
   const seed = execution.seed ?? definition.seed?.(values);
-  const sim = await setUp(definition, values, { ...execution, seed, space, size });
+  const sim = await createWithModel({ ...execution, seed, space, size }, (empty) => definition.setup(empty, values));
   const view = withCategories(sim, resolve(definition.view) ?? {});
   let interventions: Interventions;
   try {
