@@ -1,5 +1,5 @@
 import type { Term } from '../core/component.ts';
-import type { Entities, Entity } from '../core/entities.ts';
+import type { Entities } from '../core/entities.ts';
 import { SimulationError } from '../core/errors.ts';
 import type { Streams } from '../core/random.ts';
 import type { Space } from '../core/space.ts';
@@ -48,9 +48,7 @@ export interface Backend {
   reduce(kernel: Reduction, inputs: Inputs): Record<string, number> | Promise<Record<string, number>>;
   /** Finds a kernel's neighbours now, rather than when it is dispatched. */
   search(kernel: Kernel): void;
-  /** For plain systems. Positions must be current on the host. */
-  neighbours(entity: Entity, over: readonly Term[], range: Range): Entity[];
-  /** The same, for all entities at once. */
+  /** For plain systems, with both ends of each pair. Positions must be current on the host. */
   pairs(over: readonly Term[], range: Range): PairList;
   /** Called between ticks; a promise holds the next one back. */
   pace(): Promise<void> | undefined;

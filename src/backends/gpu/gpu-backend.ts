@@ -1,5 +1,4 @@
 import type { Term } from '../../core/component.ts';
-import type { Entity } from '../../core/entities.ts';
 import type { Selection } from '../../core/selection.ts';
 import { AXES } from '../../core/space.ts';
 import type { Inputs, Kernel, Range, Reduction, Rule, Sum } from '../../kernel/kernel.ts';
@@ -73,11 +72,6 @@ export class GpuBackend implements Backend {
 
   search(kernel: Kernel): void {
     this.#searches.get(kernel)?.();
-  }
-
-  neighbours(entity: Entity, over: readonly Term[], range: Range): Entity[] {
-    this.#checkOnHost(over, range);
-    return this.cpu.neighbours(entity, over, range);
   }
 
   pairs(over: readonly Term[], range: Range): PairList {
