@@ -11,8 +11,12 @@ function makeTables(): Int32Array {
   return tables;
 }
 
+/** Several times quicker, where there is one. */
+const native = globalThis.process?.getBuiltinModule?.('node:zlib')?.crc32;
+
 /** The checksum of zlib and PNG. Pass the last result to carry on over further bytes. */
 export function crc32(bytes: Uint8Array, previous = 0): number {
+  if (native && bytes.length > 0 && bytes.length < 2 ** 31) return native(bytes, previous);
   const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   let crc = ~previous;
   let at = 0;
