@@ -27,6 +27,7 @@ export {
   type HandlerOptions,
   honeycomb,
   InputError,
+  inUnits,
   type Json,
   type LifeEvent,
   linkSum,

@@ -2,16 +2,18 @@ import type { Command } from 'commander';
 import { scenarios } from '../../scenarios/index.ts';
 import { describeAccepted } from '../../src/core/params.ts';
 import type { Scenario } from '../../src/engine.ts';
+import { unitOfParam } from '../../src/study/param-unit.ts';
 import { findScenario } from './find-scenario.ts';
 
-function describe({ name, about, params }: Scenario): string {
+function describe(scenario: Scenario): string {
+  const { name, about, params } = scenario;
   const entries = Object.entries(params).map(([key, spec]) => {
     const value =
       spec.default === null
         ? ''
         : ` = ${typeof spec.default === 'string' ? spec.default : JSON.stringify(spec.default)}`;
     const lines = [
-      `  ${key}${value}${spec.unit ? `  [${spec.unit}]` : ''}`,
+      `  ${key}${value}${spec.unit ? `  [${unitOfParam(scenario, key)}]` : ''}`,
       spec.about && `      ${spec.about}.`,
       `      Takes ${describeAccepted(spec)}.`,
     ];

@@ -27,6 +27,9 @@ export interface PluginMaker<S extends ParamSpecs> {
 /** The options that a maker takes, as in `OptionsOf<typeof growth>`. */
 export type OptionsOf<M extends AnyPluginMaker> = GivenOptions<M['options']>;
 
+/** Gives the factor that brings a default in this physical unit to the model's units. `what` is for messages. */
+type Convert = (what: string, unit: string) => number;
+
 type FromOptions<T, V> = T | ((options: V) => T);
 
 export interface PluginDefinition<S extends ParamSpecs, V = ParamValues<S>>
@@ -38,6 +41,8 @@ export interface PluginDefinition<S extends ParamSpecs, V = ParamValues<S>>
   options?: S;
   /** Throws for options that are each sound but do not go together. */
   checkOptions?(options: V): void;
+  /** Values in place of defaults that `defaultIn` cannot convert, being no numbers. It is given the options as they are. */
+  inUnits?(options: V, convert: Convert): Partial<V>;
   /** Components, and kinds of event, that do nothing without this plugin. A model that lacks it is told so. */
   serves?: FromOptions<readonly (Component | string)[], V>;
   needs?: FromOptions<NonNullable<Plugin['needs']>, V>;
@@ -48,7 +53,7 @@ export interface PluginDefinition<S extends ParamSpecs, V = ParamValues<S>>
 
 const PARTS = [
   ...['name', 'calledAs', 'stage', 'options', 'checkOptions', 'serves', 'needs', 'singleStage', 'moves'],
-  ...['splitsSteps', 'stepLimit', 'check', 'build'],
+  ...['splitsSteps', 'stepLimit', 'inUnits', 'check', 'build'],
 ];
 
 export const isRequired = (spec: Param): boolean => spec.default === undefined && !spec.optional;
@@ -112,6 +117,19 @@ export function plugin<S extends ParamSpecs = Record<never, never>>(definition: 
       serves: resolve(serves).filter((served) => typeof served !== 'string'),
       needs: resolve(definition.needs ?? []),
       stepLimit: typeof stepLimit === 'number' ? () => stepLimit : stepLimit && ((sim) => stepLimit(sim, options)),
+      inUnits(convert) {
+        const own: Convert = (what, unit) => convert(`${what} of ${calledAs}`, unit);
+        const converted = Object.entries(schema).flatMap(([key, spec]) => {
+          const { defaultIn, default: value } = expandParam(spec);
+          const isGiven = ((given as Record<string, unknown>)?.[key] ?? null) !== null;
+          const factor = defaultIn && !isGiven ? own(key, defaultIn) : 1;
+          return factor === 1 ? [] : [[key, (value as number) * factor]];
+        });
+        const changes = { ...Object.fromEntries(converted), ...definition.inUnits?.(options, own) };
+        return Object.keys(changes).length > 0
+          ? { ...make({ ...(given as object), ...changes }), inUnits: undefined }
+          : made;
+      },
       check: (sim) => definition.check?.(sim, options),
       // Another plugin may call `build` itself, and the engine must still learn of the rest.
       build: (sim) =>

@@ -6,6 +6,7 @@ import { expandParam } from './params.ts';
 import { isRequired } from './plugin.ts';
 import { providerOf } from './providers.ts';
 import type { Origin } from './stages.ts';
+import { unitFactor } from './units.ts';
 
 interface Use {
   readonly plugin: Plugin;
@@ -27,6 +28,8 @@ export class Plugins {
   readonly #uses = new Map<string, Use>();
   readonly #suggested = new Set<string>();
   #position = 0;
+  /** In a model that states no units, the first default that has a unit of time. */
+  #firstTimed: { what: string; time: string } | undefined;
   #building: Use | undefined;
   #checkedVersion = 0;
   #isIncomplete = false;
@@ -136,7 +139,33 @@ export class Plugins {
     }
   }
 
-  #enter(use: Use): void {
+  /** The factor on a default that is in a physical unit. It is 1, perhaps with a warning, if the model's units give none. */
+  #convert(what: string, unit: string): number {
+    const { units } = this.sim;
+    const factor = unitFactor(units, unit);
+    const [readings, reading] = [
+      this.sim.state<string[]>('readings', []),
+      `The default ${what} was converted to the model's units.`,
+    ];
+    if (factor > 0 && factor !== 1 && !readings.includes(reading)) readings.push(reading);
+    if (factor > 0) return factor;
+    const remedy = "State the model's units, as in units: { length: 'µm', time: 'h', force: 'pN' }, or give the value.";
+    const time = /\b(s|min|h)\b/.exec(unit)?.[0];
+    if (units.time !== undefined || (units.length !== undefined && /m\b/.test(unit)))
+      this.sim.warn(`The default ${what} is in ${unit}, and cannot be converted to the model's units. ${remedy}`);
+    else if (time) {
+      this.#firstTimed ??= { what, time };
+      const first = this.#firstTimed;
+      if (first.time !== time)
+        this.sim.warn(
+          `The default ${first.what} has times in ${first.time}, but the default ${what} in ${time}. ${remedy}`,
+        );
+    }
+    return 1;
+  }
+
+  #enter(given: Use): void {
+    const use = { ...given, plugin: given.plugin.inUnits?.((what, unit) => this.#convert(what, unit)) ?? given.plugin };
     const { plugin, position } = use;
     for (const need of plugin.needs ?? []) {
       if (typeof need === 'function' ? need.pluginName : typeof need?.build === 'function') continue;

@@ -22,13 +22,13 @@ export interface Summary {
   stateHash: string;
   timing: { setupSeconds: number; stepSeconds: number };
   statistics: Readonly<Record<string, number>>;
-  /** For each table of cells, which columns were taken for what. Left out if there is none. */
+  /** How the inputs were read: which columns were taken for what, and which defaults were converted. Left out if there is none. */
   readings?: readonly string[];
   warnings: readonly string[];
   results: Results;
 }
 
-export const readingsOf = (sim: Simulation): string[] => sim.state<string[]>('table readings', []);
+export const readingsOf = (sim: Simulation): string[] => sim.state<string[]>('readings', []);
 
 export async function summarise(
   run: ScenarioRun,

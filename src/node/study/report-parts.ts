@@ -5,11 +5,12 @@ import type { Json } from '../../core/event-queue.ts';
 import type { GivenParams } from '../../core/params.ts';
 import { paragraph, section, table } from '../../io/page.ts';
 import type { Scenario } from '../../scenario/scenario.ts';
+import { unitOfParam } from '../../study/param-unit.ts';
 import type { Identity } from './folder.ts';
 import type { ResultsTable } from './results-table.ts';
 
-export function axisLabel({ params }: Scenario, key: string): string {
-  const unit = params[key]?.unit;
+export function axisLabel(scenario: Scenario, key: string, values?: GivenParams): string {
+  const unit = unitOfParam(scenario, key, values);
   return unit ? `${key} (${unit})` : key;
 }
 

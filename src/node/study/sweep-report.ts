@@ -58,7 +58,13 @@ function plotAgainst(key: string, result: string, cases: readonly CaseSummary[],
       ? [...groups].map(([name, group]) => meanCurve(name || result, group))
       : [separatePoints(result, points)];
   const logX = isLogarithmic(points.map(([x]) => x));
-  return { title: `${result} against ${key}`, xLabel: axisLabel(list.base, key), yLabel: result, logX, curves };
+  return {
+    title: `${result} against ${key}`,
+    xLabel: axisLabel(list.base, key, list.set),
+    yLabel: result,
+    logX,
+    curves,
+  };
 }
 
 /** For a sweep in which no number is varied. */
