@@ -31,8 +31,9 @@ const crowding = neighbourSum({ name: 'crowding', over: [Cell, Crypt], range: 1 
 
 export default scenario({
   name: 'crypt',
-  title: 'One clone takes over a crypt',
+  title: 'Clones compete in a crypt',
   about: 'Cells divide in the lower half of an unrolled intestinal crypt and are shed at its top, so clones drift out.',
+  description: 'Each colour is a clone. Those that start at the floor form ribbons, and the others are washed out.',
   source: 'Osborne et al. 2017, https://doi.org/10.1371/journal.pcbi.1005387',
   presets: {
     'Control: no division': { threshold: 2 },

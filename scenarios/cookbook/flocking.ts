@@ -13,6 +13,8 @@ export default scenario({
   name: 'flocking',
   title: 'Crawling cells form a flock',
   about: 'Each cell turns towards the headings of its neighbours, against noise, until all move one way.',
+  description:
+    'The order is the length of the mean heading. It is near 0 for random headings, and 1 for a perfect flock.',
   source: 'A form in continuous time of Vicsek et al. 1995, https://doi.org/10.1103/PhysRevLett.75.1226',
   presets: { 'Control: no alignment': { alignment: 0 }, 'Near the transition': { noise: 1.5 } },
   params: {
@@ -41,7 +43,6 @@ export default scenario({
         y: random.uniform(0, side),
         rotationalDiffusion: noise,
       });
-    // The length of the mean heading: 0 for disorder, and 1 for a perfect flock.
     sim.observe('order', async () => Math.hypot(...Object.values(await sim.reduce(headings))) / sim.count(Cell));
   },
 });

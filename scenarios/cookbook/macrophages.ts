@@ -14,6 +14,7 @@ import {
   rateEvent,
   rule,
   scenario,
+  VITALITIES,
 } from 'cytoforge';
 
 const Seeker = component('Seeker', { corpse: { type: 'reference' } }, { requires: [Motility] });
@@ -32,6 +33,8 @@ export default scenario({
   title: 'Macrophages clear the dead',
   about:
     'Cells die at random, and macrophages crawl to the nearest corpse and eat it. Each corpse is exactly one meal.',
+  description:
+    'The large cells are the macrophages. Watch the count of meals, which ends at the number of cells that died.',
   presets: { 'Control: no sense of the dead': { bias: 0 }, 'Slow eaters': { engulfTime: 4 } },
   params: {
     duration: param.number({ default: 72, min: 0, unit: 'h', about: 'How long to run' }),
@@ -41,7 +44,7 @@ export default scenario({
   },
   units: { length: 'cell diameters', time: 'h' },
   space: { dimensions: 2, x: { walls: [0, 40] }, y: { walls: [0, 40] } },
-  view: { colour: 'state', tracks: true },
+  view: { colour: 'vitality', labels: { vitality: VITALITIES } },
 
   setup(sim, { prey, bias, engulfTime }) {
     const crawling = { motileSpeed: 3, persistence: 0.2, motileBias: bias };

@@ -4,6 +4,7 @@
 import {
   AXES,
   alive,
+  brief,
   type Claim,
   type Component,
   checkNumber,
@@ -106,7 +107,9 @@ function addEncounter(sim: Simulation, encounter: Encounter): void {
       sim.set(entity, { [held]: target });
       // The end of an earlier handling, whose target was lost, may still be pending.
       sim.cancel(name, { entity });
-      sim.schedule(name, sim.time + sim.get(entity, duration), { entity });
+      // In f32 a time such as 0.1 is a little off, and its event would split a step that it was meant to end.
+      const wait = brief(sim.get(entity, duration), sim.precision === 'f32' ? 7 : 17);
+      sim.schedule(name, sim.time + wait, { entity });
     }
   }
 
