@@ -5,6 +5,7 @@ import {
   AXES,
   alive,
   brief,
+  Cell,
   type Claim,
   type Component,
   checkNumber,
@@ -26,6 +27,7 @@ import {
   portableMath,
   type Simulation,
   Sphere,
+  type Step,
   shapeOf,
   TERMS,
   type Term,
@@ -34,7 +36,11 @@ import {
 const TARGETS = { ...TERMS, about: 'What it takes. Dying cells are left out unless Dying is listed' };
 
 const OPTIONS = {
-  reach: param.number({ default: 1.1, above: 0, about: 'Two touch within this multiple of the sum of their radii' }),
+  reach: param.number({
+    default: 1.1,
+    above: 0,
+    about: 'Two spheres touch within this multiple of the sum of their radii',
+  }),
   escape: param.number({ default: 2, min: 1, about: 'A held target gets away beyond this multiple of that distance' }),
   onDone: param.value<(cell: Entity, target: Entity) => void>({
     ...{ optional: true, expected: 'a function of the cell and its target', accepts: isFunction },
@@ -67,6 +73,21 @@ const volumeOf = ({ space }: Simulation, radius: number): number =>
 const radiusOf = ({ space }: Simulation, volume: number): number =>
   space.dimensions === 2 ? Math.sqrt(volume / Math.PI) : portableMath.cbrt((0.75 * volume) / Math.PI);
 
+/** Gives the targets that touch a cell now: by their outlines if the cells have a shape, and else as spheres. */
+function touchFinder(sim: Simulation, targets: readonly Term[], reach: number): (cell: Entity) => Entity[] {
+  const partners = new Map<Entity, Entity[]>();
+  const shape = shapeOf(sim);
+  shape?.contacts((a, b) => {
+    partners.set(a, [...(partners.get(a) ?? []), b]).set(b, [...(partners.get(b) ?? []), a]);
+  });
+  return (cell) => {
+    const spheres = sim.neighbours(cell, targets, { field: 'radius', times: reach });
+    if (!shape || !sim.has(cell, Cell)) return spheres;
+    const outlined = partners.get(cell)?.filter((other) => matches(sim, other, targets)) ?? [];
+    return [...outlined, ...spheres.filter((other) => !sim.has(other, Cell))];
+  };
+}
+
 function addEncounter(sim: Simulation, encounter: Encounter): void {
   const {
     name,
@@ -82,24 +103,26 @@ function addEncounter(sim: Simulation, encounter: Encounter): void {
     (encounter.escape * reach * (sim.get(cell, 'radius') + sim.get(target, 'radius'))) ** 2;
 
   /** Lets go of the targets that are lost, and gives those that are held, in whatever way. */
-  function review(): Set<Entity> {
+  function review(touching: (cell: Entity) => Entity[]): Set<Entity> {
     for (const cell of sim.query(actor)) {
       const target = sim.get(cell, held);
-      if (target && !(canHold(cell, target) && isInReach(cell, target))) sim.set(cell, { [held]: 0 });
+      if (!target) continue;
+      if (!canHold(cell, target) || !(isInReach(cell, target) || touching(cell).includes(target)))
+        sim.set(cell, { [held]: 0 });
     }
     const takers = TAKERS.filter(([part]) => sim.components.includes(part));
     return new Set(takers.flatMap(([part, field]) => Array.from(sim.query(part), (cell) => sim.get(cell, field))));
   }
 
   function seize(dt: number): void {
-    const [taken, asked] = [review(), [] as Claim[]];
+    const touching = touchFinder(sim, targets, reach);
+    const [taken, asked] = [review(touching), [] as Claim[]];
     for (const cell of sim.query(...actors)) {
       if (sim.get(cell, held)) continue;
       const [random, own] = [sim.random(name, cell), sim.get(cell, rate)];
       if (!(own >= 0)) checkNumber(`The ${rate} of cell ${sim.get(cell, 'id')}`, own, { min: 0 });
       if (random.exponential() >= own * dt) continue;
-      const touched = sim.neighbours(cell, targets, { field: 'radius', times: reach });
-      const free = touched.filter((other) => !taken.has(other) && !sim.isDoomed(other));
+      const free = touching(cell).filter((other) => !taken.has(other) && !sim.isDoomed(other));
       free.sort((a, b) => sim.get(a, 'id') - sim.get(b, 'id'));
       if (free.length > 0) asked.push({ asker: cell, target: free[Math.floor(random.uniform(0, free.length))] });
     }
@@ -114,7 +137,9 @@ function addEncounter(sim: Simulation, encounter: Encounter): void {
   }
 
   sim.register(actor, Dying);
-  sim.addSystem({ name, phase: 'events', derived: false, uses: [actor], run: (_, { dt }) => seize(dt) });
+  // A shape's contacts may read any column.
+  const run = (_: Simulation, { dt }: Step): unknown => (shapeOf(sim) ? sim.sync().then(() => seize(dt)) : seize(dt));
+  sim.addSystem({ name, phase: 'events', derived: false, uses: [actor], run });
   sim.on(name, ({ entity, time }) => {
     const target = sim.get(entity, held);
     sim.set(entity, { [held]: 0 });

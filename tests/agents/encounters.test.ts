@@ -20,6 +20,7 @@ import {
   Sticky,
 } from 'cytoforge';
 import { expect, test } from 'vitest';
+import { rods } from '../../systems/shapes/index.ts';
 import { simulation, valuesOf } from '../support/simulation.ts';
 import { GPU, testOn } from '../support/targets.ts';
 
@@ -151,4 +152,15 @@ testOn(GPU)('kernels that choose their nearest prey eat each once, and alike on 
   }
   const meals = await mealsOn({});
   for (const target of [{ backend: 'js' }, { threads: 3 }, GPU]) expect(await mealsOn(target)).toEqual(meals);
+});
+
+test('a rod kills the rod that its tip touches, and not one that is nearer but apart', async () => {
+  const sim = await simulation({ space: { dimensions: 2 } });
+  sim.use(cells({ shape: rods({ width: 1, length: 6 }) }));
+  sim.use(killing({ targets: [Prey] }));
+  sim.spawn([Cell, Killer], { axisX: 1, killRate: 1e6 });
+  sim.spawn([Cell, Prey], { axisX: 1, x: 5.8 });
+  const beside = sim.spawn([Cell, Prey], { axisX: 1, y: 1.6 });
+  await sim.run(5 * sim.dt);
+  expect([...sim.query(Prey)]).toEqual([beside]);
 });
