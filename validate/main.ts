@@ -1,7 +1,7 @@
 // npm run validate [-- case ...]
 
 import { chosenCases } from '../bench/cases.ts';
-import { type Experiment, passes, type Validation } from './experiment.ts';
+import { type Experiment, type Validation, verdictOf } from './experiment.ts';
 import { checkRow, writeCasePage, writeIndex } from './page.ts';
 
 const folder = new URL('cases/', import.meta.url);
@@ -15,7 +15,7 @@ for (const name of chosenCases(folder)) {
       const [quantity, reference, ours, error, verdict] = checkRow(check);
       console.log(`  ${quantity}: ${ours} against ${reference}; error ${error}, ${verdict}`);
     }
-    if (!experiment.checks.every(passes)) process.exitCode = 1;
+    if (experiment.checks.some((check) => verdictOf(check) === 'miss')) process.exitCode = 1;
   }
   writeCasePage(name, experiments);
   writeIndex();

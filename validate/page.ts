@@ -3,11 +3,19 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { brief } from 'cytoforge/engine';
 import { type Plot, plotToSvg } from 'cytoforge/io';
-import { type Check, type Experiment, passes } from './experiment.ts';
+import { type Check, type Experiment, type Verdict, verdictOf } from './experiment.ts';
 
 const DOCS = new URL('../docs/', import.meta.url);
 const PAGES = new URL('validation/', DOCS);
 const NOT_REPRODUCED = '**Not reproduced.**';
+
+/** How each verdict begins in a page's table. The index counts these. */
+const MARKS: Record<Verdict, string> = {
+  pass: 'within',
+  miss: '**outside**',
+  'not reproduced': '**not reproduced**: outside',
+  fitted: '**fitted**: within',
+};
 
 const TITLES: Record<string, string> = {
   cells: 'Centre-based cells',
@@ -16,6 +24,7 @@ const TITLES: Record<string, string> = {
   bombardment: 'Jets against a bilayer',
   solid: 'Solids from images',
   tissue: 'Behaviour and fields',
+  agents: 'The crypt',
   studies: 'Fitting',
 };
 
@@ -34,7 +43,7 @@ function shown(value: number | string, digits: number): string {
 export function checkRow(check: Check): string[] {
   const { quantity, reference, ours, error, tolerance, relative } = check;
   const size = (value: number): string => (relative ? `${shown(100 * value, 2)} %` : shown(value, 2));
-  const verdict = passes(check) ? 'within' : '**outside**';
+  const verdict = MARKS[verdictOf(check)];
   return [quantity, shown(reference, 7), shown(ours, 7), size(error), `${verdict} ${size(tolerance)}`];
 }
 
@@ -69,20 +78,24 @@ export function writeCasePage(name: string, experiments: readonly Experiment[]):
 
 export function writeIndex(): void {
   const order = Object.keys(TITLES);
+  const placeOf = (name: string): number => (order.includes(name) ? order.indexOf(name) : order.length);
   const names = readdirSync(PAGES).flatMap((file) => (file.endsWith('.md') ? [file.slice(0, -3)] : []));
   const rows = names
-    .sort((a, b) => order.indexOf(a) - order.indexOf(b))
+    .sort((a, b) => placeOf(a) - placeOf(b))
     .flatMap((name) =>
       readFileSync(new URL(`${name}.md`, PAGES), 'utf8')
         .split(/^## /m)
         .slice(1)
         .map((section, k) => {
-          const [within, outside] = [/\| within /g, /\| \*\*outside/g].map((mark) => section.match(mark)?.length ?? 0);
+          const [passed, missed, explained, fitted] = Object.values(MARKS).map(
+            (mark) => section.split(`| ${mark} `).length - 1,
+          );
+          // What cannot be compared at all has no row, and counts once.
+          const notReproduced = explained || Number(section.includes(NOT_REPRODUCED) && fitted === 0);
           return [
             k === 0 ? `[${TITLES[name] ?? name}](validation/${name}.md)` : '',
             section.slice(0, section.indexOf('\n')),
-            `${within} of ${within + outside}`,
-            section.includes(NOT_REPRODUCED) ? 'see its page' : '',
+            ...[passed, missed, notReproduced, fitted].map(String),
           ];
         }),
     );
@@ -91,7 +104,13 @@ export function writeIndex(): void {
     "`npm run validate` reruns the papers' experiments at full size and writes these pages; " +
       '`npm run validate -- cells` reruns one method. Each experiment gives the reference, our value, the error, ' +
       'a plot, and what of the paper is not reproduced.',
-    table(['Method', 'Experiment', 'Within tolerance', 'Not reproduced'], rows),
+    'A check passes if its error is within its tolerance. One that is outside is a miss, or is not reproduced if its ' +
+      'page gives the cause; a result that cannot be compared at all also counts as not reproduced. A value that was ' +
+      'fitted to its reference is no pass.',
+    table(['Method', 'Experiment', 'Pass', 'Miss', 'Not reproduced', 'Fitted'], rows),
+    'Each page names what made its reference values. Closed forms are computed by the validation itself. Values from ' +
+      'a "separate" or "independent" code were computed once, by programs that were written for this purpose and are ' +
+      'not in the repository, so those rows cannot be audited from it.',
   ];
   writeFileSync(new URL('validation.md', DOCS), `${page.join('\n\n')}\n`);
 }

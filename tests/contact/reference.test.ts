@@ -7,13 +7,13 @@ import {
   trapezoidChecks,
 } from '../../validate/bombardment/mechanisms.ts';
 import { ringChecks, sceneChecks } from '../../validate/bombardment/scenes.ts';
-import { passes } from '../../validate/experiment.ts';
+import { verdictOf } from '../../validate/experiment.ts';
 import { CPU_TARGETS, F64_TARGETS } from '../support/targets.ts';
 
 async function expectAllPass(pending) {
   const checks = await pending;
   expect(checks.length).toBeGreaterThan(0);
-  expect(checks.filter((check) => !passes(check))).toEqual([]);
+  expect(checks.filter((check) => verdictOf(check) === 'miss')).toEqual([]);
 }
 
 describe.each(F64_TARGETS)('on $backend', (target) => {

@@ -82,13 +82,18 @@ export function sceneChecks(target: ExecutionOptions, dt: 1e-5 | 2e-4): Promise<
     const misses = scene.final.map(([x, y], k) => Math.hypot(sim.get(balls[k], 'x') - x, sim.get(balls[k], 'y') - y));
     const [wanted, ours] = [scene.broken_bonds.map(({ pair }) => pair.join('-')).join(', '), broken.join(', ')];
     const label = `dt = ${dt}, ${sim.precision}`;
-    const position = (tolerance: number): Check =>
-      absoluteCheck(`${label}: greatest error in position (nm)`, Math.max(...misses), 0, tolerance);
-    // A third bond ends 0.03 nm short of rupture, which is less than the error of the paper's step.
-    if (dt === 2e-4) return [position(0.25)];
+    const isCoarse = dt === 2e-4;
     return [
-      position(0.02),
-      { quantity: `${label}: bonds broken`, reference: wanted, ours, error: Number(ours !== wanted), tolerance: 0 },
+      absoluteCheck(`${label}: greatest error in position (nm)`, Math.max(...misses), 0, isCoarse ? 0.25 : 0.02),
+      // A third bond ends 0.03 nm short of rupture, which is less than the error of the paper's step.
+      {
+        quantity: `${label}: bonds broken`,
+        reference: wanted,
+        ours,
+        error: Number(ours !== wanted),
+        tolerance: 0,
+        isExplained: isCoarse,
+      },
     ];
   });
 }

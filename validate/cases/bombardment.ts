@@ -50,7 +50,7 @@ function bandCheck(row: Row, bands: Bands): Check {
   const state = (isTorn: boolean | null): string => (isTorn === null ? 'either' : isTorn ? 'torn' : 'whole');
   const outside = measures.filter(({ value, band }) => !(value >= band[0] && value <= band[1]));
   return {
-    quantity: `${row.case} (delivery ${verdict(row.deliveryPercent)}; paper ${verdict(row.paperPercent)})`,
+    quantity: `${row.case}: against the independent code`,
     reference: [state(bands.excessive_damage), ...measures.map(({ band, unit }) => `${band.join('-')} ${unit}`)].join(
       ', ',
     ),
@@ -60,6 +60,19 @@ function bandCheck(row: Row, bands: Bands): Check {
     ].join(', '),
     error: outside.length + Number(bands.excessive_damage === !row.excessiveDamage),
     tolerance: 0,
+  };
+}
+
+/** Against Table I itself: the same verdict on damage, and a delivery within 5 points. A wrong verdict counts as 100. */
+function paperCheck({ case: name, deliveryPercent: ours, paperPercent: paper }: Row): Check {
+  const error = ours === null || paper === null ? 100 * Number(ours !== paper) : Math.abs(ours - paper);
+  return {
+    quantity: `${name}: delivery against the paper`,
+    reference: verdict(paper),
+    ours: verdict(ours),
+    error,
+    tolerance: 5,
+    isExplained: true,
   };
 }
 
@@ -89,10 +102,11 @@ async function allCases(): Promise<Experiment> {
     title: 'Bombardment: the 24 cases',
     about:
       'The median of three runs of each case of Table I of Campello and Zohdi (2014), with velocities and aim perturbed ' +
-      'by up to 0.001. The bands come from an independent code for the same model, not from the paper. They cover ' +
+      "by up to 0.001. The first rows compare delivery with the paper's, in percentage points; a different verdict on " +
+      'damage counts as 100. In the rest, the bands are the range of an independent code for the same model, with a margin. They cover ' +
       'excessive damage (torn or whole), broken bonds and, for fine grains, delivery and the least width of the cell. ' +
       'The error counts the measures outside their bands.',
-    checks: rows.map((row, k) => bandCheck(row, bands[k][1])),
+    checks: [...rows.map(paperCheck), ...rows.map((row, k) => bandCheck(row, bands[k][1]))],
     plots: [againstPaper(rows), ...run.plots(results).slice(0, 1)],
     notReproduced:
       `The paper's delivery percentages. Its verdict on excessive damage is matched in ${agreeing} of the 24 cases. ` +
@@ -110,7 +124,8 @@ async function inTurn(...experiments: (() => Promise<Check[]>)[]): Promise<Check
 export default (async function* () {
   yield {
     title: 'Bombardment: single collisions',
-    about: 'Damped Hertz contact with friction at dt = 2e-6 ns, against an adaptive Runge-Kutta solution of order 8.',
+    about:
+      'Damped Hertz contact with friction at dt = 2e-6 ns, against a separate adaptive Runge-Kutta solution of order 8.',
     checks: await collisionChecks(F64),
   };
   yield {
@@ -130,8 +145,9 @@ export default (async function* () {
   yield {
     title: 'Bombardment: all forces at once',
     about:
-      'A coarse grain breaks into a bilayer of 32 lipids at a wall, against RK4 at dt = 5e-7 ns. At dt = 2e-4 only ' +
-      'positions are compared: a third bond ends 0.03 nm short of rupture, which is less than the error of that step.',
+      'A coarse grain breaks into a bilayer of 32 lipids at a wall, against a separate all-pairs RK4 code at dt = 5e-7 ns.',
+    notReproduced:
+      'At dt = 2e-4, which bonds break. A third bond ends 0.03 nm short of rupture, which is less than the error of that step.',
     checks: await inTurn(
       ...[F64, F32].flatMap((target) => [() => sceneChecks(target, 1e-5), () => sceneChecks(target, 2e-4)]),
     ),

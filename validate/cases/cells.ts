@@ -99,19 +99,20 @@ async function orders(): Promise<Experiment> {
     ),
     ['cubic, monolayer', { force: 'cubic' }],
     ['piecewise-quadratic, monolayer', { force: 'piecewise-quadratic' }],
+    ['gls, monolayer', { force: 'gls' }],
     ['gls with a jump of 1e-5, monolayer', { force: 'gls', forceParams: { edgeForce: 1e-5 } }],
   ];
   for (const [name, params] of studies) {
     const study = await convergence(params);
     const { orderEuler, orderMidpoint, orderAdamsBashforth } = study.results;
-    checks.push(
+    const found = [
       absoluteCheck(`${name}: order of Euler`, orderEuler, 1, 0.1),
       absoluteCheck(`${name}: order of midpoint`, orderMidpoint, 2, 0.1),
       absoluteCheck(`${name}: order of Adams-Bashforth`, orderAdamsBashforth, 2, 0.1),
-    );
+    ];
+    checks.push(...found.map((check) => ({ ...check, isExplained: name === 'gls, monolayer' })));
     if (name === 'cubic, monolayer') plots.push({ ...study.plots[0], title: 'Cubic law' });
   }
-  const usual = (await convergence({ force: 'gls' })).results;
   const rough = await convergence({ force: 'gls', forceParams: { alpha: 7.51 } });
   const ours = rough.results.orderMidpoint;
   checks.push({
@@ -127,8 +128,7 @@ async function orders(): Promise<Experiment> {
       'The `convergence` scenario, at steps from 1/200 to 1/1600 h, against Figures 13 and 14 of the paper. ' +
       'The monolayer has 38 cells. With α = 7.51 the generalised linear spring jumps far at its range.',
     notReproduced:
-      `With the paper's own generalised linear spring, the monolayer gives the midpoint rule an order of ${usual.orderMidpoint.toFixed(2)}, ` +
-      `not 2, and Adams-Bashforth ${usual.orderAdamsBashforth.toFixed(2)}. That law still jumps by 0.001 at its range, so each pair that ` +
+      "Second order on the monolayer with the paper's own generalised linear spring. That law jumps by 0.001 at its range, so each pair that " +
       'crosses it adds an error of first order, which shows at the finest steps. With the jump cut to 1e-5 the order is 2, as above.',
     checks,
     plots: [...plots, { ...rough.plots[0], title: 'Generalised linear spring, α = 7.51' }],

@@ -1,26 +1,22 @@
 import type { LiquidStatistics } from 'cytoforge';
 import { energyPlot } from 'cytoforge/kits/sibernetic';
-import { absoluteCheck, type Check, type Experiment, relativeCheck, type Validation } from '../experiment.ts';
+import {
+  absoluteCheck,
+  atLeast,
+  atMost,
+  type Check,
+  type Experiment,
+  relativeCheck,
+  type Validation,
+} from '../experiment.ts';
 import { demo1, demo2, hasDemos } from '../liquid/demos.ts';
 import { damBreak, GATE_DELAY, hydrostatic, poiseuille, resultsOf } from '../liquid/flows.ts';
 
 const F32 = { precision: 'f32' } as const;
 
-function atMost(quantity: string, ours: number, bound: number, relative = false): Check {
-  const reference = `at most ${relative ? `${100 * bound} %` : bound}`;
-  return { quantity, ours, reference, error: ours, tolerance: bound, relative };
-}
-
-function atLeast(quantity: string, ours: number, bound: number): Check {
-  return { quantity, ours, reference: `at least ${bound}`, error: Math.max(bound - ours, 0), tolerance: 0 };
-}
-
-function incompressible({ meanCompression, peakCompression, meanRounds }: LiquidStatistics): Check[] {
-  return [
-    atMost('Mean compression, in the worst step', meanCompression, 0.001, true),
-    atMost('Peak compression, in the worst step', peakCompression, 0.01, true),
-    atMost('Rounds in a step, on average', meanRounds, 15),
-  ];
+/** The solver stops on the compression, so that is no check. How many rounds it needs to get there is one. */
+function incompressible({ meanRounds }: LiquidStatistics): Check[] {
+  return [atMost('Pressure iterations in a step, on average', meanRounds, 15)];
 }
 
 async function dam(across: number): Promise<Experiment> {
@@ -29,9 +25,10 @@ async function dam(across: number): Promise<Experiment> {
     title: `Dam break, ${across} particles across`,
     about:
       'The `dam-break` scenario against Martin and Moyce (1952), whose numbers are second-hand. A simulation lets go at ' +
-      `once, so its front is compared ${GATE_DELAY} earlier in T. That delay is a fixed convention, not a measurement.`,
+      `once, where the experiment's gate took time. The delay of ${GATE_DELAY} in T that allows for this was not measured, so its row counts as fitted.`,
     checks: [
-      atMost('Worst error of the front, with the delay', shiftedError, 0.1, true),
+      { ...atMost('Worst error of the front', unshiftedError, 0.1, true), isExplained: true },
+      { ...atMost('Worst error of the front, with the delay', shiftedError, 0.1, true), isFitted: true },
       atMost('Worst error of the height at the back wall, in first heights', heightError, 0.05),
       atMost('Greatest rise of the energy above its start', results.highestEnergy - 1, 1e-9),
       ...incompressible(results as unknown as LiquidStatistics),
@@ -49,7 +46,7 @@ async function dam(across: number): Promise<Experiment> {
       },
     ],
     notReproduced:
-      `Without the delay the front is up to ${(100 * unshiftedError).toFixed(1)} % ahead. From T = 1.83 its slope is ` +
+      `Without the delay the front runs ahead of the measured one. From T = 1.83 its slope is ` +
       `${slopes[0].toFixed(2)}, against a measured ${slopes[1].toFixed(2)}.`,
   };
 }
@@ -145,7 +142,7 @@ async function leaks(): Promise<Experiment> {
       'demo1, a falling cube of membrane, for 40 ms, and demo2, liquid dropped on two sheets, for 12 ms. 2016 constants, f32.',
     checks: [
       absoluteCheck('demo1: particles kept', await demo1(0.04, true, F32), 125, 0),
-      atMost('demo1: particles kept with membranes off', await demo1(0.04, false, F32), 124),
+      atLeast('demo1: particles lost with membranes off, over a tenth', 125 - (await demo1(0.04, false, F32)), 13),
       absoluteCheck(`demo2: particles beneath the covered sheet, of ${covered.dropped}`, covered.beneath, 0, 0),
       atLeast(`demo2: particles beneath the bare sheet, of ${bare.dropped}`, bare.beneath, bare.dropped / 2 + 1),
     ],
@@ -167,8 +164,12 @@ async function swimming(): Promise<Experiment> {
       atLeast('Distance swum', forward, 0.05),
       relativeCheck('Distance with the wave reversed', await swim({ frequency: -4 }), -forward, 0.2),
       absoluteCheck('Distance without activation', await swim({ activation: 0 }), 0, 1e-4),
-      atMost('Peak compression at a hundred times the viscosity', thick.peakCompression, 0.01, true),
-      absoluteCheck('Distance at a hundred times the viscosity', thick.distance, 0, 0.05),
+      // The thick run makes 0.8 strokes, and the first one 4.
+      atMost(
+        'Distance at a hundred times the viscosity, under that of as many strokes in water',
+        Math.abs(thick.distance),
+        (forward * 0.8) / 4,
+      ),
     ],
   };
 }
@@ -180,7 +181,7 @@ async function perfusion(): Promise<Experiment> {
     about: 'The `perfusion` scenario, and its control without coupling, in which the flow is that of an empty channel.',
     checks: [
       atMost('Sum of the coupling forces, over the sum of their sizes', carried.couplingImbalance, 1e-12),
-      relativeCheck("The cells' mean speed against the liquid's (m/s)", carried.cellSpeed, carried.liquidSpeed, 0.5),
+      relativeCheck("The cells' mean speed against the liquid's (m/s)", carried.cellSpeed, carried.liquidSpeed, 0.05),
       absoluteCheck('Control: distance that cells are carried (m)', control.travelled, 0, 0),
       relativeCheck("Control: the liquid's mean speed (m/s)", control.liquidSpeed, (2 / 3) * 0.02, 0.02),
     ],

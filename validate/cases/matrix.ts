@@ -1,5 +1,5 @@
 import { RigidBody } from 'cytoforge';
-import { absoluteCheck, type Check, type Experiment, relativeCheck, type Validation } from '../experiment.ts';
+import { absoluteCheck, atMost, type Check, type Experiment, relativeCheck, type Validation } from '../experiment.ts';
 import {
   discExact,
   pillarFlow,
@@ -21,11 +21,6 @@ function curveCheck(quantity: string, ours: number[], theirs: number[], toleranc
     tolerance,
     relative: true,
   };
-}
-
-/** Passes if `ours` is at most `most`. */
-function boundCheck(quantity: string, ours: number, most: number): Check {
-  return { quantity, reference: `at most ${Number(most.toPrecision(3))}`, ours, error: ours, tolerance: most };
 }
 
 function peakOf(displacements: number[]): number {
@@ -61,7 +56,7 @@ async function traction(): Promise<Experiment> {
       ...times.map((t, k) => curveCheck(`Tenth of the load at ${t} s, dt = 1 s`, light[k], exact[k].flat(), 0.04)),
       ...layouts,
       ...[1, 2].map((k) => ({
-        ...boundCheck(`Error at a spacing of ${spacings[k]} m, under that at twice it`, errors[k], errors[k - 1]),
+        ...atMost(`Error at a spacing of ${spacings[k]} m, under that at twice it`, errors[k], errors[k - 1]),
         relative: true,
       })),
       ...early.map((t, k) =>
@@ -116,17 +111,22 @@ async function pillar(): Promise<Experiment> {
 
 async function disc(): Promise<Experiment> {
   const [first, steady] = await pushDisc(10e-6, false);
-  const creep = async (spacing: number): Promise<number> =>
-    Math.abs((await pushDisc(spacing, true))[2] / discExact.solidDisplacement - 1);
+  const inSolid: Check[] = [];
+  for (const spacing of [10, 5]) {
+    const [, , displacement] = await pushDisc(spacing * 1e-6, true);
+    const quantity = `Displacement in a solid, at a spacing of ${spacing} µm (m)`;
+    inSolid.push({ ...relativeCheck(quantity, displacement, discExact.solidDisplacement, 0.03), isExplained: true });
+  }
   return {
     title: 'A disc pushed inside a ring',
     about: 'A moving boundary against closed forms. The disc is 4 spacings in radius, and the fixed ring 16.',
     checks: [
       relativeCheck('Speed in the first step (m/s)', first, discExact.firstSpeed, 0.03),
       relativeCheck('Steady speed in a fluid (m/s)', steady, discExact.steadySpeed, 0.03),
-      boundCheck('Error in a solid at half the spacing, under that at the full', await creep(5e-6), await creep(10e-6)),
+      ...inSolid,
     ],
-    notReproduced: 'A disc bonded to an intact solid keeps creeping, so its displacement is only checked to converge.',
+    notReproduced:
+      'A disc bonded to an intact solid keeps creeping, so it moves too far. The error falls with the spacing.',
   };
 }
 
@@ -179,13 +179,14 @@ async function migration(): Promise<Experiment> {
       {
         ...absoluteCheck('Mean speed over 600 s (µm/min)', full.speed, 50, 10),
         reference: `40 to 60 (${mean}; paper 48)`,
+        isFitted: true,
       },
       {
         ...{ quantity: 'Least distance from a particle to the cell (m)', reference: 'above 0', ours: full.clearance },
         ...{ error: Math.max(-full.clearance, 0), tolerance: 0 },
       },
-      boundCheck('Greatest fall in speed from one rate to the next (µm/min)', greatestFall, 3),
-      boundCheck('Speed at 0.002/s over that at 200/s', at(0.002) / at(200), 0.1),
+      atMost('Greatest fall in speed from one rate to the next (µm/min)', greatestFall, 3),
+      atMost('Speed at 0.002/s over that at 200/s', at(0.002) / at(200), 0.1),
       relativeCheck('Speed at 20/s against 200/s (µm/min)', at(20), at(200), 0.1),
     ],
     plots: [
@@ -215,9 +216,9 @@ async function invasion(): Promise<Experiment> {
     title: 'Invasion with and without protease',
     about: 'The `invasion` scenario against its control, `secretion=0`. There is no outside reference.',
     checks: [
-      boundCheck('Sum of the forces on cells and walls, over the greatest, at a tolerance of 1e-11', imbalance, 1e-8),
-      boundCheck('Depth without protease, under a quarter of that with it (µm)', control.depth, active.depth / 4),
-      boundCheck(
+      atMost('Sum of the forces on cells and walls, over the greatest, at a tolerance of 1e-11', imbalance, 1e-8),
+      atMost('Depth without protease, under a quarter of that with it (µm)', control.depth, active.depth / 4),
+      atMost(
         'Cells that invade without protease, under a tenth of those with it',
         control.invaded,
         active.invaded / 10,

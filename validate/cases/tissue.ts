@@ -1,19 +1,19 @@
 import type { Curve, Plot } from 'cytoforge/io';
-import { absoluteCheck, type Check, type Experiment, relativeCheck, type Validation } from '../experiment.ts';
+import {
+  absoluteCheck,
+  atLeast,
+  atMost,
+  type Check,
+  type Experiment,
+  relativeCheck,
+  type Validation,
+} from '../experiment.ts';
 import { type Outcome, outcomeOf, patternFaults, shellsOf } from '../tissue/controls.ts';
 import { consumingSphere, massDefect, orderOf, type Profile, spreadingGaussian } from '../tissue/diffusion.ts';
 import { eulerLotka, eventTimes, growthRate, kolmogorov, randomWalk } from '../tissue/populations.ts';
 
 /** The cover at which `scratch` counts a wound as closed. */
 const CLOSED = 0.855;
-
-function atMost(quantity: string, ours: number, limit: number): Check {
-  return { quantity, ours, reference: `at most ${limit}`, error: Math.max(ours - limit, 0), tolerance: 0 };
-}
-
-function atLeast(quantity: string, ours: number, limit: number): Check {
-  return { quantity, ours, reference: `at least ${limit}`, error: Math.max(limit - ours, 0), tolerance: 0 };
-}
 
 function against(title: string, labels: [string, string], x: number[], ours: number[], exact: number[]): Plot {
   const curves: Curve[] = [
