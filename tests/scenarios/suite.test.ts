@@ -17,7 +17,9 @@ async function start(name, options = {}) {
 
 async function finish({ sim, duration }) {
   await sim.runUntil(duration);
-  const positions = ['x', 'y', 'z'].flatMap((axis) => valuesOf(sim, Position, axis));
+  const placed = ['x', 'y', 'z'].flatMap((axis) => valuesOf(sim, Position, axis));
+  // A model of fields alone is compared by its rasters.
+  const positions = placed.length > 0 ? placed : sim.rasters.flatMap((raster) => Array.from(raster.plane(0)));
   return { hash: sim.stateHash(), steps: sim.steps, positions, series: await sim.measure() };
 }
 
