@@ -35,9 +35,19 @@ export interface Substrate {
 export const voxelCount = ({ size }: Domain): number => size[0] * size[1] * size[2];
 export const voxelVolume = ({ spacing }: Domain): number => spacing[0] * spacing[1] * spacing[2];
 
+/** Whether a point is in the box. It keeps to the subset of kernels. */
+export function isInside({ min, max }: Domain, x: number, y: number, z: number): boolean {
+  return x >= min[0] && x <= max[0] && y >= min[1] && y <= max[1] && z >= min[2] && z <= max[2];
+}
+
 /** The index along an axis of the voxel that holds a coordinate, or of the nearest one. */
 export function voxelAlong({ min, spacing, size }: Domain, axis: number, coordinate: number): number {
-  return Math.min(Math.max(Math.floor((coordinate - min[axis]) / spacing[axis]), 0), size[axis] - 1) | 0;
+  return indexOn(coordinate, min[axis], spacing[axis], size[axis]);
+}
+
+export function indexOn(coordinate: number, min: number, spacing: number, count: number): number {
+  const place = (coordinate - min) / spacing;
+  return place >= count ? count - 1 : place > 0 ? place | 0 : 0;
 }
 
 /** The file of an element that has `enabled`, `filename` and perhaps `folder`, if it is enabled. */

@@ -37,7 +37,7 @@ export function periodOf({ steps }: Project, process: Process): number {
 
 /** The time that a run of a process covers: its full step at first, and then the time since the last. */
 export function spanOf({ project, due }: Tissue, process: Process): number {
-  return due.tick === 0 ? project.steps[process] : brief(periodOf(project, process) * project.steps.diffusion, 14);
+  return due.tick === 0 ? project.steps[process] : periodOf(project, process) * project.steps.diffusion;
 }
 
 const commonDivisor = (a: number, b: number): number => (b === 0 ? a : commonDivisor(b, a % b));
@@ -59,10 +59,13 @@ export function noteChanges(tissue: Tissue): void {
 export const waitingIn = ({ sim }: Tissue): { mechanics: boolean } =>
   sim.state('physicell waiting', { mechanics: false });
 
+/** PhysiCell's codes of the phases of death start at 100. */
+const vitalityIn = (code: number): number => (code < 100 ? 0 : code === 100 ? 1 : 2);
+
 /** Acts on the type, vitality, volume or radius that a model's own code has given a cell. */
 function reconcile(tissue: Tissue, cell: Entity): void {
   const { type, $knownType, vitality, cyclePhase, volume, $knownVolume, radius, $knownRadius } = tissue.state;
-  const wasDead = cyclePhase[cell] >= 100;
+  const wasDead = vitalityIn(cyclePhase[cell]) > 0;
   if (type[cell] !== $knownType[cell]) {
     if (wasDead || !tissue.project.definitions[type[cell]])
       tissue.fail(cell, `was given the type ${type[cell]}, but is dead or there is no such type`);
@@ -71,7 +74,7 @@ function reconcile(tissue: Tissue, cell: Entity): void {
     takeType(tissue, cell, type[cell]);
     vitality[cell] = given;
   }
-  if (wasDead ? vitality[cell] !== Math.min(cyclePhase[cell] - 99, 2) : vitality[cell] < 0 || vitality[cell] > 2)
+  if (wasDead ? vitality[cell] !== vitalityIn(cyclePhase[cell]) : vitality[cell] < 0 || vitality[cell] > 2)
     tissue.fail(cell, `cannot take the vitality ${vitality[cell]}. Only a live cell can be given 1 or 2`);
   if (!wasDead && vitality[cell] !== 0) die(tissue, cell, vitality[cell]);
   if (volume[cell] === $knownVolume[cell] && radius[cell] === $knownRadius[cell]) return;
@@ -79,6 +82,20 @@ function reconcile(tissue: Tissue, cell: Entity): void {
     volume[cell] === $knownVolume[cell] ? (4 / 3) * Math.PI * radius[cell] * radius[cell] * radius[cell] : volume[cell];
   if (!(wanted > 0 && wanted < Infinity)) tissue.fail(cell, `was given a volume of ${wanted}, which must be above 0`);
   resize(tissue, cell, wanted, false);
+}
+
+function reconcileAll(tissue: Tissue): void {
+  const { members } = tissue;
+  const { type, $knownType, vitality, cyclePhase, volume, $knownVolume, radius, $knownRadius } = tissue.state;
+  let hasChanged = false;
+  for (let k = 0; k < members.length; k++) {
+    const cell = members[k];
+    const isSameSize = volume[cell] === $knownVolume[cell] && radius[cell] === $knownRadius[cell];
+    if (isSameSize && type[cell] === $knownType[cell] && vitality[cell] === vitalityIn(cyclePhase[cell])) continue;
+    reconcile(tissue, cell);
+    hasChanged = true;
+  }
+  if (hasChanged) noteChanges(tissue);
 }
 
 /** A cell that a model spawns starts as its definition says, but for the values that it was given. */
@@ -141,7 +158,7 @@ export const physicellCells = plugin({
     const tissue = Tissue.of(sim, project);
     const [{ due }, waiting] = [tissue, waitingIn(tissue)];
     const [mechanics, phenotype] = [periodOf(project, 'mechanics'), periodOf(project, 'phenotype')];
-    const watched = ['type', 'vitality', 'radius', 'volume', 'frozen', ...project.words.names];
+    const watched = ['type', 'vitality', 'radius', 'volume', ...project.words.names];
     if (!sim.isDtGiven) sim.dt = stepOf(project);
     sim.register(Dying);
     sim.require(Cell, tissue.Cell);
@@ -152,19 +169,21 @@ export const physicellCells = plugin({
     sim.onAdd(tissue.Cell, (arrival) => welcome(tissue, arrival), { uses: 'entity' });
     sim.onDivision(tissue.Cell, ({ mother, daughters }) => inherit(tissue, mother, daughters));
     handleEvents(tissue);
-    let seen = -1;
+    const seen = { revision: -1, version: -1 };
     sim.addSystem({
       ...{ name: 'physicell-clock', phase: 'neighbours', uses: ['fx', 'fy', 'fz'] },
       run(_, { time }) {
         tissue.follow();
-        if (seen !== sim.revision + tissue.version(watched)) {
+        if (seen.revision !== sim.revision || seen.version !== tissue.version(watched)) {
           tissue.enlist();
-          for (let k = 0; k < tissue.members.length; k++) reconcile(tissue, tissue.members[k]);
-          noteChanges(tissue);
-          seen = sim.revision + tissue.version(watched);
+          reconcileAll(tissue);
+          Object.assign(seen, { revision: sim.revision, version: tissue.version(watched) });
         }
-        const [{ fx, fy, fz }, end] = [tissue.state, (tissue.members.at(-1) ?? 0) + 1];
-        for (const force of [fx, fy, fz]) force.fill(0, 0, end);
+        const { fx, fy, fz } = tissue.state;
+        const end = (tissue.members.at(-1) ?? 0) + 1;
+        fx.fill(0, 0, end);
+        fy.fill(0, 0, end);
+        if (project.domain.dimensions === 3) fz.fill(0, 0, end);
         const ticks = time / project.steps.diffusion;
         due.tick = Math.floor(ticks + SAME_TICK);
         const isOnTick = ticks - due.tick < SAME_TICK;

@@ -40,9 +40,9 @@ export const Private = component(
     // 1 once it has been eaten, fused or removed in this step.
     $gone: INTEGER,
     ...{ $lastVx: 0, $lastVy: 0, $lastVz: DEPTH, $motileX: 0, $motileY: 0, $motileZ: DEPTH },
-    // For the pair sum: its inputs, and then its results.
+    // For the pair sum: its inputs, and then what it gives for the pressure.
     ...{ $searchRadius: 0, $adhesionRadius: 0, $rootAdhesion: 0, $rootRepulsion: 0 },
-    ...{ $pushX: 0, $pushY: 0, $pushZ: DEPTH, $overlap: 0 },
+    $overlap: 0,
     // Its stretch of the recorded contacts.
     ...{ $contactsFrom: INTEGER, $contactsTo: INTEGER },
   },

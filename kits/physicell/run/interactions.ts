@@ -164,13 +164,13 @@ export const physicellInteractions = plugin({
         ...[at.eat, at.attack, at.fuse].map((first) => tissue.having(first, types)),
       ];
       const hunters = new Set(hunting.flatMap((cells) => [...cells]));
-      const { vitality, attackTarget, frozen } = tissue.state;
+      const { vitality, attackTarget } = tissue.state;
       return {
         springs: new Springs(tissue),
         sticky: Int32Array.from(sticky).sort(),
         hunters,
         actors: tissue.members.filter(
-          (cell) => (attackTarget[cell] !== 0 || (hunters.has(cell) && !frozen[cell])) && vitality[cell] === 0,
+          (cell) => (attackTarget[cell] !== 0 || (hunters.size > 0 && hunters.has(cell))) && vitality[cell] === 0,
         ),
       };
     });
@@ -195,7 +195,7 @@ export const physicellInteractions = plugin({
         let hasAbsorbed = false;
         for (const cell of actors) {
           if (tissue.state.$gone[cell]) continue;
-          if (hunters.has(cell) && meet(encounter, cell)) hasAbsorbed = true;
+          if (hunters.has(cell) && !tissue.state.frozen[cell] && meet(encounter, cell)) hasAbsorbed = true;
           if (tissue.state.attackTarget[cell] !== 0) pressAttack(encounter, cell);
         }
         if (hasAbsorbed) noteChanges(tissue);

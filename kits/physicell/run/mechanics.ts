@@ -3,9 +3,10 @@
 //   sqrt(b_i b_j) (1 - d/S)+^2 - sqrt(a_i A_ij a_j A_ji) (1 - d/L)+^2.
 // Drag is 1, so fx, fy and fz are velocities. Positions follow x += dt (1.5 v - 0.5 v_last).
 
-import { type Entity, neighbourSum, plugin, type Sum } from '../../../engine.ts';
+import { neighbourSum, plugin, type Rule, rule, type Sum } from '../../../engine.ts';
+import { isInside } from '../read/microenvironment.ts';
 import { PHYSICELL_BIN } from '../read/project.ts';
-import { POSITION, periodOf, spanOf } from './cells.ts';
+import { periodOf, spanOf } from './cells.ts';
 import { RANGE, recordContacts } from './contacts.ts';
 import { PROJECT, Tissue } from './tissue.ts';
 
@@ -19,7 +20,7 @@ const PAIR_INPUTS = ['$searchRadius', '$adhesionRadius', '$rootAdhesion', '$root
 
 /** `affinities` names the field of the affinity to each type. With none, all are 1. */
 function pairSum({ Cell }: Tissue, affinities: readonly string[]): Sum<never> {
-  const options = { name: 'physicell-pairs', over: [Cell], range: RANGE, params: { affinities } };
+  const options = { name: 'physicell-pairs', over: [Cell], range: RANGE, accumulate: true, params: { affinities } };
   return neighbourSum(options, (pair, p, a, b) => {
     const overlap = Math.max(1 - pair.r / (a.radius + b.radius), 0);
     const stretch = Math.max(1 - pair.r / (a.$adhesionRadius + b.$adhesionRadius), 0);
@@ -30,7 +31,7 @@ function pairSum({ Cell }: Tissue, affinities: readonly string[]): Sum<never> {
     }
     const adhesion = a.$rootAdhesion * b.$rootAdhesion * Math.sqrt(mine * theirs) * (stretch * stretch);
     const pull = (adhesion - a.$rootRepulsion * b.$rootRepulsion * (overlap * overlap)) / pair.r;
-    return { $pushX: pull * pair.dx, $pushY: pull * pair.dy, $pushZ: pull * pair.dz, $overlap: overlap * overlap };
+    return { fx: pull * pair.dx, fy: pull * pair.dy, fz: pull * pair.dz, $overlap: overlap * overlap };
   });
 }
 
@@ -40,7 +41,8 @@ function preparePairs(tissue: Tissue): number {
   const { radius, $searchRadius, $adhesionRadius, $rootAdhesion, $rootRepulsion } = state;
   const { at } = tissue.project.words;
   const [distance, adhesion, repulsion] = [values[at.adhesionDistance], values[at.adhesion], values[at.repulsion]];
-  let [longest, second] = [0, 0];
+  let longest = 0;
+  let second = 0;
   for (let k = 0; k < members.length; k++) {
     const cell = members[k];
     if (!(adhesion[cell] >= 0 && repulsion[cell] >= 0 && distance[cell] >= 0))
@@ -56,72 +58,39 @@ function preparePairs(tissue: Tissue): number {
   return second > 0 ? longest + second : 0;
 }
 
-/** Only the nearest face pushes. On the diagonal x = y (= z) the push is towards the origin. */
-function pushFromWall({ state, project }: Tissue, cell: Entity): void {
-  const { min, max, dimensions } = project.domain;
-  const [place, force] = [
-    [state.x[cell], state.y[cell], state.z[cell]],
-    [state.fx, state.fy, state.fz],
-  ];
-  const gaps = place.slice(0, dimensions).flatMap((at, axis) => [at - min[axis], max[axis] - at]);
-  const face = gaps.indexOf(Math.min(...gaps));
-  const depth = 1 - gaps[face] / state.radius[cell];
-  const speed = WALL_REPULSION * depth * depth;
-  if (place[0] !== 0 && place.slice(1, dimensions).every((at) => Math.abs(at - place[0]) < ON_DIAGONAL)) {
-    for (let axis = 0; axis < dimensions; axis++)
-      force[axis][cell] -= (Math.sign(place[0]) * speed) / Math.sqrt(dimensions);
-  } else force[face >> 1][cell] += face % 2 === 0 ? speed : -speed;
+/** Takes the pressure from the pair sum, and adds the push of the nearest face. Where x = y (= z), that is diagonal. */
+function wallRule({ Cell, project: { domain, hasWall } }: Tissue): Rule<never> {
+  const params = { ...domain, hasWall, PACKED_OVERLAP, WALL_REPULSION, ON_DIAGONAL };
+  return rule({ name: 'physicell-wall', over: [Cell], params }, (cell, p) => {
+    if (cell.is_movable > 0.5 && cell.frozen === 0) cell.pressure = cell.$overlap * (1 / p.PACKED_OVERLAP);
+    cell.$overlap = 0;
+    if (!p.hasWall) return;
+    const place = [cell.x, cell.y, cell.z];
+    let [gap, face, isDiagonal] = [1e300, 0, cell.x !== 0];
+    for (let k = 0; k < 2 * p.dimensions; k++) {
+      const distance = k % 2 === 0 ? place[k >> 1] - p.min[k >> 1] : p.max[k >> 1] - place[k >> 1];
+      if (distance < gap) [gap, face] = [distance, k];
+      isDiagonal = isDiagonal && Math.abs(place[k >> 1] - cell.x) < p.ON_DIAGONAL;
+    }
+    if (!(gap < cell.radius)) return;
+    const speed = p.WALL_REPULSION * (1 - gap / cell.radius) ** 2;
+    const along = (axis: number): number =>
+      isDiagonal ? -Math.sign(cell.x) / Math.sqrt(p.dimensions) : face === 2 * axis ? 1 : face === 2 * axis + 1 ? -1 : 0;
+    cell.fx += speed * along(0);
+    cell.fy += speed * along(1);
+    cell.fz += speed * along(2);
+  });
 }
 
-function addPushes(tissue: Tissue, movers: Int32Array): void {
-  const { x, y, z, radius, fx, fy, fz, $pushX, $pushY, $pushZ, $overlap, pressure } = tissue.state;
-  const { hasWall, domain } = tissue.project;
-  const [left, front, bottom] = domain.min;
-  const [right, back, top] = domain.max;
-  const isFlat = domain.dimensions === 2;
-  for (let k = 0; k < movers.length; k++) {
-    const cell = movers[k];
-    fx[cell] += $pushX[cell];
-    fy[cell] += $pushY[cell];
-    fz[cell] += $pushZ[cell];
-    pressure[cell] = $overlap[cell] * (1 / PACKED_OVERLAP);
-    const r = radius[cell];
-    const isClear = x[cell] - left >= r && right - x[cell] >= r && y[cell] - front >= r && back - y[cell] >= r;
-    if (hasWall && !(isClear && (isFlat || (z[cell] - bottom >= r && top - z[cell] >= r)))) pushFromWall(tissue, cell);
-  }
-}
-
-/** Gives whether any cell has left the interval. */
-function advanceAxis(
-  cells: Int32Array,
-  at: Float64Array,
-  now: Float64Array,
-  last: Float64Array,
-  dt: number,
-  min: number,
-  max: number,
-): boolean {
-  let hasLeft = false;
-  for (let k = 0; k < cells.length; k++) {
-    const cell = cells[k];
-    const place = at[cell] + dt * (1.5 * now[cell] - 0.5 * last[cell]);
-    at[cell] = place;
-    last[cell] = now[cell];
-    if (!(place >= min && place <= max)) hasLeft = true;
-  }
-  return hasLeft;
-}
-
-function move(tissue: Tissue, movers: Int32Array, dt: number): void {
-  const { x, y, z, fx, fy, fz, $lastVx, $lastVy, $lastVz } = tissue.state;
-  const { min, max, dimensions } = tissue.project.domain;
-  const leftX = advanceAxis(movers, x, fx, $lastVx, dt, min[0], max[0]);
-  const leftY = advanceAxis(movers, y, fy, $lastVy, dt, min[1], max[1]);
-  const leftZ = dimensions === 3 && advanceAxis(movers, z, fz, $lastVz, dt, min[2], max[2]);
-  tissue.touch(POSITION);
-  if (!leftX && !leftY && !leftZ) return;
-  for (const cell of movers) tissue.freezeIfOutside(cell);
-  tissue.touch(['frozen']);
+function motionRule({ Cell, project: { domain } }: Tissue): Rule<'span'> {
+  return rule({ name: 'physicell-motion', over: [Cell], params: { domain, isInside }, inputs: ['span'] }, (cell, p, { span }) => {
+    if (!(cell.is_movable > 0.5 && cell.frozen === 0)) return;
+    cell.x += span * (1.5 * cell.fx - 0.5 * cell.$lastVx);
+    cell.y += span * (1.5 * cell.fy - 0.5 * cell.$lastVy);
+    cell.z += span * (1.5 * cell.fz - 0.5 * cell.$lastVz);
+    [cell.$lastVx, cell.$lastVy, cell.$lastVz] = [cell.fx, cell.fy, cell.fz];
+    if (!p.isInside(p.domain, cell.x, cell.y, cell.z)) cell.frozen = 1;
+  });
 }
 
 /** Repulsion, adhesion, pressure, the wall and the motion. A model's own forces are added to these as velocities. */
@@ -142,7 +111,7 @@ export const physicellMechanics = plugin({
         ({ behaviour, terms }) =>
           behaviour === at.movable || terms.some(({ signal }) => signal.kind.startsWith('contact')),
       );
-    const movers = tissue.cached(() => tissue.members.filter((cell) => tissue.isMovable(cell)));
+    const [wall, motion] = [wallRule(tissue), motionRule(tissue)];
     const pairs = tissue.cached(() => {
       if (preparePairs(tissue) > PHYSICELL_BIN)
         sim.warn(
@@ -151,21 +120,18 @@ export const physicellMechanics = plugin({
       return tissue.having(at.affinity, types, 1).size > 0 ? selective : plain;
     });
     sim.addSystem({
-      ...{ name: 'physicell-repulsion-and-adhesion', phase: 'force', uses: ['fx', 'fy', 'fz', 'pressure'] },
+      ...{ name: 'physicell-repulsion-and-adhesion', phase: 'force', uses: [] },
       run() {
         if (!due.mechanics) return;
         tissue.follow();
         sim.dispatch(pairs());
-        addPushes(tissue, movers());
+        sim.dispatch(wall);
         if (recordsContacts && (due.tick % phenotype) + mechanics >= phenotype) recordContacts(tissue);
       },
     });
     sim.addSystem({
       ...{ name: 'physicell-motion', phase: 'integration', uses: [] },
-      run() {
-        tissue.follow();
-        if (due.mechanics) move(tissue, movers(), spanOf(tissue, 'mechanics'));
-      },
+      run: () => due.mechanics && sim.dispatch(motion, { span: spanOf(tissue, 'mechanics') }),
     });
   },
 });

@@ -1,7 +1,7 @@
 // The concentrations of a run's substrates, and how cells sample them: by the voxel that holds their centre.
 
 import { checkNumber, type Entity, type Vector } from '../../../engine.ts';
-import { voxelAlong, voxelVolume } from '../read/microenvironment.ts';
+import { indexOn, voxelAlong, voxelVolume } from '../read/microenvironment.ts';
 import { type Folding, foldingOf } from './split-solver.ts';
 import type { Tissue } from './tissue.ts';
 
@@ -41,6 +41,23 @@ export class Microenvironment {
     const { domain } = this.tissue.project;
     const { rows, plane } = this.folding;
     return 2 * voxelAlong(domain, 0, x) + rows[voxelAlong(domain, 1, y)] + plane * voxelAlong(domain, 2, z);
+  }
+
+  /** Fills in the place of each member's voxel, and gives whether any has changed. */
+  locate(places: Int32Array): boolean {
+    const { members, state, project } = this.tissue;
+    const { x, y, z } = state;
+    const { rows, plane } = this.folding;
+    const { min, spacing, size } = project.domain;
+    let hasMoved = false;
+    for (let k = 0; k < members.length; k++) {
+      const cell = members[k];
+      const row = rows[indexOn(y[cell], min[1], spacing[1], size[1])] + plane * indexOn(z[cell], min[2], spacing[2], size[2]);
+      const place = row + 2 * indexOn(x[cell], min[0], spacing[0], size[0]);
+      if (place !== places[k]) hasMoved = true;
+      places[k] = place;
+    }
+    return hasMoved;
   }
 
   levelAt(s: number, cell: Entity): number {

@@ -70,10 +70,10 @@ export const physicellMotility = plugin({
           spanOf(tissue, 'mechanics'),
           tissue.values[project.words.at.persistence],
         ];
-        const { fx, fy, fz, $motileX, $motileY, $motileZ } = tissue.state;
+        const { fx, fy, fz, $motileX, $motileY, $motileZ, frozen } = tissue.state;
         for (let k = 0; k < cells.length; k++) {
           const cell = cells[k];
-          if (happens(random, dt / persistence[cell])) turn(tissue, cell, random);
+          if (frozen[cell] === 0 && happens(random, dt / persistence[cell])) turn(tissue, cell, random);
           fx[cell] += $motileX[cell];
           fy[cell] += $motileY[cell];
           fz[cell] += $motileZ[cell];

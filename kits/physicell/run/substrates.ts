@@ -49,7 +49,8 @@ function exchangersOf(tissue: Tissue, s: number, isSplit: boolean): Exchangers {
     new Float64Array(members.length),
     new Float64Array(members.length),
   ];
-  let [count, hasSource] = [0, false];
+  let count = 0;
+  let hasSource = false;
   for (let k = 0; k < members.length; k++) {
     const cell = members[k];
     if ((secretion[cell] === 0 && uptake[cell] === 0 && exported[cell] === 0) || frozen[cell] || $gone[cell]) continue;
@@ -76,6 +77,7 @@ class Transport {
   #placeOf = new Int32Array();
   #entryOf = new Int32Array();
   #located = -1;
+  #outside = 0;
   #composed: Exchangers[] | undefined;
   readonly #entryAt: Int32Array;
   readonly #exchanges: Exchange[];
@@ -111,8 +113,9 @@ class Transport {
 
   /** Only the unsplit solver gives a promise. */
   advance(ticks: number, first = 0): Promise<void> | undefined {
+    this.#locate();
     const exchangers = this.#exchangers();
-    if (this.#locate() || exchangers !== this.#composed) this.#compose(exchangers);
+    if (exchangers !== this.#composed) this.#compose(exchangers);
     for (let s = first; s < exchangers.length; s++) {
       if (!this.#isFed[s] && !exchangers[s].hasSource && isBlank(this.#fields.arrays[s])) continue;
       const exchange = this.#exchanges[s];
@@ -128,7 +131,7 @@ class Transport {
   /** Copies to each cell the concentrations in its voxel. */
   sense(): void {
     const { members, levels, fields } = this.tissue;
-    if (this.#locate()) this.#composed = undefined;
+    this.#locate();
     const placeOf = this.#placeOf;
     for (let s = 0; s < levels.length; s++) {
       const level = levels[s];
@@ -139,67 +142,69 @@ class Transport {
     this.tissue.touch(fields.amounts);
   }
 
-  /** Gives whether any cell has changed its voxel. */
-  #locate(): boolean {
-    const [{ members, revision }, { x, y, z }, fields] = [this.tissue, this.tissue.state, this.#fields];
-    const stamp = revision + this.tissue.version(POSITION);
-    if (stamp === this.#located) return false;
-    this.#located = stamp;
-    let hasMoved = this.#placeOf.length !== members.length;
-    if (hasMoved) [this.#placeOf, this.#entryOf] = [new Int32Array(members.length), new Int32Array(members.length)];
-    const placeOf = this.#placeOf;
-    for (let k = 0; k < members.length; k++) {
-      const place = fields.placeOf(x[members[k]], y[members[k]], z[members[k]]);
-      if (place !== placeOf[k]) hasMoved = true;
-      placeOf[k] = place;
-    }
-    return hasMoved;
+  /** Finds each cell's voxel. The maps are composed anew if one has changed, and made anew if a cell has left the box. */
+  #locate(): void {
+    const { tissue } = this;
+    if (tissue.revision + tissue.version(POSITION) === this.#located) return;
+    const { members } = tissue;
+    const { frozen } = tissue.state;
+    if (this.#placeOf.length !== members.length) [this.#placeOf, this.#entryOf] = [new Int32Array(members.length), new Int32Array(members.length)];
+    if (this.#fields.locate(this.#placeOf)) this.#composed = undefined;
+    let outside = 0;
+    for (let k = 0; k < members.length; k++) outside += frozen[members[k]];
+    if (outside !== this.#outside) tissue.revision++;
+    this.#outside = outside;
+    this.#located = tissue.revision + tissue.version(POSITION);
   }
 
   #compose(exchangers: Exchangers[]): void {
-    const [placeOf, entryOf, entryAt, { places }] = [this.#placeOf, this.#entryOf, this.#entryAt, this.#exchanges[0]];
-    const { isSplit } = this;
-    let occupied = 0;
-    for (let k = 0; k < placeOf.length; k++) {
-      const place = placeOf[k];
-      if (!(entryAt[place] < occupied && places[entryAt[place]] === place)) {
-        places[occupied] = place;
-        entryAt[place] = occupied++;
-      }
-      entryOf[k] = entryAt[place];
-    }
-    for (const [s, { count, ranks, loss, offset: own }] of exchangers.entries()) {
-      const exchange = this.#exchanges[s];
-      exchange.count = count > 0 ? occupied : 0;
-      const [gain, offset] = [
-        exchange.gain.fill(Number(isSplit), 0, exchange.count),
-        exchange.offset.fill(0, 0, exchange.count),
-      ];
-      for (let k = 0; k < count; k++) {
-        const entry = entryOf[ranks[k]];
-        gain[entry] += isSplit ? loss[k] * gain[entry] : -loss[k];
-        offset[entry] += isSplit ? loss[k] * offset[entry] + own[k] : own[k];
-      }
+    const occupied = numberVoxels(this.#placeOf, this.#entryOf, this.#entryAt, this.#exchanges[0].places);
+    for (const [s, exchange] of this.#exchanges.entries()) {
+      exchange.count = exchangers[s].count > 0 ? occupied : 0;
+      compose(exchange, exchangers[s], this.#entryOf, this.isSplit);
     }
     this.#composed = exchangers;
   }
 
   /** The sum over the ticks of what a voxel held before each cell's turn tells what that cell took from it. */
   #credit(s: number, { count, ranks, loss, offset }: Exchangers, ticks: number): void {
-    const [{ members, project }, amount, { sums }, entryOf] = [
-      this.tissue,
-      this.tissue.amounts[s],
-      this.#exchanges[s],
-      this.#entryOf,
-    ];
-    const [voxel, { isSplit }] = [voxelVolume(project.domain), this];
-    if (!project.tracksUptake) return;
+    const { tissue, isSplit } = this;
+    if (!tissue.project.tracksUptake) return;
+    const { members } = tissue;
+    const { sums } = this.#exchanges[s];
+    const amount = tissue.amounts[s];
+    const entryOf = this.#entryOf;
+    const voxel = voxelVolume(tissue.project.domain);
     for (let k = 0; k < count; k++) {
       const entry = entryOf[ranks[k]];
       const change = loss[k] * sums[entry] + ticks * offset[k];
       if (isSplit) sums[entry] += change;
       amount[members[ranks[k]]] -= voxel * change;
     }
+  }
+}
+
+/** Lists the occupied voxels in `places`, gives each member its voxel's number there, and gives their count. */
+function numberVoxels(placeOf: Int32Array, entryOf: Int32Array, entryAt: Int32Array, places: Int32Array): number {
+  let occupied = 0;
+  for (let k = 0; k < placeOf.length; k++) {
+    const place = placeOf[k];
+    if (!(entryAt[place] < occupied && places[entryAt[place]] === place)) {
+      places[occupied] = place;
+      entryAt[place] = occupied++;
+    }
+    entryOf[k] = entryAt[place];
+  }
+  return occupied;
+}
+
+function compose(voxels: Exchange, { count, ranks, loss, offset: own }: Exchangers, entryOf: Int32Array, isSplit: boolean): void {
+  const gain = voxels.gain.fill(Number(isSplit), 0, voxels.count);
+  const offset = voxels.offset.fill(0, 0, voxels.count);
+  for (let k = 0; k < count; k++) {
+    const entry = entryOf[ranks[k]];
+    gain[entry] += isSplit ? loss[k] * gain[entry] : -loss[k];
+    offset[entry] += isSplit ? loss[k] * offset[entry] + own[k] : own[k];
   }
 }
 

@@ -9,6 +9,7 @@ import {
   type Simulation,
   SimulationError,
 } from '../../../engine.ts';
+import { isInside } from '../read/microenvironment.ts';
 import type { Project } from '../read/project.ts';
 import { fieldsOf, PhysiCell, Private, type ProjectFields } from './components.ts';
 
@@ -124,20 +125,7 @@ export class Tissue {
   /** A cell outside the box is frozen for good. */
   freezeIfOutside(cell: number): void {
     const { x, y, z, frozen } = this.state;
-    const { min, max } = this.project.domain;
-    if (
-      x[cell] >= min[0] &&
-      x[cell] <= max[0] &&
-      y[cell] >= min[1] &&
-      y[cell] <= max[1] &&
-      z[cell] >= min[2] &&
-      z[cell] <= max[2]
-    )
-      return;
-    if (!Number.isFinite(x[cell] + y[cell] + z[cell]))
-      this.fail(cell, 'has no finite position. Check its speed and strengths');
-    frozen[cell] = 1;
-    this.revision++;
+    if (!isInside(this.project.domain, x[cell], y[cell], z[cell])) frozen[cell] = 1;
   }
 
   fail(cell: number, problem: string): never {
