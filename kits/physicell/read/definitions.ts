@@ -189,7 +189,7 @@ class DefinitionReader {
     this.#byType(section.child('fusion_rates'), 'fusion_rate', at.fuse);
     this.#byType(phenotype.child('cell_transformations/transformation_rates'), 'transformation_rate', at.transform);
     this.#take(phenotype.child('cell_integrity'), { damage_rate: at.damageRate, damage_repair_rate: at.repairRate });
-    if (oldDamage.exists)
+    if (oldDamage.exists && !section.child('attack_damage_rate').exists)
       section.reading.notes.add(
         `${section.file}: the damage_rate of cell_interactions is from before PhysiCell 1.14, and is ignored as 1.14 ` +
           'ignores it. An attack does harm only through attack_damage_rate and attack_duration.',

@@ -27,7 +27,7 @@ export function neighbourFinder(tissue: Tissue): (cell: Entity) => Entity[] {
   let list: PairList | undefined;
   return (cell) => {
     if (!tissue.isMovable(cell)) return recordedNeighbours(tissue, cell, found);
-    list ??= tissue.sim.workspace.pairs([tissue.Cell], RANGE);
+    list ??= tissue.sim.workspace.pairs(tissue.terms, RANGE);
     const { count, order, rank, spans, entries } = list;
     const { x, y, z, $adhesionRadius: reach } = tissue.state;
     let size = 0;

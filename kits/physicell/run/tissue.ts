@@ -29,6 +29,7 @@ const tissues = new WeakMap<Simulation, Tissue>();
 export class Tissue {
   readonly fields: ProjectFields;
   readonly Cell: Component;
+  readonly terms: readonly Component[];
   /** The fields of every cell, its behaviours as the vocabulary numbers them, and those of each substrate. */
   state!: Record<StateField, Float64Array>;
   values!: Float64Array[];
@@ -58,6 +59,7 @@ export class Tissue {
       );
     this.fields = fieldsOf(project);
     this.Cell = this.fields.Cell;
+    this.terms = [this.Cell];
     this.counters = sim.state('physicell counters', { cellId: 0 });
     this.#columns = sim.columns(this.Cell) as Record<string, Float64Array>;
     this.follow();
