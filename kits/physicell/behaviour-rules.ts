@@ -61,7 +61,8 @@ class Dictionary {
     private readonly every: number | undefined,
   ) {
     this.types = sim.categories.type?.map(({ name }) => name) ?? [];
-    for (const part of sim.components.filter(({ name }) => !name.endsWith('Node')))
+    const served = sim.plugins.flatMap(({ serves = [] }) => serves);
+    for (const part of [...sim.components, ...served].filter(({ name }) => !name.endsWith('Node')))
       for (const { name, type } of part.fields)
         if (type !== 'entity' && !this.#owners.has(name)) this.#owners.set(name, part);
   }
@@ -229,7 +230,7 @@ function addGroup(sim: Simulation, words: Dictionary, group: readonly TableRule[
  * Applies a table of rules such as "tumour, oxygen, increases, cycle entry, 0.1, 12, 4, 0": type, signal, direction,
  * behaviour, saturation, half-max, Hill power, and whether it applies to dead cells. Units are the model's own.
  * A signal or a behaviour is any field of the cells, or one of PhysiCell's names that has a meaning here.
- * Use it after the plugins whose fields it names, or else list their components in `over`.
+ * Use it after the plugins whose fields it names, and list your own components in `over`.
  *
  * @example
  * sim.use(behaviourRules({ table: 'all, oxygen, decreases, migration speed, 0, 5, 4, 0' }));

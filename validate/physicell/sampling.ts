@@ -19,6 +19,7 @@ const ROUNDING = 1e-6;
 export function separation(ours: Mean, theirs: Mean): number {
   const gap = Math.abs(ours.mean - theirs.mean);
   if (gap <= ROUNDING * Math.max(Math.abs(theirs.mean), ROUNDING)) return 0;
-  const pooled = ((ours.count - 1) * ours.sd ** 2 + (theirs.count - 1) * theirs.sd ** 2) / (ours.count + theirs.count - 2);
+  const pooled =
+    ((ours.count - 1) * ours.sd ** 2 + (theirs.count - 1) * theirs.sd ** 2) / (ours.count + theirs.count - 2);
   return gap / Math.sqrt(pooled * (1 / ours.count + 1 / theirs.count));
 }

@@ -3,7 +3,7 @@
 import type { Entity, PairList } from '../../../engine.ts';
 import type { Tissue } from './tissue.ts';
 
-export const RANGE = { field: '$searchRadius', times: 1 } as const;
+export const RANGE = Object.freeze({ field: '$searchRadius', times: 1 });
 
 /**
  * Rules see the neighbours of the last mechanics step, from before it moved the cells, and an immovable cell keeps

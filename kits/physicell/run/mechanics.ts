@@ -66,7 +66,7 @@ function wallRule({ Cell, project: { domain, hasWall } }: Tissue): Rule<never> {
     cell.$overlap = 0;
     if (!p.hasWall) return;
     const place = [cell.x, cell.y, cell.z];
-    let [gap, face, isDiagonal] = [1e300, 0, cell.x !== 0];
+    let [gap, face, isDiagonal] = [1e300, 0, true];
     for (let k = 0; k < 2 * p.dimensions; k++) {
       const distance = k % 2 === 0 ? place[k >> 1] - p.min[k >> 1] : p.max[k >> 1] - place[k >> 1];
       if (distance < gap) [gap, face] = [distance, k];
@@ -75,7 +75,13 @@ function wallRule({ Cell, project: { domain, hasWall } }: Tissue): Rule<never> {
     if (!(gap < cell.radius)) return;
     const speed = p.WALL_REPULSION * (1 - gap / cell.radius) ** 2;
     const along = (axis: number): number =>
-      isDiagonal ? -Math.sign(cell.x) / Math.sqrt(p.dimensions) : face === 2 * axis ? 1 : face === 2 * axis + 1 ? -1 : 0;
+      isDiagonal
+        ? (face % 2 === 0 ? 1 : -1) / Math.sqrt(p.dimensions)
+        : face === 2 * axis
+          ? 1
+          : face === 2 * axis + 1
+            ? -1
+            : 0;
     cell.fx += speed * along(0);
     cell.fy += speed * along(1);
     cell.fz += speed * along(2);
@@ -83,14 +89,17 @@ function wallRule({ Cell, project: { domain, hasWall } }: Tissue): Rule<never> {
 }
 
 function motionRule({ Cell, project: { domain } }: Tissue): Rule<'span'> {
-  return rule({ name: 'physicell-motion', over: [Cell], params: { domain, isInside }, inputs: ['span'] }, (cell, p, { span }) => {
-    if (!(cell.is_movable > 0.5 && cell.frozen === 0)) return;
-    cell.x += span * (1.5 * cell.fx - 0.5 * cell.$lastVx);
-    cell.y += span * (1.5 * cell.fy - 0.5 * cell.$lastVy);
-    cell.z += span * (1.5 * cell.fz - 0.5 * cell.$lastVz);
-    [cell.$lastVx, cell.$lastVy, cell.$lastVz] = [cell.fx, cell.fy, cell.fz];
-    if (!p.isInside(p.domain, cell.x, cell.y, cell.z)) cell.frozen = 1;
-  });
+  return rule(
+    { name: 'physicell-motion', over: [Cell], params: { domain, isInside }, inputs: ['span'] },
+    (cell, p, { span }) => {
+      if (!(cell.is_movable > 0.5 && cell.frozen === 0)) return;
+      cell.x += span * (1.5 * cell.fx - 0.5 * cell.$lastVx);
+      cell.y += span * (1.5 * cell.fy - 0.5 * cell.$lastVy);
+      cell.z += span * (1.5 * cell.fz - 0.5 * cell.$lastVz);
+      [cell.$lastVx, cell.$lastVy, cell.$lastVz] = [cell.fx, cell.fy, cell.fz];
+      if (!p.isInside(p.domain, cell.x, cell.y, cell.z)) cell.frozen = 1;
+    },
+  );
 }
 
 /** Repulsion, adhesion, pressure, the wall and the motion. A model's own forces are added to these as velocities. */

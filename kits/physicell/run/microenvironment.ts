@@ -52,7 +52,8 @@ export class Microenvironment {
     let hasMoved = false;
     for (let k = 0; k < members.length; k++) {
       const cell = members[k];
-      const row = rows[indexOn(y[cell], min[1], spacing[1], size[1])] + plane * indexOn(z[cell], min[2], spacing[2], size[2]);
+      const row =
+        rows[indexOn(y[cell], min[1], spacing[1], size[1])] + plane * indexOn(z[cell], min[2], spacing[2], size[2]);
       const place = row + 2 * indexOn(x[cell], min[0], spacing[0], size[0]);
       if (place !== places[k]) hasMoved = true;
       places[k] = place;

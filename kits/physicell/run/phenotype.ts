@@ -60,7 +60,7 @@ function grow(tissue: Tissue, cell: Entity, dt: number): void {
   relax($nuclearSolid, cell, $nuclearTarget[cell], dt * $nuclearRate[cell]);
   relax($cytoplasmicSolid, cell, $ratio[cell] * $nuclearTarget[cell], dt * $cytoplasmicRate[cell]);
   relax($calcified, cell, 1, dt * $calcificationRate[cell]);
-  nuclearVolume[cell] = $nuclearSolid[cell] + $fluid[cell] * (nuclearVolume[cell] / (volume[cell] + 1e-16));
+  nuclearVolume[cell] = $nuclearSolid[cell] + $fluid[cell] * (nuclearVolume[cell] / volume[cell] || 0);
   sumVolume(tissue, cell);
 }
 

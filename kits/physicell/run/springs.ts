@@ -79,7 +79,10 @@ export class Springs {
     for (; this.#spawned < this.#links.length; this.#spawned++) {
       const spring = this.#spawned;
       if (this.#links[spring] === UNSPAWNED)
-        this.#links[spring] = this.tissue.sim.spawn([Spring], { springA: this.#cells[2 * spring], springB: this.#cells[2 * spring + 1] });
+        this.#links[spring] = this.tissue.sim.spawn([Spring], {
+          springA: this.#cells[2 * spring],
+          springB: this.#cells[2 * spring + 1],
+        });
       // An attack that ends in its first step leaves no trace in the engine, so nothing else would clear this list.
       else if (spring % 1024 === 1023) this.tissue.revision++;
     }

@@ -148,7 +148,8 @@ class Transport {
     if (tissue.revision + tissue.version(POSITION) === this.#located) return;
     const { members } = tissue;
     const { frozen } = tissue.state;
-    if (this.#placeOf.length !== members.length) [this.#placeOf, this.#entryOf] = [new Int32Array(members.length), new Int32Array(members.length)];
+    if (this.#placeOf.length !== members.length)
+      [this.#placeOf, this.#entryOf] = [new Int32Array(members.length), new Int32Array(members.length)];
     if (this.#fields.locate(this.#placeOf)) this.#composed = undefined;
     let outside = 0;
     for (let k = 0; k < members.length; k++) outside += frozen[members[k]];
@@ -198,7 +199,12 @@ function numberVoxels(placeOf: Int32Array, entryOf: Int32Array, entryAt: Int32Ar
   return occupied;
 }
 
-function compose(voxels: Exchange, { count, ranks, loss, offset: own }: Exchangers, entryOf: Int32Array, isSplit: boolean): void {
+function compose(
+  voxels: Exchange,
+  { count, ranks, loss, offset: own }: Exchangers,
+  entryOf: Int32Array,
+  isSplit: boolean,
+): void {
   const gain = voxels.gain.fill(Number(isSplit), 0, voxels.count);
   const offset = voxels.offset.fill(0, 0, voxels.count);
   for (let k = 0; k < count; k++) {

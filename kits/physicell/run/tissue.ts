@@ -6,6 +6,7 @@ import {
   type FieldsOf,
   InputError,
   param,
+  requireUnits,
   type Simulation,
   SimulationError,
 } from '../../../engine.ts';
@@ -49,6 +50,7 @@ export class Tissue {
   ) {
     if (sim.backend === 'gpu' || sim.precision !== 'f64')
       throw new InputError('A PhysiCell project runs on the CPU in f64. Leave out the backend and the precision.');
+    requireUnits(sim, 'This PhysiCell project', project.units);
     const { dimensions } = project.domain;
     if (
       sim.space.dimensions !== dimensions ||
@@ -59,7 +61,7 @@ export class Tissue {
       );
     this.fields = fieldsOf(project);
     this.Cell = this.fields.Cell;
-    this.terms = [this.Cell];
+    this.terms = Object.freeze([this.Cell]);
     this.counters = sim.state('physicell counters', { cellId: 0 });
     this.#columns = sim.columns(this.Cell) as Record<string, Float64Array>;
     this.follow();
