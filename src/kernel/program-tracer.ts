@@ -34,8 +34,8 @@ export interface RuleProgram {
   readonly mayFail: Node;
   readonly faults: readonly string[];
   readonly realLoops?: RealLoops;
-  /** It uses `follow`, `target` or `offset`. */
-  readonly looksOut?: boolean;
+  /** It uses no `follow`, `target` or `offset`, has no real loop, and cannot throw. */
+  readonly isSelfContained?: boolean;
 }
 
 export class ProgramTracer extends Tracer {
@@ -154,7 +154,14 @@ export class ProgramTracer extends Tracer {
     }
     mayFail = graph.or(mayFail, graph.not(graph.apply('finite', total)));
     const checks = kernel.isLenient ? { fault: graph.constant(0), mayFail: graph.no } : { fault: faults.code, mayFail };
-    return { graph, writes, ...checks, faults: faults.messages, realLoops: this.realLoops, looksOut: this.#looksOut };
+    return {
+      graph,
+      writes,
+      ...checks,
+      faults: faults.messages,
+      realLoops: this.realLoops,
+      isSelfContained: !this.#looksOut && !this.mayThrow,
+    };
   }
 
   /** The entity at the end of a link that `value` was read from. */

@@ -46,6 +46,8 @@ export class Tracer implements Interpreter {
   readonly journals: Map<Assignable, Value>[] = [];
   readonly roundCount: Variable = new Variable(this, this.graph.constant(0));
   readonly faults: Faults = new Faults(this);
+  /** Whether `fail` has been reached: the plain function may then throw, or never end. */
+  mayThrow = false;
   readonly nameWrappers = new Set<string>();
   readonly arithmetic: Arithmetic;
   readonly #lifted = new Map<unknown, Value>();
@@ -98,6 +100,7 @@ export class Tracer implements Interpreter {
   fail(condition: Node, problem: string, remedy: string): void {
     const when = this.graph.and(this.active, condition);
     if (when === this.graph.no) return;
+    this.mayThrow = true;
     // Past so many places, faults of one kind share a message, which leaves codes for the fields.
     const place = this.#where && this.faults.messages.length < FAULT_CODES / 4 ? `, at \`${this.#where()}\`` : '';
     this.faults.add(when, `${problem}${place}. ${remedy}`);

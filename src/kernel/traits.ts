@@ -13,7 +13,7 @@ export interface Traits {
   readonly zeroed: readonly string[];
   readonly readsDt: boolean;
   readonly isRandom: boolean;
-  /** It has no real loop and reads no other entity, so its function can be tried on made-up values. */
+  /** It reads no other entity, and can neither throw nor loop for ever, so its function can be tried on made-up values. */
   readonly isSelfContained: boolean;
   /**
    * What it does in a step of length 0. With `nothing` or `derives`, which sets fields from others, running it once
@@ -85,8 +85,7 @@ function writesOf(kernel: Kernel, programs: Programs): { graph: Graph; writes: M
 
 export function traitsOf(kernel: Kernel, programs: Programs): Traits {
   const { graph, writes, more } = writesOf(kernel, programs);
-  const nodes = nodesUnder([...writes.values(), ...more]);
-  const inputs = nodes.filter(({ source }) => source);
+  const inputs = nodesUnder([...writes.values(), ...more]).filter(({ source }) => source);
   const written = (holds: (value: Node, name: string) => boolean): string[] =>
     [...writes].flatMap(([name, value]) => (holds(value, name) ? [name] : []));
   let inNoTime: Traits['inNoTime'] | undefined;
@@ -101,8 +100,7 @@ export function traitsOf(kernel: Kernel, programs: Programs): Traits {
     zeroed: written((value) => isConstant(value, 0)),
     readsDt: inputs.some(isDt),
     isRandom: inputs.some(isKey),
-    isSelfContained:
-      !nodes.some(({ op }) => op === 'loop') && kernel.shape === 'rule' && !programs.rule(kernel).looksOut,
+    isSelfContained: kernel.shape === 'rule' && programs.rule(kernel).isSelfContained === true,
     get inNoTime() {
       inNoTime ??= behaviourInNoTime(graph, writes);
       return inNoTime;

@@ -197,20 +197,20 @@ describe.each(TARGETS)('on $backend $precision', (target) => {
   });
 });
 
-test('two sets give the same bits on any number of threads, as they move', async () => {
-  const hashes = [];
-  for (const threads of [1, 3]) {
+test('two sets give the same bits on any number of threads and across a resume, as they move', async () => {
+  const drift = rule({ name: 'drift', over: [Body] }, (body, _, step) => {
+    body.y += 0.1 * step.normal();
+  });
+  const runs = [];
+  for (const threads of [1, 3, 1]) {
     const { sim } = await meadow({ threads }, 3000);
-    sim.addSystem(hunt(1.3));
-    sim.addSystem(
-      rule({ name: 'drift', over: [Body] }, (body, _, step) => {
-        body.y += 0.1 * step.normal();
-      }),
-    );
-    await sim.run(4);
-    hashes.push(sim.stateHash());
+    for (const system of [hunt(1.3), drift]) sim.addSystem(system);
+    runs.push(sim);
   }
-  expect(hashes[1]).toBe(hashes[0]);
+  await runs[0].run(2);
+  runs[2].restore(await runs[0].snapshot());
+  for (const sim of runs) await sim.runUntil(4);
+  expect(new Set(runs.map((sim) => sim.stateHash())).size).toBe(1);
 });
 
 test('what a reference cannot take is refused', async () => {

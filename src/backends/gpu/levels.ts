@@ -1,4 +1,5 @@
-// The grids of the search on the device. Size classes halve in reach, and each has bins as wide as its own range.
+// The grids of the neighbour search on the device. Members are put in levels by size, each with half the reach of the
+// one before, and each level has bins about as wide as its own range.
 
 import type { Selection } from '../../core/selection.ts';
 import { AXES } from '../../core/space.ts';
@@ -137,7 +138,10 @@ ${axes.join('\n')}`;
     return `let reach = ${shader.constant(range.times)} * ${type === 'real' ? 'bitcast<f32>' : 'f32'}(${word});`;
   }
 
-  /** Declares Grid, greatestReach(), usedLevels(), gridOf(level), binOf(position, grid) and wrapped(bin, grid). */
+  /**
+   * Declares Grid, greatestReach(), usedLevels(), gridOf(level), binOf(position, grid) and wrapped(bin, grid).
+   * The last takes no remainder of a negative number, which some drivers get wrong.
+   */
   declare(shader: Shader): void {
     shader.buffer('table', () => this.#table);
     shader.declare(`struct Grid { reach: f32, perLength: vec3<f32>, bins: vec3<i32> }
@@ -153,7 +157,8 @@ fn binOf(position: vec3<f32>, grid: Grid) -> vec3<i32> {
 }
 fn wrapped(bin: vec3<i32>, grid: Grid) -> vec3<i32> {
   let bins = max(grid.bins, vec3(1));
-  return select(bin, ((bin % bins) + bins) % bins, grid.bins > vec3(0));
+  let rest = abs(bin) % bins;
+  return select(bin, select(rest, bins - rest, (bin < vec3(0)) & (rest > vec3(0))), grid.bins > vec3(0));
 }`);
   }
 }

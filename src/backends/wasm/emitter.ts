@@ -1,4 +1,4 @@
-import { isConstant, type Node, nodesUnder, PER_DISPATCH, PER_PAIR, variablesOf } from '../../kernel/graph.ts';
+import { type Node, nodesUnder, PER_DISPATCH, PER_PAIR, variablesOf } from '../../kernel/graph.ts';
 import { type Arm, costlyArms } from './branches.ts';
 import {
   type Cell,
@@ -7,13 +7,13 @@ import {
   FunctionBuilder,
   I32,
   i32,
-  i32x4,
   type Local,
   repeatWhile,
   V128,
   v128,
   when,
 } from './encoding.ts';
+import { eachLane, instructionsFor } from './instructions.ts';
 import { gatherInts, type Lanes } from './lanes.ts';
 
 /** One 16-byte cell of a loop's argument block. A number fills every lane of its cell. */
@@ -36,15 +36,6 @@ export interface CompiledLoop {
   readonly arrays: readonly FixedArray[];
   readonly layout: readonly Argument[];
 }
-
-const INTEGER_INSTRUCTIONS = {
-  imul: i32x4.mul,
-  iadd: i32x4.add,
-  isub: i32x4.sub,
-  ilt: i32x4.lessThan,
-  ieq: i32x4.equal,
-  umin: i32x4.minUnsigned,
-};
 
 /**
  * Turns graph nodes into SIMD code, one local for each. Constants are loaded from the argument block:
@@ -197,20 +188,6 @@ export class Emitter {
     return [start, repeatWhile(v128.anyTrue(variables[0].local.get), round)];
   }
 
-  /** Each lane's 32-bit integer, as a scalar. */
-  #eachLane(ints: Code): Code[] {
-    return Array.from({ length: this.lanes.count }, (_, lane) => i32x4.lane(ints, lane));
-  }
-
-  /** For the operations on integers that SIMD lacks. */
-  #laneByLane(scalar: (a: Code, b: Code) => Code, a: Code, b: Code): Code {
-    const seconds = this.#eachLane(b);
-    return this.#eachLane(a).reduce(
-      (all, first, lane) => i32x4.replaceLane(all, lane, scalar(first, seconds[lane])),
-      a,
-    );
-  }
-
   #uniform(node: Node): Code {
     const isInt = node.type === 'int';
     if (node.type === 'bool') return this.constant(-node.value, true);
@@ -237,79 +214,23 @@ export class Emitter {
     return code;
   }
 
-  #operation({ op, args }: Node): Code {
+  #operation(node: Node): Code {
     const { lanes } = this;
-    const [a, b, c] = args.map((arg) => this.value(arg));
-    // Adding 2^fractionBits moves a whole number into the low bits of the fraction.
-    const shifter = 2 ** lanes.fractionBits;
-    switch (op) {
-      case 'min':
-      case 'max': {
-        const quick = op === 'min' ? lanes.quickMin : lanes.quickMax;
-        const isNumber = (node: Node): boolean => isConstant(node) && !Number.isNaN(node.value);
-        return isNumber(args[1]) ? quick(a, b) : isNumber(args[0]) ? quick(b, a) : lanes[op](a, b);
-      }
-      case 'twoTo':
-        return lanes.shiftBitsLeft(
-          lanes.add(a, this.constant(shifter + lanes.exponentBias)),
-          i32.const(lanes.fractionBits),
-        );
-      case 'exponent': {
-        const biased = v128.or(lanes.shiftBitsRight(a, i32.const(lanes.fractionBits)), this.constant(shifter));
-        return lanes.sub(biased, this.constant(shifter + lanes.exponentBias));
-      }
-      // V8 would make the sign bit anew at each use.
-      case 'neg':
-        return v128.xor(a, this.constant(-0));
-      case 'finite':
-        return lanes.lt(lanes.abs(a), this.constant(Infinity));
-      case 'isSigned':
-        return lanes.lt(v128.or(v128.and(a, this.constant(-0)), this.constant(1)), this.constant(0));
-      case 'and':
-      case 'bitAnd':
-        return v128.and(a, b);
-      case 'or':
-      case 'bitOr':
-        return v128.or(a, b);
-      case 'bitXor':
-        return v128.xor(a, b);
-      case 'not': {
-        if (args[0].op !== 'finite') return v128.not(a);
-        const zeroOrNaN = lanes.sub(this.value(args[0].args[0]), this.value(args[0].args[0]));
-        return lanes.ne(zeroOrNaN, zeroOrNaN);
-      }
-      case 'select':
-        if (Object.is(args[2].value, 0)) return v128.and(b, a);
-        return Object.is(args[1].value, 0) ? v128.andNot(c, a) : v128.bitselect(b, c, a);
-      case 'imul':
-      case 'iadd':
-      case 'isub':
-      case 'ilt':
-      case 'ieq':
-      case 'umin':
-        return INTEGER_INSTRUCTIONS[op](a, b);
-      case 'shl':
-      case 'shr':
-      case 'ushr':
-        if (isConstant(args[1])) return i32x4[op](a, i32.const(args[1].value));
-        return this.#laneByLane({ shl: i32.shl, shr: i32.shrSigned, ushr: i32.shr }[op], a, b);
-      case 'udiv':
-        // A lane whose result is not used may hold anything, and a division by 0 would trap.
-        return this.#laneByLane(i32.div, a, i32x4.maxUnsigned(b, this.constant(1, true)));
-      case 'iselect':
-        return v128.bitselect(b, c, a);
+    const { args } = node;
+    const [a, b] = args.map((arg) => this.value(arg));
+    switch (node.op) {
       case 'lookup': {
         const table = { kind: 'table', name: String(args[0].id), values: args[0].values } as const;
-        return lanes.gather(this.#eachLane(b).map((index) => this.#cell(table, index, lanes.bytes)));
+        return lanes.gather(eachLane(lanes, b).map((index) => this.#cell(table, index, lanes.bytes)));
       }
       case 'isTarget':
-        return gatherInts(this.#eachLane(a).map((slot) => this.element('targets', slot, 4)));
+        return gatherInts(eachLane(lanes, a).map((slot) => this.element('targets', slot, 4)));
       case 'live':
         return this.live ?? this.constant(-1, true);
       case 'after':
         return this.#localOf(args[1]).get;
       default:
-        return lanes[op as 'add'](...args.map((arg) => this.value(arg)));
+        return instructionsFor(node, this);
     }
   }
 }
