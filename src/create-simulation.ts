@@ -20,6 +20,7 @@ import { checkChoice, checkKeys, checkNumber, InputError } from './core/errors.t
 import type { Precision } from './core/heap.ts';
 import { Engine } from './core/simulation.ts';
 import { resolveSpace, type SpaceOptions } from './core/space.ts';
+import { checkUnits, type Units } from './core/units.ts';
 
 export const BACKENDS = ['auto', 'wasm', 'gpu', 'js'] as const;
 export const PRECISIONS = ['f64', 'f32'] as const;
@@ -45,6 +46,8 @@ export interface ExecutionOptions {
 
 export interface SimulationOptions extends ExecutionOptions {
   space?: SpaceOptions;
+  /** Built-in defaults that are physical quantities are converted to these. */
+  units?: Units;
   /** About how many entities the kernels will run on. With f32, `auto` takes a hardware GPU from 50,000. */
   size?: number;
   /** By default the least step that the plugins suggest. */
@@ -61,6 +64,7 @@ const OPTION_KEYS = [
   'threads',
   'onWarning',
   'space',
+  'units',
   'dt',
   'eventResolution',
   'skin',
@@ -121,6 +125,7 @@ export async function createSimulation(options: SimulationOptions = {}): Promise
   const threads = chooseThreads(options.threads, backend);
   const settings = {
     space: resolveSpace(options.space),
+    units: checkUnits(options.units),
     seed: checkNumber('seed', seed, { integer: true, min: 0, max: Number.MAX_SAFE_INTEGER }),
     skin: checkNumber('skin', options.skin ?? 0.2, { min: 0, max: 2 }),
     onWarning: options.onWarning ?? ((message: string) => console.warn(`Warning: ${message}`)),
