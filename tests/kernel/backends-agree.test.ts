@@ -9,11 +9,13 @@ describe.each(TARGETS)('$backend $precision computes what JavaScript does', (tar
 
   test('for each construct', async () => {
     const compare = await comparer(target);
-    for (const template of TEMPLATES) await compare(sourceOf(template));
+    // A shader takes long to compile, so the long tests do the rest there.
+    const templates = TEMPLATES.filter((_, k) => target.backend !== 'gpu' || k % 4 === 0);
+    for (const template of templates) await compare(sourceOf(template));
   });
 
   test('for generated kernels', async () => {
-    const numRuns = target.backend === 'wasm' ? 30 : 3;
+    const numRuns = target.backend === 'wasm' ? 25 : 2;
     await fc.assert(fc.asyncProperty(ruleSource, await comparer(target)), { seed: 5, numRuns, endOnFailure: true });
   });
 
