@@ -25,3 +25,6 @@ export function describeFigure(figure: Figure): string {
 export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
+
+/** How often a comparison is repeated. Set CYTOFORGE_ROUNDS for a quicker or a steadier figure. */
+export const ROUNDS = Number(process.env.CYTOFORGE_ROUNDS ?? 3);

@@ -17,6 +17,7 @@ const STEP_FACTORS: Record<IntegratorName, number> = {
   'adams-bashforth': 0.5,
   adaptive: 40,
   'backward-euler': 4,
+  stabilised: 40,
 };
 
 export interface StepSettings {

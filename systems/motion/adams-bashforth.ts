@@ -13,7 +13,8 @@ function remember({ over, params }: Coordinates): Rule<never> {
   });
 }
 
-function extrapolate({ over, params }: Coordinates): Rule<'lead' | 'maxMove'> {
+/** Moves by h (v + lead (v - v_last)), and remembers v. */
+export function extrapolate({ over, params }: Coordinates): Rule<'lead' | 'maxMove'> {
   return rule(
     { name: 'integrate', over: over('History'), params: { ...params, checkMove }, inputs: ['lead', 'maxMove'] },
     (entity: Fields, p, step) => {

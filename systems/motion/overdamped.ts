@@ -8,6 +8,7 @@ import { type Coordinates, coordinatesOf, type Fields, POSITIONS, ratedIn } from
 import { confinement, dispatchAll, type Integrator, type Limits } from './motion.ts';
 import { adaptive, EULER, HEUN, MIDPOINT, rungeKutta } from './runge-kutta.ts';
 import { joinMotion } from './sharing.ts';
+import { stabilised } from './stabilised.ts';
 import { stepCheck } from './step-check.ts';
 
 /** `stability` is the stable step as a share of Euler's. A scheme without it controls its own step. */
@@ -18,6 +19,7 @@ const SCHEMES = {
   'adams-bashforth': { make: adamsBashforth, stability: 0.5 },
   adaptive: { make: adaptive, stability: undefined },
   'backward-euler': { make: backwardEuler, stability: undefined },
+  stabilised: { make: stabilised, stability: undefined },
 } satisfies Record<string, { make: Integrator; stability: number | undefined }>;
 
 export type IntegratorName = keyof typeof SCHEMES;
