@@ -56,14 +56,14 @@ export class Ticker {
     if (this.isRunning) throw new InputError(`Cannot ${action} during a run. Await the run first, or pause it.`);
   }
 
-  runUntil(until: number, { pauseWhen, onProgress }: RunOptions): Promise<void> {
+  runUntil(until: number, { pauseWhen, onProgress, isUntouched }: RunOptions): Promise<void> {
     const { clock, events, stepControl } = this.parts;
     this.#prepare();
     events.nextLanding();
     if (!clock.hasReached(until)) void stepControl.dt;
     this.#onProgress = onProgress;
     this.stopped = undefined;
-    return this.#guarded(() => this.#run(until, pauseWhen));
+    return this.#guarded(() => this.#run(until, pauseWhen), isUntouched);
   }
 
   /** Runs the hooks of the entities added since the last run, and finds the derived values. No event is handled. */
@@ -131,11 +131,11 @@ export class Ticker {
     void this.parts.systems.schedule;
   }
 
-  async #guarded(work: () => Promise<void>): Promise<void> {
+  async #guarded(work: () => Promise<void>, isUntouched = false): Promise<void> {
     const { storage, backend, moment, runner, systems } = this.parts;
     this.isRunning = systems.hasBegun = true;
     try {
-      for (const column of storage.all) storage.touch(column);
+      if (!isUntouched) for (const column of storage.all) storage.touch(column);
       await work();
       storage.releaseOutgrown();
       await (storage.mirror?.pull(storage.all.filter(({ internal }) => !internal)) ?? backend.settle?.());
