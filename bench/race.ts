@@ -9,8 +9,6 @@ import { type Figure, median, ROUNDS } from './report.ts';
 export interface Course {
   readonly scenario: string;
   readonly params: object;
-  /** Parameters that are files, by their paths. */
-  readonly files?: Record<string, string>;
   readonly precision?: 'f64' | 'f32';
   readonly stepsPerTurn: number;
 }

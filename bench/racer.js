@@ -3,11 +3,10 @@
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 
-const { folder, scenario, threads, params, files = {}, precision } = JSON.parse(process.argv[2]);
+const { folder, scenario, threads, params, precision } = JSON.parse(process.argv[2]);
 const load = (name) => import(pathToFileURL(`${folder}/dist/${name}.js`).href);
 const [{ startScenario }, { scenarios }] = [await load('index'), await load('scenarios')];
-for (const [name, path] of Object.entries(files)) params[name] = { name: path, bytes: readFileSync(path) };
-const options = { seed: 1, backend: 'wasm', threads, precision, params, onWarning() {} };
+const options = { seed: 1, backend: 'wasm', threads, precision, params, readFile: (path) => readFileSync(path), onWarning() {} };
 const { sim, duration } = await startScenario(scenarios[scenario], options);
 const result = { seconds: 0, steps: 0, entities: 0, peakBytes: 0, isOver: false };
 

@@ -94,8 +94,9 @@ export class Selection {
 
   #retest(slots: readonly number[], first: number): void {
     const [{ flags }, matches] = [this, this.matcher()];
-    for (let k = first; k < slots.length; k++) {
-      const slot = slots[k];
+    for (let k = first, slot = -1; k < slots.length; k++) {
+      if (slots[k] === slot) continue;
+      slot = slots[k];
       const flag = matches(slot) ? -1 : 0;
       this.count += flags[slot] - flag;
       flags[slot] = flag;

@@ -109,7 +109,7 @@ test('backward Euler solves its equation, and stays calm far past the explicit b
   expect([sheet.steps, sheet.warnings]).toEqual([8, []]);
 });
 
-for (const integrator of ['heun', 'adams-bashforth', 'adaptive', 'backward-euler']) {
+for (const integrator of ['heun', 'adams-bashforth', 'adaptive', 'backward-euler', 'stabilised']) {
   testOnGpu(`${integrator} on the GPU agrees with wasm`, async () => {
     const runs = [
       await population([[0], [0.3, 0.1]], { integrator }, GPU),
@@ -144,4 +144,58 @@ test('an adaptive step that collapses stops with the time, the entity and the re
   const force = pairForce((r) => 1 / r ** 3, { range: 2 });
   const sim = await population([[0], [1]], { force, integrator: 'adaptive', dt: 1 });
   await expect(sim.run(5)).rejects.toThrow(/At t = 0\.12\d+, the step collapsed.*entity \d.*singular/);
+});
+
+describe('the stabilised integrator', () => {
+  test('has an error in proportion to its tolerance', async () => {
+    const errors = [];
+    for (const tolerance of [1e-6, 1e-7]) {
+      const sim = await population([[0], [0.3]], { force: SPRING, integrator: 'stabilised', tolerance, dt: 1 });
+      await sim.run(1);
+      errors.push(Math.abs(separation(sim) - exactGap(1)));
+    }
+    expect(errors[0]).toBeLessThan(300 * 1e-6);
+    expect(errors[0] / errors[1]).toBeGreaterThan(7);
+  });
+
+  test("relaxes a chain, with steps past Euler's stable one, and follows a rise in stiffness", async () => {
+    const chain = Array.from({ length: 12 }, (_, k) => [0.9 * k + 0.03 * (-1) ** k]);
+    const sim = await population(chain, { force: laws.linear.with({ mu: 5 }), integrator: 'stabilised' });
+    const gaps = () => valuesOf(sim, Cell, 'x').flatMap((x, k, all) => (k > 0 ? [x - all[k - 1]] : []));
+    await sim.run(10);
+    // The greatest eigenvalue is 2 mu (1 + cos(pi / 12)), so Euler needs 98 steps.
+    expect(sim.steps).toBeLessThan(85);
+    for (const cell of sim.query(Cell)) sim.set(cell, { drag: 0.2 });
+    await sim.run(8);
+    expect(farthest(gaps(), Array(11).fill(1))).toBeLessThan(1e-3);
+    expect(sim.warnings).toEqual([]);
+  });
+
+  test("takes under half of Euler's steps through hourly divisions, and is no less accurate", async () => {
+    async function grow(options) {
+      const sim = await population(cbmos.cases[0].initial, options, { space: { dimensions: 2 } });
+      for (let hour = 0; hour < 5; hour++) {
+        sim.schedule('division', hour, { entity: sim.query(Cell)[3 * hour] });
+        await sim.runUntil(hour + 1);
+      }
+      return { steps: sim.steps, places: coordinates(sim, 2) };
+    }
+    const exact = await grow({ integrator: 'midpoint', dt: 0.004 });
+    const [euler, ours] = [await grow({ integrator: 'euler' }), await grow({ integrator: 'stabilised', tolerance: 5e-5 })];
+    expect(ours.steps).toBeLessThan(euler.steps / 2);
+    expect(farthest(ours.places, exact.places)).toBeLessThan(farthest(euler.places, exact.places));
+  });
+
+  test('lets noise in the forces spread particles as it should', async () => {
+    const sim = await simulation({ dt: 0.1 });
+    sim.use(overdamped({ integrator: 'stabilised' }));
+    const noise = rule({ name: 'noise', over: [Drag] }, (particle, _, step) => {
+      particle.fx += Math.sqrt((2 * 0.003) / step.dt) * step.normal();
+    });
+    sim.addSystem(noise, { phase: 'force' });
+    for (let k = 0; k < 1500; k++) sim.spawn([Drag]);
+    await sim.run(4);
+    const variance = valuesOf(sim, Drag, 'x').reduce((sum, x) => sum + x * x, 0) / 1500;
+    expect(Math.abs(variance / (2 * 0.003 * 4) - 1)).toBeLessThan(0.1);
+  });
 });

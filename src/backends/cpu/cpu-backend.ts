@@ -1,6 +1,4 @@
-import { fieldsIn, type Term } from '../../core/component.ts';
-import type { Entity } from '../../core/entities.ts';
-import { InputError } from '../../core/errors.ts';
+import type { Term } from '../../core/component.ts';
 import type { Selection } from '../../core/selection.ts';
 import { AXES } from '../../core/space.ts';
 import { nodesUnder } from '../../kernel/graph.ts';
@@ -86,19 +84,8 @@ export class CpuBackend implements Backend {
     this.#listOf.get(kernel)?.();
   }
 
-  neighbours(entity: Entity, over: readonly Term[], range: Range): Entity[] {
-    const selection = this.host.entities.select(over).refresh();
-    if (!fieldsIn(over).has('x') || !selection.flags[entity]) {
-      throw new InputError(
-        `Neighbours are found among entities with a position, and slot ${entity} must be one of: ${selection.key}.`,
-      );
-    }
-    // A list of its own, so that asking cannot move the moment at which a kernel's list is rebuilt.
-    return this.#neighbourList(over, checkRange(range, over), 'asked').around(entity);
-  }
-
   pairs(over: readonly Term[], range: Range): PairList {
-    return this.#neighbourList(over, checkRange(range, over), 'summed').current();
+    return this.#neighbourList(over, checkRange(range, over)).current();
   }
 
   pace(): undefined {}
@@ -131,7 +118,7 @@ export class CpuBackend implements Backend {
       ? new LinkList(entities, selection, links, this.loops.lanes)
       : kernel.among
         ? new CrossList(this.host, selection, entities.select(kernel.among), range, this.loops.lanes)
-        : this.#neighbourList(over, range, 'summed', kernel);
+        : this.#neighbourList(over, range, kernel);
     const loop = this.loops.sum(kernel, program);
     const takesHalf = this.loops.takesHalf?.(kernel, program) ?? false;
     const current = (): PairList => list.current(takesHalf);
@@ -166,19 +153,17 @@ export class CpuBackend implements Backend {
   #neighbourList(
     over: readonly Term[],
     range: Range,
-    use: 'summed' | 'asked',
     { skin, passive }: Pick<Sum, 'skin' | 'passive'> = {},
   ): NeighbourList {
     const { entities, space } = this.host;
     const options = `${skin === undefined ? '' : ` + ${skin}`}${passive ? ` unless both ${passive.name}` : ''}`;
-    const key = `${entities.select(over).key} ${use} within ${describeRange(range)}${options}`;
+    const key = `${entities.select(over).key} summed within ${describeRange(range)}${options}`;
     let list = this.#lists.get(key);
     if (!list) {
       this.#passes ??= this.#searchPasses();
       const { heap } = entities.storage;
       const search = new NeighbourSearch(heap, space.dimensions, this.loops.lanes, this.pool.threads, this.#passes);
-      const host = { ...this.host, skin: skin ?? this.host.skin };
-      list = new NeighbourList(host, key, over, range, search, this, passive && entities.select([passive]));
+      list = new NeighbourList(this.host, key, over, range, skin, search, this, passive && entities.select([passive]));
       this.#lists.set(key, list);
     }
     return list;

@@ -1,4 +1,4 @@
-// When to patch a neighbour list and when to build it anew, and whether it is worth a skin. The choices set the order in
+// When to patch a neighbour list and when to build it anew, and how thick its skin is. The choices set the order in
 // which forces are added, so they rest on counts that are saved with the simulation, and never on timing.
 
 import type { Changes } from '../../spatial/list-patcher.ts';
@@ -22,11 +22,16 @@ const COSTS = {
   full: { mover: 2, turnover: 5, member: 0.15, misplaced: 0.02 },
 };
 const COST_OF_ANY_BUILD = 100;
+/** A sum over a half list costs about this for each member. */
+const COST_OF_SUM = 0.3;
+/** As shares of the full skin: the first of a list that may be a half one, and the least. */
+const [FIRST_SHARE, LEAST_SHARE] = [0.5, 0.4];
 /** The bins are laid out for the members of the last build. They suit until this share of those are new. */
 const MOST_MISPLACED = 0.2;
 
 export const FIRST_RECORD = {
   isBare: false,
+  share: 1,
   meanLife: LONG_LIFE,
   /** The moments served since the last build, and the last of them. */
   life: 0,
@@ -43,12 +48,14 @@ export const FIRST_RECORD = {
 export class ListPolicy {
   constructor(
     private readonly fullSkin: number,
+    /** Whether the skin may be thinned. A sum that states its own keeps it. */
+    private readonly isFlexible: boolean,
     private readonly record: typeof FIRST_RECORD,
     private readonly moment: Moment,
   ) {}
 
   get skin(): number {
-    return this.record.isBare ? 0 : this.fullSkin;
+    return this.record.isBare ? 0 : this.record.share * this.fullSkin;
   }
 
   noteUse(): void {
@@ -79,18 +86,32 @@ export class ListPolicy {
   }
 
   /** Call it before each build. `staysWithin` tells whether the last list would still hold, had it had that skin. */
-  noteBuild(members: number, staysWithin: (skin: number) => boolean): void {
+  noteBuild(members: number, last: 'none' | 'half' | 'full', staysWithin: (skin: number) => boolean): void {
     const { record } = this;
+    if (!this.isFlexible || last === 'full') record.share = 1;
+    else record.share = last === 'none' ? FIRST_SHARE : this.#betterShare(members);
     if (record.isBare) {
       record.calm = staysWithin(this.fullSkin / LONG_LIFE) ? record.calm + 1 : 0;
       // With no life, an iteration is moving the entities within one moment, and each round would need a list.
       record.isBare = record.life > 0 && record.calm < CALM_BUILDS;
     } else {
       record.meanLife += (Math.min(record.life || LONG_LIFE, 2 * LONG_LIFE) - record.meanLife) / 8;
-      record.isBare = members >= LEAST_BARE_MEMBERS && record.meanLife <= SHORT_LIFE;
+      record.isBare = members >= LEAST_BARE_MEMBERS && record.share === 1 && record.meanLife <= SHORT_LIFE;
       record.calm = 0;
     }
     if (record.isBare) record.meanLife = LONG_LIFE;
     record.life = record.spent = record.rate = record.patchedAt = record.misplaced = 0;
+  }
+
+  /**
+   * With a skin s, upkeep goes as 1 / s and a sum as (1 + s)^3. This moves half way, by ratio, to the skin at which
+   * their total is least.
+   */
+  #betterShare(members: number): number {
+    const { share, spent, life } = this.record;
+    const skin = share * this.fullSkin;
+    const upkeep = (1 + spent / (members + COST_OF_ANY_BUILD)) / Math.max(life, 1);
+    const best = Math.sqrt((upkeep * skin * (1 + skin)) / (3 * COST_OF_SUM));
+    return Math.min(Math.max(share * Math.sqrt(best / skin) || 1, LEAST_SHARE), 1);
   }
 }

@@ -2,14 +2,12 @@
 // Members that do, or that come or go, are patched in. The list is built anew only when that is cheaper.
 
 import type { Term } from '../../core/component.ts';
-import type { Entity } from '../../core/entities.ts';
 import type { Selection } from '../../core/selection.ts';
-import { cutoffBetween, geometryOf, offsetBetween } from '../../kernel/geometry.ts';
 import type { Inputs, Range, Reduction, Rule } from '../../kernel/kernel.ts';
 import { type Layout, torusFor } from '../../spatial/grid.ts';
 import type { Changes } from '../../spatial/list-patcher.ts';
 import type { NeighbourSearch } from '../../spatial/neighbour-search.ts';
-import { dropPairsAmong, forEachListed, type PairList } from '../../spatial/pair-list.ts';
+import { dropPairsAmong, type PairList } from '../../spatial/pair-list.ts';
 import { checkReachFits, reachLimit } from '../../spatial/reach.ts';
 import type { Host } from '../backend.ts';
 import { Anchors } from './anchors.ts';
@@ -43,7 +41,8 @@ export class NeighbourList {
     private readonly host: Host,
     key: string,
     over: readonly Term[],
-    private readonly range: Range,
+    range: Range,
+    skin: number | undefined,
     private readonly search: NeighbourSearch,
     private readonly runner: KernelRunner,
     /** Pairs of two of these are left out. */
@@ -52,7 +51,7 @@ export class NeighbourList {
     this.#anchors = new Anchors(host, key, over, range);
     const first = { periods: [], stretch: 1, greatest: 0, window: 0, block: 0, count: -1, needsBothEnds: false };
     this.#saved = host.state<Saved>(`layout of ${key}`, first);
-    this.#policy = new ListPolicy(host.skin, host.state(`upkeep of ${key}`, FIRST_RECORD), host.moment);
+    this.#policy = new ListPolicy(skin ?? host.skin, skin === undefined, host.state(`upkeep of ${key}`, FIRST_RECORD), host.moment);
   }
 
   forget(): void {
@@ -80,21 +79,6 @@ export class NeighbourList {
     this.#versions = versions;
     this.#list ??= this.#build(false);
     return this.#list;
-  }
-
-  /** The members within range of `entity`, in slot order. */
-  around(entity: Entity): Entity[] {
-    const { range } = this;
-    const [x, y, z, size] = this.#anchors.sources.map(({ array }) => array);
-    const geometry = geometryOf(this.host.space);
-    const here = { x: x[entity], y: y[entity], z: z[entity] };
-    const found: Entity[] = [];
-    forEachListed(this.current(), entity, (other) => {
-      const cutoff = typeof range === 'number' ? range : cutoffBetween(size[entity], size[other], range.times);
-      if (offsetBetween(here, { x: x[other], y: y[other], z: z[other] }, geometry).squared < cutoff * cutoff)
-        found.push(other);
-    });
-    return found.sort((a, b) => a - b);
   }
 
   #staysWithin(stretch: number): boolean {
@@ -128,7 +112,8 @@ export class NeighbourList {
     const { space } = this.host;
     const { members } = this.#anchors.selection.refresh();
     const saved = this.#saved;
-    this.#policy.noteBuild(members.length, (skin) => hasSameMembers && this.#staysWithin(1 + skin));
+    const last = saved.window > 0 ? 'half' : saved.count < 0 && !saved.needsBothEnds ? 'none' : 'full';
+    this.#policy.noteBuild(members.length, last, (skin) => hasSameMembers && this.#staysWithin(1 + skin));
     this.#list = undefined;
     this.#isBusy = false;
     // If the members are refused, the next use starts afresh.

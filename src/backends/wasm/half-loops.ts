@@ -9,10 +9,11 @@ import { PER_ENTITY, PER_PAIR } from '../../kernel/graph.ts';
 import type { Signed } from '../../kernel/mirror.ts';
 import type { PairBody } from '../../kernel/pair-body.ts';
 import { type CompiledLoop, Emitter } from './emitter.ts';
-import { advance, type Code, i32, type Local, repeatWhile, v128, when } from './encoding.ts';
+import { advance, type Code, either, i32, type Local, repeatWhile, v128, when } from './encoding.ts';
 import type { Lanes } from './lanes.ts';
 import { PairLoop } from './pair-loops.ts';
 
+/** The opcodes of i32.div_u and select. */
 const [DIVIDE, SELECT] = [0x6e, 0x1b];
 
 /** The numbers in a cell: a whole number of vectors. */
@@ -102,12 +103,17 @@ export function compileHalfSum(
   const perEntity = loop.compute([squared, isWithin, ...nodes], PER_ENTITY);
   const measure = loop.compute([squared, isWithin], PER_PAIR);
   const within = emitter.value(isWithin);
+  const isLast = i32.eqz(i32.sub(i32.add(rank.get, i32.const(1)), emitter.to.get));
+  const hasMetCoincident = v128.anyTrue(lanes.lt(nearest.get, emitter.constant(COINCIDENT ** 2)));
   return loop.finish(
     perEntity,
-    own.set(ownCell(emitter, rank.get, cellBytes)),
+    // A call does one block, whose cells are consecutive.
+    either(own.get, advance(own, cellBytes), [
+      own.set(ownCell(emitter, rank.get, cellBytes)),
+      nearest.set(emitter.constant(Infinity)),
+    ]),
     received.map((vector, group) => vector.set(v128.load(own.get, 16 * group))),
     totals.map((total) => total.set(v128.ints(0, 0, 0, 0))),
-    nearest.set(emitter.constant(Infinity)),
     loop.eachEntry(
       measure,
       nearest.set(lanes.quickMin(nearest.get, emitter.value(squared))),
@@ -121,9 +127,7 @@ export function compileHalfSum(
       const total = rows.reduce((sum, row) => lanes.add(sum, row), received[group].get);
       return [code, v128.store(own.get, total, 16 * group)];
     }),
-    isParted
-      ? []
-      : when(v128.anyTrue(lanes.lt(nearest.get, emitter.constant(COINCIDENT ** 2))), loop.result.set(i32.const(0))),
+    isParted ? [] : when(isLast, when(hasMetCoincident, loop.result.set(i32.const(0)))),
   );
 }
 
