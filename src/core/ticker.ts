@@ -151,7 +151,8 @@ export class Ticker {
   async #run(until: number, pauseWhen: RunOptions['pauseWhen']): Promise<void> {
     const { clock, systems, runner, events, storage, backend, stepControl, dispatcher } = this.parts;
     await this.#handleEvents();
-    // Hooks may have given the first entities further values.
+    // Hooks may have given the first entities further values, and derived ones may still be on the GPU.
+    if (clock.steps === 0 && storage.mirror) await storage.mirror.pull(storage.all.filter(({ internal }) => !internal));
     if (!clock.hasReached(until)) stepControl.offerDefaults();
     // Awaiting only what is a promise keeps a tick of a small model to a few microseconds.
     let waiting: Promise<void> | undefined;
