@@ -58,9 +58,14 @@ export async function* againstRelease(
     ...(atLeast.onTwoThreads ? [{ name: '2 threads', folder: PROJECT, threads: 2 }] : []),
   ];
   const rounds: Finish[][] = [];
-  for (let round = 0; round < ROUNDS; round++) rounds.push(await race(course, [{ folder: PROJECT, threads: 1 }, ...others]));
+  for (let round = 0; round < ROUNDS; round++)
+    rounds.push(await race(course, [{ folder: PROJECT, threads: 1 }, ...others]));
   const seconds = (k: number): number => median(rounds.map((finishes) => finishes[k].seconds));
-  yield { name: `${name}: ${rounds[0][0].steps} steps, ${rounds[0][0].entities} entities`, value: seconds(0), unit: 's' };
+  yield {
+    name: `${name}: ${rounds[0][0].steps} steps, ${rounds[0][0].entities} entities`,
+    value: seconds(0),
+    unit: 's',
+  };
   if (!release) yield `  ${RELEASE} was not run, since git does not have it. Fetch the whole history.`;
   for (const [k, { name, threads }] of others.entries()) {
     const ratio = median(rounds.map((finishes) => finishes[k + 1].seconds / finishes[0].seconds));

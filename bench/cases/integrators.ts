@@ -60,7 +60,11 @@ export default (async function* () {
     }
     yield `Divisions every ${resolution} h`;
     for (const { options, seconds, error, steps } of trials)
-      yield { name: `  ${Object.values(options).join(' ')}: ${steps} steps, error ${error.toPrecision(2)}`, value: seconds, unit: 's' };
+      yield {
+        name: `  ${Object.values(options).join(' ')}: ${steps} steps, error ${error.toPrecision(2)}`,
+        value: seconds,
+        unit: 's',
+      };
     const [euler, stabilised] = [trials.slice(0, EULER_STEPS.length), trials.slice(EULER_STEPS.length)];
     const usual = euler[EULER_STEPS.indexOf(0.025)];
     const best = Math.min(...stabilised.map(({ error, seconds }) => (error <= usual.error ? seconds : Infinity)));

@@ -59,7 +59,7 @@ export function mechanics(params: ParamValues<typeof mechanicsParams>, more: Cel
     build(sim) {
       sim.use(cells({ force: lawFrom(params), integrator, tolerance, dt: dt ?? undefined, ...more }));
       if (params.force === 'physicell' && integrator !== 'adaptive' && integrator !== 'stabilised')
- sim.suggestStep(PHYSICELL_STEP);
+        sim.suggestStep(PHYSICELL_STEP);
       sim.observe('cells', () => sim.count(Cell));
       sim.observe('radius', colonyRadius, { unit: 'length' });
     },

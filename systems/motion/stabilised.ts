@@ -39,7 +39,11 @@ function survey({ over, params }: Coordinates): Reduction<'speed' | 'change' | '
       before += entity[history] ** 2;
       along += entity[rate] * mobility * entity[history];
     }
-    return { speed, change: speed + before - 2 * along, swing: along < -0.8 * before && before > speed / 9 ? speed : 0 };
+    return {
+      speed,
+      change: speed + before - 2 * along,
+      swing: along < -0.8 * before && before > speed / 9 ? speed : 0,
+    };
   });
 }
 

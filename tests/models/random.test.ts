@@ -41,7 +41,15 @@ const ACTIONS = ['divide', 'die', 'differentiate', 'add', 'remove', 'switch', 'd
 
 const MODEL = fc.record({
   law: fc.constantFrom('cubic', 'hertz', 'piecewise-quadratic', 'gls'),
-  integrator: fc.constantFrom('midpoint', 'euler', 'heun', 'adams-bashforth', 'adaptive', 'backward-euler', 'stabilised'),
+  integrator: fc.constantFrom(
+    'midpoint',
+    'euler',
+    'heun',
+    'adams-bashforth',
+    'adaptive',
+    'backward-euler',
+    'stabilised',
+  ),
   size: between(0.13, 17),
   isPeriodic: fc.boolean(),
   drags: fc.tuple(between(0.1, 4), between(0.1, 4)),

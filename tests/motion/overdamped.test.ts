@@ -181,7 +181,10 @@ describe('the stabilised integrator', () => {
       return { steps: sim.steps, places: coordinates(sim, 2) };
     }
     const exact = await grow({ integrator: 'midpoint', dt: 0.004 });
-    const [euler, ours] = [await grow({ integrator: 'euler' }), await grow({ integrator: 'stabilised', tolerance: 5e-5 })];
+    const [euler, ours] = [
+      await grow({ integrator: 'euler' }),
+      await grow({ integrator: 'stabilised', tolerance: 5e-5 }),
+    ];
     expect(ours.steps).toBeLessThan(euler.steps / 2);
     expect(farthest(ours.places, exact.places)).toBeLessThan(farthest(euler.places, exact.places));
   });

@@ -51,7 +51,12 @@ export class NeighbourList {
     this.#anchors = new Anchors(host, key, over, range);
     const first = { periods: [], stretch: 1, greatest: 0, window: 0, block: 0, count: -1, needsBothEnds: false };
     this.#saved = host.state<Saved>(`layout of ${key}`, first);
-    this.#policy = new ListPolicy(skin ?? host.skin, skin === undefined, host.state(`upkeep of ${key}`, FIRST_RECORD), host.moment);
+    this.#policy = new ListPolicy(
+      skin ?? host.skin,
+      skin === undefined,
+      host.state(`upkeep of ${key}`, FIRST_RECORD),
+      host.moment,
+    );
   }
 
   forget(): void {
