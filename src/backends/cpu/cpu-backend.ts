@@ -153,11 +153,12 @@ export class CpuBackend implements Backend {
   #neighbourList(
     over: readonly Term[],
     range: Range,
-    { skin, passive }: Pick<Sum, 'skin' | 'passive'> = {},
+    { skin, passive, varying }: Pick<Sum, 'skin' | 'passive' | 'varying'> = {},
   ): NeighbourList {
     const { entities, space } = this.host;
     const options = `${skin === undefined ? '' : ` + ${skin}`}${passive ? ` unless both ${passive.name}` : ''}`;
-    const key = `${entities.select(over).key} summed within ${describeRange(range)}${options}`;
+    // A repeated sum needs both ends of each pair. With a list of its own, it leaves the others their half list.
+    const key = `${entities.select(over).key} ${varying ? 'repeated' : 'summed'} within ${describeRange(range)}${options}`;
     let list = this.#lists.get(key);
     if (!list) {
       this.#passes ??= this.#searchPasses();

@@ -4,27 +4,27 @@ import {
   AXES,
   component,
   type Entity,
+  forEachListed,
   InputError,
   nearestImage,
+  type PairList,
   type Simulation,
   without,
 } from '../../../src/engine.ts';
 import type { Contacts, Vectors } from './contacts.ts';
 import { IS_LIQUID, type Roster } from './roster.ts';
 
-/** A corner reaches across the faces that it is the first of, and on to any liquid that could touch them. */
+/** Each face belongs to its first corner, whose search radius covers its faces and all liquid that could touch them. */
 export const Reach = component('$MembraneReach', { $membraneReach: 0 }, { internal: true });
 
 const SEARCHED = [Matter, Reach, without(WallParticle)];
 
-function lengthSquared(vectors: Float64Array, first: number): number {
-  return vectors[first] ** 2 + vectors[first + 1] ** 2 + vectors[first + 2] ** 2;
-}
-
 /** Finds the liquid near each face, however far the face has stretched. */
 export class ContactSearch {
   readonly #periods: Float64Array;
-  /** The liquid near the corner in hand, in order of slot, and its offsets from that corner. */
+  /** For each fan, the liquid in its corner's neighbour list, in order of slot. It holds as long as that list does. */
+  #listed: { list: PairList; roster: Roster; liquid: Entity[][] } | undefined;
+  /** The liquid near the corner in hand, and its offsets from that corner. */
   readonly #near: Entity[] = [];
   #offsets = new Float64Array(192);
   /** The face in hand as seen from its first corner, and as seen from a particle. */
@@ -41,32 +41,32 @@ export class ContactSearch {
   }
 
   /** Offers `contacts` every pair that may be within `reach`, in an order that depends on slots alone. */
-  run({ fans, roles }: Roster, reach: number, contacts: Contacts): void {
+  run(roster: Roster, reach: number, contacts: Contacts): void {
     const { sim, spacing, furthest } = this;
+    const { fans } = roster;
     const { x, y, z, $membraneReach } = sim.columns(Position, Reach);
     const position: Vectors = [x, y, z];
     const [near, face] = [this.#near, this.#face];
     // Liquid needs some reach of its own, since the list's skin is a share of it.
-    for (const particle of sim.query(...SEARCHED)) $membraneReach[particle] = spacing;
-    for (const [corner, others] of fans) {
+    const searched = sim.query(...SEARCHED);
+    for (let k = 0; k < searched.length; k++) $membraneReach[searched[k]] = spacing;
+    for (let fan = 0; fan < fans.length; fan++) {
+      const [corner, others] = [fans[fan][0], fans[fan][1]];
       let longest = 0;
-      for (const other of others) longest = Math.max(longest, this.#offset(position, corner, other, face, 3));
+      for (let k = 0; k < others.length; k++)
+        longest = Math.max(longest, this.#offset(position, corner, others[k], face, 3));
       $membraneReach[corner] = Math.max(Math.sqrt(longest) + furthest - spacing, spacing);
     }
-    const { count, order, rank, spans, entries } = sim.workspace.pairs(SEARCHED, { field: '$membraneReach', times: 1 });
-    for (const [corner, others] of fans) {
+    const listed = this.#listedLiquid(roster);
+    for (let fan = 0; fan < fans.length; fan++) {
+      const [corner, others, liquid] = [fans[fan][0], fans[fan][1], listed[fan]];
       const within = ($membraneReach[corner] + spacing - furthest + reach) ** 2;
+      if (3 * liquid.length > this.#offsets.length) this.#offsets = new Float64Array(6 * liquid.length);
       let found = 0;
-      for (let k = spans[2 * rank[corner]]; k < spans[2 * rank[corner] + 1] && entries[k] < count; k++) {
-        const other = order[entries[k]];
-        if (other >= roles.length || !(roles[other] & IS_LIQUID)) continue;
-        if (this.#offset(position, corner, other, face, 3) >= within) continue;
-        let place = found++;
-        for (; place > 0 && near[place - 1] > other; place--) near[place] = near[place - 1];
-        near[place] = other;
+      for (let k = 0; k < liquid.length; k++) {
+        near[found] = liquid[k];
+        if (this.#offset(position, corner, liquid[k], this.#offsets, 3 * found) < within) found++;
       }
-      if (3 * found > this.#offsets.length) this.#offsets = new Float64Array(6 * found);
-      for (let k = 0; k < found; k++) this.#offset(position, corner, near[k], this.#offsets, 3 * k);
       for (let k = 0; found > 0 && k < others.length; k += 2) {
         this.#offset(position, corner, others[k], face, 3);
         this.#offset(position, corner, others[k + 1], face, 6);
@@ -75,12 +75,30 @@ export class ContactSearch {
     }
   }
 
+  #listedLiquid(roster: Roster): Entity[][] {
+    const list = this.sim.workspace.pairs(SEARCHED, { field: '$membraneReach', times: 1 });
+    if (this.#listed?.list === list && this.#listed.roster === roster) return this.#listed.liquid;
+    const liquid = roster.fans.map(([corner]) => {
+      const found: Entity[] = [];
+      forEachListed(list, corner, (other) => {
+        if (roster.roles[other] & IS_LIQUID) found.push(other);
+      });
+      return found.sort((a, b) => a - b);
+    });
+    this.#listed = { list, roster, liquid };
+    return liquid;
+  }
+
   /** Writes the displacement between two entities, and gives its square. */
   #offset(position: Vectors, from: Entity, to: Entity, into: Float64Array, first: number): number {
-    for (let axis = 0; axis < 3; axis++) {
-      into[first + axis] = nearestImage(position[axis][to] - position[axis][from], this.#periods[axis]);
-    }
-    return lengthSquared(into, first);
+    const [x, y, z, periods] = [position[0], position[1], position[2], this.#periods];
+    const dx = nearestImage(x[to] - x[from], periods[0]);
+    const dy = nearestImage(y[to] - y[from], periods[1]);
+    const dz = nearestImage(z[to] - z[from], periods[2]);
+    into[first] = dx;
+    into[first + 1] = dy;
+    into[first + 2] = dz;
+    return dx * dx + dy * dy + dz * dz;
   }
 
   /** Most of the liquid near a corner is outside the sphere round the face, which is quicker to test. */
