@@ -10,8 +10,6 @@ import { calibrate } from '../../systems/cells/relaxation.ts';
 import { type WaitingTime, waiting } from '../../systems/cells/waiting-times.ts';
 import { INTEGRATOR_OPTIONS } from '../../systems/motion/overdamped.ts';
 
-const TIME = 'h (min for physicell)';
-
 export const lawParams = {
   force: param.choice(Object.keys(laws) as LawName[], { default: 'cubic', about: 'The force between two cells' }),
   forceParams: param.data<Record<string, number>>({
@@ -21,7 +19,7 @@ export const lawParams = {
   relaxationTime: param.number({
     default: null,
     above: 0,
-    unit: TIME,
+    unit: 'time',
     about: 'If given, the law is scaled so that daughters relax in this time',
   }),
 };
@@ -32,7 +30,7 @@ export const mechanicsParams = {
   dt: param.number({
     default: null,
     above: 0,
-    unit: TIME,
+    unit: 'time',
     about: 'The step, or the longest step if adaptive; by default a safe one for the law',
   }),
   tolerance: INTEGRATOR_OPTIONS.tolerance,
@@ -88,19 +86,19 @@ export const colonyParams = {
     default: 'erlang',
     about: 'The distribution of cycle times',
   }),
-  cycleTime: param.number({ default: 24, above: 0, unit: TIME, about: 'The mean time from birth to division' }),
+  cycleTime: param.number({ default: 24, above: 0, unit: 'time', about: 'The mean time from birth to division' }),
   cycleVariation: param.number({
     default: 0.25,
     min: 0.01,
     max: 0.57,
     about: 'Deviation over mean of uniform, normal and Erlang cycle times',
   }),
-  deathRate: param.number({ default: 0, min: 0, unit: `per ${TIME}`, about: 'The rate at which each cell dies' }),
+  deathRate: param.number({ default: 0, min: 0, unit: '1/time', about: 'The rate at which each cell dies' }),
   orientation: param.choice(['random', 'x', 'y'], { default: 'random', about: 'The axis along which cells divide' }),
   eventResolution: param.number({
     default: 0.1,
     min: 0,
-    unit: TIME,
+    unit: 'time',
     about: 'Events within this time are applied together; 0 lands on each one',
   }),
   ...mechanicsParams,

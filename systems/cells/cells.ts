@@ -68,7 +68,7 @@ function trackSizes(sim: Simulation, { diameter }: ForceLaw): { least: number; g
 
 /**
  * Centre-based cells: overlapping spheres that push and pull in pairs, divide and die. With the default law, lengths
- * are in cell diameters and times in hours. It sets the default radius and drag, so use it before spawning cells.
+ * are in cell diameters, and times in hours unless the model states another unit. It sets the default radius and drag, so use it before spawning cells.
  *
  * @example
  * sim.use(cells({ force: 'morse', cycle: waiting.erlang(18, 8) }));
@@ -82,6 +82,17 @@ export const cells = plugin({
     resolveLaw(force);
     if (shape && (force !== 'cubic' || separation !== DIVISION_SEPARATION))
       throw new InputError(`"force" and "separation" are for spheres. With the shape ${shape.name}, remove them.`);
+  },
+  // A law whose parameters were changed is taken to be in the model's units already.
+  inUnits({ force, shape, drag }, convert) {
+    const law = resolveLaw(force);
+    if (shape || drag !== 1 || !Object.values<ForceLaw>(laws).includes(law)) return {};
+    const isMetric = law === laws.physicell;
+    const [length, speed] = isMetric
+      ? [convert('force', 'µm'), convert('force', 'µm/min')]
+      : [1, convert('force', '1/h')];
+    if (length === 1 && speed === 1) return {};
+    return { force: law.with({ rest: law.params.rest * length }).scaled(speed) };
   },
   serves: [Cell, 'division', 'death'],
   stepLimit(sim, options) {

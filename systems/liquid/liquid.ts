@@ -31,8 +31,14 @@ import { FREE, Work } from './work.ts';
 
 const OPTIONS = {
   spacing: param.number({ above: 0, unit: 'm', about: 'The distance between particles at rest' }),
-  density: param.number({ default: 1000, above: 0, unit: 'kg/m^3' }),
-  viscosity: param.number({ default: 1e-3, min: 0, unit: 'Pa s', about: 'Dynamic viscosity' }),
+  density: param.number({ default: 1000, defaultIn: 'kg/m^3', above: 0, unit: 'mass/length^3' }),
+  viscosity: param.number({
+    default: 1e-3,
+    defaultIn: 'Pa s',
+    min: 0,
+    unit: 'force time/length^2',
+    about: 'Dynamic viscosity',
+  }),
   cohesion: param.number({
     default: 0,
     min: 0,
