@@ -34,6 +34,8 @@ interface Bound {
 /** Runs kernels on the host's own columns. */
 export class CpuBackend implements Backend {
   readonly #bound = new WeakMap<Kernel, Bound>();
+  /** Finding a list takes longer than a small model's step, so it is remembered for frozen terms and ranges. */
+  readonly #asked = new WeakMap<readonly Term[], { range: Range; list: NeighbourList }>();
   readonly #lists = new Map<string, NeighbourList>();
   readonly #listOf = new WeakMap<Kernel, () => PairList>();
   #passes: SearchPasses | undefined;
@@ -85,7 +87,12 @@ export class CpuBackend implements Backend {
   }
 
   pairs(over: readonly Term[], range: Range): PairList {
-    return this.#neighbourList(over, checkRange(range, over)).current();
+    let known = this.#asked.get(over);
+    if (known?.range !== range) {
+      known = { range, list: this.#neighbourList(over, checkRange(range, over)) };
+      if (Object.isFrozen(over) && Object.isFrozen(range)) this.#asked.set(over, known);
+    }
+    return known.list.current();
   }
 
   pace(): undefined {}

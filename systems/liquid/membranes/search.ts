@@ -17,7 +17,8 @@ import { IS_LIQUID, type Roster } from './roster.ts';
 /** Each face belongs to its first corner, whose search radius covers its faces and all liquid that could touch them. */
 export const Reach = component('$MembraneReach', { $membraneReach: 0 }, { internal: true });
 
-const SEARCHED = [Matter, Reach, without(WallParticle)];
+const SEARCHED = Object.freeze([Matter, Reach, without(WallParticle)]);
+const RANGE = Object.freeze({ field: '$membraneReach', times: 1 });
 
 /** Finds the liquid near each face, however far the face has stretched. */
 export class ContactSearch {
@@ -76,7 +77,7 @@ export class ContactSearch {
   }
 
   #listedLiquid(roster: Roster): Entity[][] {
-    const list = this.sim.workspace.pairs(SEARCHED, { field: '$membraneReach', times: 1 });
+    const list = this.sim.workspace.pairs(SEARCHED, RANGE);
     if (this.#listed?.list === list && this.#listed.roster === roster) return this.#listed.liquid;
     const liquid = roster.fans.map(([corner]) => {
       const found: Entity[] = [];
