@@ -1,5 +1,5 @@
 import { component } from '../src/core/component.ts';
-import { Position } from './motion.ts';
+import { Position, Sphere } from './motion.ts';
 
 /** What a system in the force phase asks of a grid node in this load step. */
 export const NodeLoad = component(
@@ -30,6 +30,13 @@ export const GridNode = component(
   { requires: [Position, NodeLoad] },
 );
 
+/** A lasting force on a grid node. Give it with `sim.add`, and let a rule of the force phase change it if need be. */
+export const NodeForce = component(
+  'NodeForce',
+  { nodeForceX: { unit: 'force' }, nodeForceY: { unit: 'force' }, nodeForceZ: { unit: 'force', depth: true } },
+  { requires: [GridNode] },
+);
+
 /** A whole body of material points, which are too many to be entities. */
 export const SolidBody = component('SolidBody', {
   strainEnergy: { unit: 'force length' },
@@ -45,4 +52,30 @@ export const MaterialPoint = component(
     vonMises: { unit: 'force/length^2' },
   },
   { requires: [Position] },
+);
+
+/** What the gel does to a cell. `gel` gives it to every cell. */
+export const InGel = component(
+  'InGel',
+  {
+    gelPressure: { unit: 'force/length^2', about: "The gel's push on it, less its anchors' pull, over its surface" },
+    gelForceX: { unit: 'force' },
+    gelForceY: { unit: 'force' },
+    gelForceZ: { unit: 'force', depth: true },
+  },
+  { requires: [Sphere] },
+);
+
+/** A cell that holds on to the gel at its surface, and can draw it in. */
+export const Anchored = component(
+  'Anchored',
+  {
+    contraction: { bounds: { min: 0, max: 0.9 }, about: 'The share of its radius by which it draws its anchors in' },
+    contractionX: { about: 'The axis along which it does so. With none, it contracts evenly' },
+    contractionY: {},
+    contractionZ: { depth: true },
+    anchorReach: { default: 0.1, bounds: { min: 0 }, about: 'How far beyond its surface it takes hold, in its radii' },
+    anchorTime: { unit: 'time', bounds: { min: 0 }, about: 'After this it lets go and takes hold afresh; 0 for never' },
+  },
+  { requires: [InGel] },
 );

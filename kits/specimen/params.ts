@@ -39,6 +39,10 @@ export const specimenParams = {
   }),
   channel: param.number({ ...counted, about: 'Which channel, from 1 as in Fiji; needed if there are several' }),
   frame: param.number({ ...counted, about: 'Which time point, from 1; needed if there are several' }),
+  position: param.number({
+    ...counted,
+    about: 'Which stage position of an OME-TIFF, from 1; needed if there are several',
+  }),
   voxelSize: param.data<number[]>({
     default: [],
     unit: 'um',
@@ -158,11 +162,32 @@ function threshold(sim: Simulation, volume: Volume, { low, high }: Values): [Lab
   return [image, { ...levels, voxels: image.count }];
 }
 
+type ImageValues = Pick<
+  Values,
+  'image' | 'channel' | 'frame' | 'voxelSize' | 'crop' | 'low' | 'high' | 'materials' | 'ratio'
+>;
+
+/** The phases of a whole stack, or undefined if there is no image. */
+export function readPhases(
+  sim: Simulation,
+  given: ImageValues & Pick<Values, 'matrixModulus' | 'bulkRatio'>,
+): [LabelImage, SolidMaterial[], Segmentation?] | undefined {
+  const params = { ...given, segments: [], slice: null } as unknown as Values;
+  const { image, channel, frame, crop } = params;
+  checkCombination(params, 3);
+  if (!image && [params.materials, params.voxelSize, crop].some((value) => Object.keys(value).length > 0))
+    throw new InputError('Parameters materials, voxelSize and crop need an image. Set image to a TIFF stack.');
+  if (!image) return undefined;
+  const choice = { channel: channel ?? undefined, frame: frame ?? undefined, crop, voxelSize: voxelSizeOf(params, 3) };
+  return phasesOf(sim, params, readVolume(image, choice));
+}
+
 function checkCombination(params: Values, dimensions: number): void {
   if (Object.keys(params.materials).length > 0 && (params.low ?? params.high) !== null)
     throw new InputError('Give either materials, for a label image, or the thresholds low and high.');
-  for (const key of params.image ? [] : (['low', 'high', 'channel', 'frame'] as const))
-    if (params[key] !== null) throw new InputError(`Parameter ${key} needs an image. Set image to a TIFF file.`);
+  for (const key of params.image ? [] : (['low', 'high', 'channel', 'frame', 'position'] as const))
+    if ((params[key] ?? null) !== null)
+      throw new InputError(`Parameter ${key} needs an image. Set image to a TIFF file.`);
   if (params.image && params.segments.length > 0) throw new InputError('Give either an image or segments.');
   if (dimensions === 3 && params.slice !== null)
     throw new InputError('Parameter slice needs model=plane-stress or plane-strain.');
@@ -210,7 +235,7 @@ export function addSpecimen(sim: Simulation, params: Values, { roomFor, ...setti
   planGrid(size, dimensions, grid);
 
   const choice = { channel: params.channel ?? undefined, frame: params.frame ?? undefined };
-  const plane = image?.planes(choice);
+  const plane = image?.planes({ ...choice, within: region });
   const voxelSize = voxelSizeOf(params, dimensions);
   const volume = image ? readVolume(image, { ...choice, crop, voxelSize }) : generate(params, region.size, voxelSize);
   const [phases, materials, found = null] = phasesOf(sim, params, volume);
@@ -230,6 +255,6 @@ export function addSpecimen(sim: Simulation, params: Values, { roomFor, ...setti
       }),
     );
   }
-  const corner = triple((axis) => (axis < dimensions ? region.corner[axis] : slice));
-  if (image && plane) showImage(sim, { size: image.size, voxelSize, corner, plane });
+  const corner = triple((axis) => (axis < dimensions ? 0 : slice - first));
+  if (plane) showImage(sim, { size: region.size, voxelSize, corner, plane: (z) => plane(first + z) });
 }

@@ -7,9 +7,11 @@ import {
   param,
   plugin,
   type Simulation,
+  type System,
 } from '../../src/engine.ts';
 import { solid, specimenOf } from '../../systems/solid/solid.ts';
-import { BY_AXIS, type Specimen } from '../../systems/solid/specimen.ts';
+import type { Specimen } from '../../systems/solid/specimen.ts';
+import { BY_AXIS } from '../../systems/solid/supports.ts';
 
 export const SPECIMEN_ENDS = ['clamped', 'sliding', 'one-clamped'] as const;
 export const SPECIMEN_SIDES = ['free', 'confined'] as const;
@@ -61,7 +63,7 @@ function load(sim: Simulation, specimen: Specimen, rate: number, { ends, sides }
   const [wallX, wallZ] = [0, 2].map((axis) => lattice.nodes[axis] - 1 - corner[axis]);
   lattice.forEachNode((node, _, x, y, z) => {
     const entity = nodes[node];
-    moveY[entity] = rate * specimen.placeOf(y, 1);
+    moveY[entity] = rate * (specimen.placeOf(y, 1) - body.origin[1]);
     if (y === 0 || y === top) heldY[entity] = 1;
     if (y === 0 ? ends !== 'sliding' : y === top && ends === 'clamped') for (const held of heldAcross) held[entity] = 1;
     if (sides === 'free') return;
@@ -111,19 +113,26 @@ export const tensileTest = plugin({
     const specimen = specimenOf(sim);
     const strainAt = (time: number): number => strainOf(settings.strain, time);
     loadCurve(sim);
+    let loadedFor: number | undefined;
+    const run: System['run'] = (_, { time, dt }) => {
+      load(sim, specimen, (strainAt(time + dt) - strainAt(time)) / (1 + strainAt(specimen.resetTime)), settings);
+      loadedFor = dt;
+    };
+    sim.addSystem({ name: 'solid-load', phase: 'force', uses: [GridNode], run });
+    // Cells in the specimen may have shortened the step since.
     sim.addSystem({
-      name: 'solid-load',
-      phase: 'force',
+      name: 'solid-reload',
+      phase: 'correction',
+      before: 'solid-equilibrium',
       uses: [GridNode],
-      run(_, { time, dt }) {
-        load(sim, specimen, (strainAt(time + dt) - strainAt(time)) / (1 + strainAt(specimen.resetTime)), settings);
-      },
+      run: (_, step) => loadedFor !== undefined && loadedFor !== step.dt && run(sim, step),
     });
     sim.addSystem({
       name: 'solid-reaction',
       phase: 'behaviour',
       uses: [GridNode],
       run() {
+        loadedFor = undefined;
         const curve = loadCurve(sim);
         curve.strain.push(strainAt(sim.time));
         curve.force.push(endForce(sim, specimen));

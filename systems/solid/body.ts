@@ -1,11 +1,22 @@
 // Checks what describes a specimen, and lays the grid over it.
 
-import { brief, checkNumber, type GivenOptions, InputError, param, type Simulation } from '../../src/engine.ts';
+import {
+  brief,
+  checkNumber,
+  checkVector,
+  type GivenOptions,
+  InputError,
+  isRegion,
+  param,
+  type Region,
+  type Simulation,
+} from '../../src/engine.ts';
 import type { LabelImage } from '../../src/io/index.ts';
+import { vectorOption } from '../options.ts';
 import { Constitution } from './constitutive.ts';
 import { countTo, Lattice, type Triple, triple } from './lattice.ts';
 import { PRECONDITIONERS } from './linear-solver.ts';
-import type { SolidMaterial } from './material.ts';
+import { type SolidMaterial, smallStrainModuli } from './material.ts';
 import type { Body } from './points.ts';
 
 const WHOLE_NUMBERS = {
@@ -14,15 +25,33 @@ const WHOLE_NUMBERS = {
   accepts: Array.isArray,
 } as const;
 
+const regionOption = (about: string) =>
+  param.value<Region>({
+    optional: true,
+    about,
+    expected: 'a region, as in regions.ball({ centre, radius })',
+    accepts: isRegion,
+  });
+
 export const SOLID_OPTIONS = {
   phases: param.value<LabelImage>({
     about: 'One material point for each voxel. In 2D it has one plane, whose voxel size along z is the thickness',
     expected: 'a label image',
     accepts: (value) => Boolean((value as LabelImage)?.values),
   }),
-  materials: param.value<readonly SolidMaterial[]>({
+  materials: param.value<readonly (SolidMaterial | null)[]>({
+    about: 'One for each label. `null` makes a void',
     expected: 'a material for each label, as in [neoHookean({ shear: 500, bulk: 1000 })]',
-    accepts: (value) => Array.isArray(value) && value.length > 0 && value.every((each) => each?.law),
+    accepts: (value) =>
+      Array.isArray(value) && value.some(Boolean) && value.every((each) => each === null || each?.law),
+  }),
+  origin: vectorOption('Where the outer corner of the first voxel lies; by default at the origin'),
+  held: regionOption('The nodes in it stay where they are, unless a system moves them'),
+  cavity: regionOption('A void. A voxel on its wall counts by the share that lies outside'),
+  degradable: param.flag({ default: false, about: "Lets the specimen's `degrade` weaken points during the run" }),
+  antiLocking: param.flag({
+    default: false,
+    about: "Takes most of the volumetric energy at each cell's centre, for nearly incompressible materials",
   }),
   pointsPerCell: param.value<readonly number[]>({
     ...WHOLE_NUMBERS,
@@ -69,7 +98,10 @@ function wholeTriple(name: string, given: readonly number[], dimensions: number,
   );
 }
 
-type GridOptions = Pick<SolidOptions, 'pointsPerCell' | 'spareCells'>;
+type GridOptions = Partial<Pick<SolidOptions, 'pointsPerCell' | 'spareCells' | 'degradable' | 'cavity' | 'materials'>>;
+
+const isDegradable = ({ degradable, cavity, materials }: GridOptions): boolean =>
+  Boolean(degradable || cavity || materials?.includes(null));
 
 /** The grid for an image of this size. It refuses one that would not fit in memory, before any is spent. */
 export function planGrid(
@@ -93,7 +125,7 @@ export function planGrid(
   const nodes = triple((axis) => (axis < dimensions ? cells[axis] + 1 + (axis === 1 ? 1 : 2) * spare[axis] : 1));
   const lattice = new Lattice(nodes, dimensions);
   const voxels = triple((axis) => cells[axis] * pointsPerCell[axis]);
-  const bytesPerPoint = options.spareCells ? 5 + 8 * dimensions * (dimensions + 1) : 1;
+  const bytesPerPoint = options.spareCells ? 5 + 8 * dimensions * (dimensions + 1) : isDegradable(options) ? 5 : 1;
   // Coarse grids can double the stiffness, when cells are long along two axes. Vectors and columns take 400 bytes a node.
   const bytes =
     voxels[0] * voxels[1] * voxels[2] * bytesPerPoint +
@@ -146,6 +178,17 @@ export function buildBody(sim: Simulation, options: SolidOptions): Body {
     throw new InputError(
       'A grid that is reset needs room for the points to move into. Give spareCells, as in [1, 4, 1].',
     );
+  const isPlaneStress = dimensions === 2 && plane !== 'strain';
+  const isWeighted = isDegradable(options);
+  if (options.spareCells && (isWeighted || options.antiLocking))
+    throw new InputError('Voids, degradation and antiLocking need a grid that is never reset. Leave out spareCells.');
+  if (options.antiLocking && isPlaneStress)
+    throw new InputError("Plane stress does not lock. Leave out antiLocking, or give plane: 'strain'.");
+  for (const name of ['held', 'cavity'] as const)
+    if ((options[name]?.dimensions ?? dimensions) !== dimensions)
+      throw new InputError(
+        `The ${name} region must be ${dimensions}D, as the space is. Give its vectors ${dimensions} parts.`,
+      );
   const grid = planGrid(phases.size, dimensions, options);
   const { voxels, pointsPerCell } = grid;
   if (gaussPoints && pointsPerCell.some((count) => count > 2))
@@ -157,14 +200,26 @@ export function buildBody(sim: Simulation, options: SolidOptions): Body {
     );
   }
   const spread = gaussPoints ? 2 / Math.sqrt(3) : 1;
-  const isPlaneStress = dimensions === 2 && plane !== 'strain';
+  // A void borrows the softest material, for the little stiffness that it keeps.
+  const given = materials.filter((material) => material !== null);
+  const softest = () => given.reduce((a, b) => (smallStrainModuli(b).shear < smallStrainModuli(a).shear ? b : a));
+  const treatment = { isWeighted, part: options.antiLocking ? ('points' as const) : undefined };
   return {
     ...grid,
+    origin: checkVector('The origin', options.origin ?? [0, 0]),
+    intact: isWeighted
+      ? sim.workspace.keep('solid.intact', Float32Array, voxels[0] * voxels[1] * voxels[2])
+      : undefined,
     voxelSize: triple((axis) =>
       checkNumber(`The voxel size along ${'xyz'[axis]}`, phases.voxelSize[axis], { above: 0 }),
     ),
     places: pointsPerCell.map((count) => countTo(count).map((point) => 0.5 + spread * ((point + 0.5) / count - 0.5))),
     labels: copyLabels(sim, options, voxels),
-    constitution: new Constitution(materials, dimensions, isPlaneStress),
+    constitution: new Constitution(
+      materials.map((material) => material ?? softest()),
+      dimensions,
+      isPlaneStress,
+      treatment,
+    ),
   };
 }

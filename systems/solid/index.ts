@@ -1,4 +1,4 @@
-export { MaterialPoint, NodeLoad } from '../../components/solid.ts';
+export { MaterialPoint, NodeForce, NodeLoad } from '../../components/solid.ts';
 export type { SolidOptions } from './body.ts';
 export {
   type HyperelasticLaw,

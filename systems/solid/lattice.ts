@@ -86,6 +86,12 @@ export class Lattice {
     return (z + this.shape.nz * y) * this.vectorLine + x;
   }
 
+  /** Where the stiffness holds the diagonal entries of one component, for the nodes of a line. */
+  diagonal(line: number, component: number): number {
+    const { d, width } = this.shape;
+    return line * this.matrixLine + (d * d + (d + 1) * component) * width;
+  }
+
   /** Visits the nodes with x running fastest, then y, then z. */
   forEachNode(visit: (node: number, index: number, x: number, y: number, z: number) => void): void {
     const { nx, ny, nz } = this.shape;

@@ -59,6 +59,23 @@ export const neoHookean = hyperelastic({
   },
 });
 
+/** The invariants of a pure dilation, from J and J^(2/3). `times` multiplies two of the kind. */
+export function dilation<T>(J: T, areal: T, times: (a: T | number, b: T) => T): Record<keyof Invariants, T> {
+  const [I1, zero] = [times(3, areal), times(0, areal)];
+  return { I1, I2: times(I1, areal), J, Cxx: areal, Cyy: areal, Czz: areal, Cxy: zero, Cxz: zero, Cyz: zero };
+}
+
+/** The moduli at small strain, by central differences of the energy in simple shear and in dilation. */
+export function smallStrainModuli({ law, values }: SolidMaterial): { shear: number; bulk: number } {
+  const params = Object.fromEntries(Object.keys(law.params).map((name, k) => [name, values[k]]));
+  const dilated = (stretch: number): Invariants => dilation(stretch ** 3, stretch * stretch, (a, b) => a * b);
+  const sheared = (g: number): Invariants => ({ ...dilated(1), I1: 3 + g * g, I2: 3 + g * g, Cyy: 1 + g * g, Cxy: g });
+  const step = 2 ** -8;
+  const curvature = (at: (strain: number) => Invariants): number =>
+    (law.energy(at(step), params) + law.energy(at(-step), params) - 2 * law.energy(at(0), params)) / (step * step);
+  return { shear: curvature(sheared), bulk: curvature((strain) => dilated(1 + strain)) / 9 };
+}
+
 /** Poisson's ratio at small strain, from the bulk modulus over the shear modulus. */
 export function poissonRatio(bulkRatio: number): number {
   return (3 * bulkRatio - 2) / (6 * bulkRatio + 2);

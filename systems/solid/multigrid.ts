@@ -1,4 +1,4 @@
-import type { Simulation } from '../../src/engine.ts';
+import { type CycleLevel, type Simulation, vCycle } from '../../src/engine.ts';
 import { DirectSolver } from './direct.ts';
 import { countTo, Lattice, type Triple, triple } from './lattice.ts';
 import { Stencil } from './stencil.ts';
@@ -14,11 +14,31 @@ const SAFETY = 1.25;
 /** The roots of the Chebyshev polynomial of degree 2 over [0.1, 1]. */
 const ROOTS = [1, -1].map((sign) => 0.55 + sign * 0.45 * Math.SQRT1_2);
 
-interface Level {
-  readonly stencil: Stencil;
-  /** To the next level. */
-  readonly transfer: Transfer;
-  weights: number[];
+class Level implements CycleLevel {
+  weights: number[] = [];
+
+  constructor(
+    readonly stencil: Stencil,
+    readonly transfer: Transfer,
+    readonly coarse: Stencil,
+  ) {}
+
+  descend(): void {
+    const { stencil, weights } = this;
+    const { x, b, work } = stencil;
+    stencil.divide(work, weights[0], b);
+    stencil.relax(x, work, weights[1]);
+    stencil.residual(work, x);
+    this.transfer.restrict(work, this.coarse.b);
+  }
+
+  ascend(): void {
+    const { stencil, weights } = this;
+    const { x, work } = stencil;
+    this.transfer.prolong(x, this.coarse.x);
+    stencil.relax(work, x, weights[1]);
+    stencil.relax(x, work, weights[0]);
+  }
 }
 
 /** An upper estimate for diag(K)^-1 K. */
@@ -57,8 +77,9 @@ export class Multigrid {
         stencil.lattice.dimensions,
       );
       const transfer = new Transfer(sim, stencil.lattice, lattice, stencil.inverse, places, coarser);
-      this.#levels.push({ stencil, transfer, weights: [] });
-      [stencil, places] = [new Stencil(sim, lattice, vectors), coarser];
+      const coarse = new Stencil(sim, lattice, vectors);
+      this.#levels.push(new Level(stencil, transfer, coarse));
+      [stencil, places] = [coarse, coarser];
     }
     this.#coarsest = stencil;
     this.#direct = new DirectSolver(stencil);
@@ -66,11 +87,12 @@ export class Multigrid {
 
   /** Follows a change of the finest matrix, and packs it. False if that is found not to be positive definite. */
   prepare(): boolean {
-    for (const [index, level] of this.#levels.entries()) {
-      const { stencil, transfer } = level;
-      const coarse = this.#below(index);
+    for (const level of this.#levels) {
+      const { stencil, transfer, coarse } = level;
       coarse.clearMatrix();
       transfer.coarsen(stencil.matrix, coarse.matrix);
+      if (stencil.isGrounded)
+        for (const [axis, fine] of stencil.ground.entries()) transfer.restrict(fine, coarse.ground[axis]);
       // A coarse unknown is held if it would move any fine one that is.
       transfer.restrict(stencil.held, coarse.held);
       coarse.invertDiagonal();
@@ -84,25 +106,7 @@ export class Multigrid {
   }
 
   /** Sets the finest stencil's x from its b. */
-  cycle(index = 0): void {
-    if (index === this.#levels.length) {
-      this.#direct.solve();
-      return;
-    }
-    const { stencil, transfer, weights } = this.#levels[index];
-    const { x, b, work } = stencil;
-    const coarse = this.#below(index);
-    stencil.divide(work, weights[0], b);
-    stencil.relax(x, work, weights[1]);
-    stencil.residual(work, x);
-    transfer.restrict(work, coarse.b);
-    this.cycle(index + 1);
-    transfer.prolong(x, coarse.x);
-    stencil.relax(work, x, weights[1]);
-    stencil.relax(x, work, weights[0]);
-  }
-
-  #below(index: number): Stencil {
-    return this.#levels[index + 1]?.stencil ?? this.#coarsest;
+  cycle(): void {
+    vCycle(this.#levels, () => this.#direct.solve());
   }
 }

@@ -10,6 +10,10 @@ export interface Body {
   readonly constitution: Constitution;
   /** One for each voxel, with x running fastest. */
   readonly labels: Uint8Array | Int32Array;
+  /** If points can degrade, for each voxel: from 1 for sound material to 0 for a void. */
+  readonly intact?: Float32Array;
+  /** Where the outer corner of the first voxel lies. */
+  readonly origin: Triple;
   readonly voxels: Triple;
   /** In 2D the size along z is the thickness. */
   readonly voxelSize: Triple;
@@ -34,6 +38,8 @@ export interface Points {
   /** Adds the tangent stiffness. `rounded` is `u` in single precision. */
   stiffness(u: Float64Array, rounded: Float32Array, matrix: Float32Array): void;
   stress(u: Float64Array, plane: number): StressPlane;
+  /** Follows a change of the body's `intact`. */
+  reweigh?(): void;
   /** Drops what `stress` has kept, once `u` has changed. */
   forgetStress?(): void;
   /** One component of the displacement since the start, for one plane of voxels. */

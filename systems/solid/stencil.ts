@@ -11,10 +11,15 @@ interface Product extends Shape {
   readonly out: Float32Array;
   /** Takes what each layer of nodes adds to the next, so that no two threads write to one place. */
   readonly carry: Float32Array;
+  /** The vectors of `Stencil.ground`, if it has any. */
+  readonly groundX?: Float32Array;
+  readonly groundY?: Float32Array;
+  readonly groundZ?: Float32Array;
 }
 
 interface Helpers {
   block: RoutineCall;
+  ground: RoutineCall;
   clear: RoutineCall;
   interleave: RoutineCall;
   copy: RoutineCall;
@@ -51,6 +56,17 @@ function routinesFor({ d, width }: Shape): Record<string, Routine> {
           ),
         );
     }),
+    ground: compile([4, 4, 4, 4, 4], (f, x, out, ...columns) => {
+      const own = axes.map((k) => x.load(k * width));
+      for (const i of axes)
+        out.add(
+          i * width,
+          f.dot(
+            axes.map((k) => columns[k].load(i * width)),
+            own,
+          ),
+        );
+    }),
     interleave: compile([4, 4 * d * d], (_, rows, packed) => {
       for (const row of countTo(d * d)) packed.store(4 * row, rows.load(row * width));
     }),
@@ -81,6 +97,7 @@ function packLayers(
 function multiplyLayers(product: Product, from: number, to: number, _: number, helpers: Helpers): number {
   const { d, nx, ny, nz, width } = product;
   const [x, out, carry] = [product.x.byteOffset, product.out.byteOffset, product.carry.byteOffset];
+  const { groundX, groundY, groundZ = groundX } = product;
   const line = 4 * d * width;
   for (let y = from; y < to; y++) {
     helpers.clear((nz * line) >> 4, out + y * nz * line);
@@ -88,6 +105,15 @@ function multiplyLayers(product: Product, from: number, to: number, _: number, h
     for (let z = 0; z < nz; z++) {
       const own = (z + nz * y) * line;
       const blocks = product.matrix.byteOffset + 4 * (z + nz * y) * product.matrixLine;
+      if (groundX && groundY && groundZ)
+        helpers.ground(
+          (nx + 3) >> 2,
+          x + own,
+          out + own,
+          groundX.byteOffset + own,
+          groundY.byteOffset + own,
+          groundZ.byteOffset + own,
+        );
       for (let dy = 0; dy <= 1 && y + dy < ny; dy++) {
         for (let dz = Math.max(-dy, -z); dz <= 1 && z + dz < nz; dz++) {
           const slot = helpers.slotOf(dy, dz, d);
@@ -120,15 +146,17 @@ export class Stencil {
   readonly b: Float32Array;
   readonly x: Float32Array;
   readonly work: Float32Array;
+  #ground: Float32Array[] = [];
   readonly #carry: Float32Array;
   readonly #pack: Task<Product>;
   readonly #multiply: Task<Product>;
 
   constructor(
-    { workspace }: Simulation,
+    private readonly sim: Simulation,
     readonly lattice: Lattice,
     private readonly vectors: Vectors,
   ) {
+    const { workspace } = sim;
     this.matrix = lattice.matrix(workspace);
     [this.inverse, this.held, this.b, this.x, this.work] = countTo(5).map(() => lattice.vector(workspace));
     // While the matrix is packed, it lends each layer room for one block.
@@ -139,8 +167,38 @@ export class Stencil {
     );
   }
 
+  get isGrounded(): boolean {
+    return this.#ground.length > 0;
+  }
+
+  /**
+   * K times a unit translation along each axis. It is 0 for the material alone, and products rely on that, so a spring
+   * to something outside the body must be added here as well as to the matrix.
+   */
+  get ground(): readonly Float32Array[] {
+    if (!this.isGrounded)
+      this.#ground = countTo(this.lattice.dimensions).map(() => this.lattice.vector(this.sim.workspace));
+    return this.#ground;
+  }
+
   clearMatrix(): void {
-    this.vectors.apply('clear', this.lattice.lines, { out: this.matrix });
+    for (const out of [this.matrix, ...this.#ground]) this.vectors.apply('clear', this.lattice.lines, { out });
+  }
+
+  /** Marquardt's damping: raises each entry of the diagonal by this share of its size. */
+  damp(share: number): void {
+    const { lattice, matrix, ground } = this;
+    const { d, nx, width } = lattice.shape;
+    for (let line = 0; line < lattice.lines; line++) {
+      for (let i = 0; i < d; i++) {
+        const [row, start] = [lattice.diagonal(line, i), (line * d + i) * width];
+        for (let x = 0; x < nx; x++) {
+          const added = share * Math.abs(matrix[row + x]);
+          matrix[row + x] += added;
+          ground[i][start + x] += added;
+        }
+      }
+    }
   }
 
   /** Call it when the matrix or `held` has changed. Gives the largest entry of the diagonal. */
@@ -150,7 +208,7 @@ export class Stencil {
     let largest = 0;
     for (let line = 0; line < lattice.lines; line++) {
       for (let i = 0; i < d; i++) {
-        const [row, start] = [line * lattice.matrixLine + (d * d + (d + 1) * i) * width, (line * d + i) * width];
+        const [row, start] = [lattice.diagonal(line, i), (line * d + i) * width];
         for (let x = 0; x < nx; x++) {
           const entry = Math.abs(matrix[row + x]);
           inverse[start + x] = held[start + x] > 0 || entry === 0 ? 0 : 1 / entry;
@@ -202,8 +260,9 @@ export class Stencil {
 
   #overLayers(task: Task<Product>, out: Float32Array, x: Float32Array): void {
     const { shape, matrixLine } = this.lattice;
+    const ground = Object.fromEntries(this.#ground.map((vector, axis) => [`ground${'XYZ'[axis]}`, vector]));
     task(
-      { ...shape, matrix: this.matrix, matrixLine, carry: this.#carry, out, x },
+      { ...shape, ...ground, matrix: this.matrix, matrixLine, carry: this.#carry, out, x },
       shape.ny,
       chunkOf((shape.nz * matrixLine) / 16),
     );

@@ -1,7 +1,8 @@
 // Points on a grid that is never reset. Each is only a label: its deformation follows from the nodes' displacements.
 
-import type { Precision, Routine, RoutineCall, Simulation, Task } from '../../src/engine.ts';
+import type { Routine, RoutineCall, Simulation, Task } from '../../src/engine.ts';
 import { deformationRoutine, forceRoutine, stiffnessRoutine } from './cell-routines.ts';
+import { type Cells, labelCells, surveyCells } from './cells.ts';
 import type { Quantity } from './constitutive.ts';
 import { chunkOf, LANES, type Reals, type Triple, total } from './lattice.ts';
 import {
@@ -14,11 +15,9 @@ import {
   type StressPlane,
 } from './points.ts';
 
-interface CellLoop extends PointLoop {
-  /** Where each of a cell's points lies among the labels, from its first. */
-  readonly offsets: Int32Array;
-  /** The label that all points of a cell share, or -1. */
-  readonly cellLabels: Int32Array;
+interface CellLoop extends PointLoop, Cells {
+  /** Left out if all points are sound. */
+  readonly intact?: Float32Array;
   /** Along x: 1 for a cell and 0 for padding. A second row holds halves. */
   readonly isCell: Reals;
   readonly voxels: Triple;
@@ -57,6 +56,7 @@ function fillLane(pass: Pass, voxel: number, lane: number): void {
       lane + (point * recordRows + deformationRows) * lanes,
     ];
     for (let row = 0; row < materialRows; row++) scratch[to + row * lanes] = table[from + row];
+    if (pass.intact) scratch[to + materialRows * lanes] = pass.intact[voxel + offsets[point]];
   }
 }
 
@@ -119,61 +119,43 @@ const depositSample: Deposit = (pass, x, y, _z, thread) => {
   }
 };
 
-function surveyCells(
-  { workspace }: Simulation,
-  { labels, voxels, pointsPerCell }: Body,
-): Pick<CellLoop, 'offsets' | 'cellLabels'> {
-  const [px, py, pz] = pointsPerCell;
-  const offsets = workspace.allocate(Int32Array, px * py * pz);
-  for (let z = 0, point = 0; z < pz; z++)
-    for (let y = 0; y < py; y++) for (let x = 0; x < px; x++) offsets[point++] = x + voxels[0] * (y + voxels[1] * z);
-  const cellLabels = workspace.allocate(Int32Array, labels.length / offsets.length);
-  for (let z = 0, cell = 0; z < voxels[2]; z += pz) {
-    for (let y = 0; y < voxels[1]; y += py) {
-      for (let x = 0, first = voxels[0] * (y + voxels[1] * z); x < voxels[0]; x += px, first += px) {
-        let point = 1;
-        while (point < offsets.length && labels[first + offsets[point]] === labels[first]) point++;
-        cellLabels[cell++] = point === offsets.length ? labels[first] : -1;
-      }
-    }
-  }
-  return { offsets, cellLabels };
-}
-
 interface Stage {
   readonly loop: CellLoop;
   readonly task: Task<Pass>;
 }
 
 export class VoxelPoints implements Points {
-  readonly #stages: Record<Quantity, Stage>;
+  readonly #stages: Partial<Record<Quantity, Stage>> = {};
   /** The stresses of one layer of cells. */
   readonly #layer: Float32Array;
   readonly #energies: Float64Array;
-  readonly #cells: Pick<CellLoop, 'offsets' | 'cellLabels'>;
+  readonly #cells: Cells;
   #sampled = -1;
 
   constructor(
     private readonly sim: Simulation,
     private readonly body: Body,
+    quantities: readonly Quantity[] = ['force', 'tangent', 'sample'],
   ) {
     const { lattice, voxels, pointsPerCell } = body;
     this.#cells = surveyCells(sim, body);
-    const deform = deformationRoutine(body, 'f64');
-    const single = { deform: deformationRoutine(body, 'f32'), gather: stiffnessRoutine(body) };
-    this.#stages = {
-      force: this.#stage('force', 'f64', depositForce, { deform, gather: forceRoutine(body) }),
-      tangent: this.#stage('tangent', 'f32', depositStiffness, single),
-      sample: this.#stage('sample', 'f64', depositSample, { deform }),
-    };
+    for (const quantity of quantities) this.#stageOf(quantity);
     this.#energies = sim.workspace.allocate(Float64Array, LANES.f64 * lattice.shape.ny);
     this.#layer = sim.workspace.allocate(Float32Array, 2 * voxels[0] * voxels[1] * pointsPerCell[2]);
   }
 
   force(u: Float64Array, force: Float64Array): number {
+    return this.addForce(u, force.fill(0));
+  }
+
+  addForce(u: Float64Array, force: Float64Array): number {
     const energies = this.#energies.fill(0);
-    this.#scatter('force', u, force.fill(0));
+    this.#scatter('force', u, force);
     return total(energies);
+  }
+
+  reweigh(): void {
+    labelCells(this.body, this.#cells);
   }
 
   stiffness(_: Float64Array, rounded: Float32Array, matrix: Float32Array): void {
@@ -225,7 +207,7 @@ export class VoxelPoints implements Points {
   }
 
   #pass(quantity: Quantity, part: Omit<Pass, keyof CellLoop | 'energies'>): void {
-    const { loop, task } = this.#stages[quantity];
+    const { loop, task } = this.#stageOf(quantity);
     const layers = Math.ceil((loop.ny - 1 - part.first) / part.stride);
     task(
       { ...loop, ...part, energies: this.#energies },
@@ -234,8 +216,17 @@ export class VoxelPoints implements Points {
     );
   }
 
-  #stage(quantity: Quantity, precision: Precision, deposit: Deposit, routines: Record<string, Routine>): Stage {
+  #stageOf(quantity: Quantity): Stage {
+    this.#stages[quantity] ??= this.#compile(quantity);
+    return this.#stages[quantity];
+  }
+
+  #compile(quantity: Quantity): Stage {
     const { sim, body } = this;
+    const precision = quantity === 'tangent' ? 'f32' : 'f64';
+    const deposit = { force: depositForce, tangent: depositStiffness, sample: depositSample }[quantity];
+    const routines: Record<string, Routine> = { deform: deformationRoutine(body, precision) };
+    if (quantity !== 'sample') routines.gather = (quantity === 'force' ? forceRoutine : stiffnessRoutine)(body);
     const { lattice, voxels, pointsPerCell } = body;
     const { offsets, cellLabels } = this.#cells;
     const type = precision === 'f32' ? Float32Array : Float64Array;
@@ -246,7 +237,16 @@ export class VoxelPoints implements Points {
       .fill(0.5, width, width + nx - 1);
     const loop = pointLoop(sim, body, quantity, LANES[precision], offsets.length);
     return {
-      loop: { ...loop, offsets, cellLabels, isCell, voxels, pointsPerCell, matrixLine: lattice.matrixLine },
+      loop: {
+        ...loop,
+        ...(body.intact && { intact: body.intact }),
+        offsets,
+        cellLabels,
+        isCell,
+        voxels,
+        pointsPerCell,
+        matrixLine: lattice.matrixLine,
+      },
       task: sim.workspace.task<Pass>(
         { run, fillLane, deposit, evaluateRecords },
         { ...routines, ...body.constitution.routines(quantity, precision) },

@@ -60,7 +60,7 @@ const fromImage = (params, options = calibrated) =>
     { readFile: () => makeTiff(layers, 11, options) },
   );
 
-test('the maps have the size and calibration of the image, with the specimen in its place', async () => {
+test('the maps have the size of the crop and the calibration of the image', async () => {
   const found = await fromImage({ crop: { x: [2, 9], y: [1, 9], z: [1, 5] }, ends: 'sliding', ratio: 1 });
   expect([found.voxels, found.vesselVoxels]).toEqual([[6, 8, 4], 6 * 4 * 4]);
   expect(found.run.sim.warnings[0]).toMatch(/No thresholds were given/);
@@ -73,21 +73,27 @@ test('the maps have the size and calibration of the image, with the specimen in 
     ['stress.tif', 'displacement.tif'].map((name) => openImage({ name, bytes: files[name] })),
   );
   expect([stress.size, stress.voxelSize]).toEqual([
-    [11, 9, 5],
+    [7, 8, 4],
     [0.5, 1, 2],
   ]);
-  expect([...stress.planes({ channel: 1 })(0)]).toEqual([...layers[0]]);
+  const cropped = [...layers[1]].filter((_, at) => at >= 11 && at % 11 >= 2 && at % 11 < 9);
+  expect([...stress.planes({ channel: 1 })(0)]).toEqual(cropped);
   const inside = (value) =>
-    Array.from(layers[0], (_, at) =>
-      at >= 11 && at % 11 >= 2 && at % 11 < 8 ? expect.closeTo(value(Math.floor(at / 11)), 3) : Number.NaN,
-    );
-  expect([...stress.planes({ channel: 2 })(1)]).toEqual(inside(() => 126.92886));
-  expect([...displacement.planes({ channel: 2 })(4)]).toEqual(inside((y) => 0.1 * (y - 0.5)));
-  expect(stress.planes({ channel: 2 })(0).every(Number.isNaN)).toBe(true);
+    cropped.map((_, at) => (at % 7 < 6 ? expect.closeTo(value(Math.floor(at / 7)), 3) : Number.NaN));
+  expect([...stress.planes({ channel: 2 })(0)]).toEqual(inside(() => 126.92886));
+  expect([...displacement.planes({ channel: 2 })(3)]).toEqual(inside((y) => 0.1 * (y + 0.5)));
   expect(files['specimen.vti'].toString('latin1', 0, 900)).toMatch(
     /WholeExtent="0 5 0 7 0 3".*Name="vonMises".*Name="displacement"/s,
   );
-  expect(found.run.sim.rasters.map(({ name }) => name).sort()).toEqual(['displacement', 'image', 'phase', 'vonMises']);
+  expect(found.run.sim.rasters.map(({ name }) => name).sort()).toEqual([
+    'displacement',
+    'image',
+    'phase',
+    'ux',
+    'uy',
+    'uz',
+    'vonMises',
+  ]);
 });
 
 test('a label image takes a material for each label', async () => {
