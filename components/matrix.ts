@@ -33,7 +33,7 @@ export const MatrixParticle = component(
   { requires: [MatrixNode] },
 );
 
-/** A disc or polygon to which the matrix sticks. It translates and does not turn. */
+/** A disc or polygon to which the matrix sticks. It turns only if it is Turning. A deformable cell has it too. */
 export const RigidBody = component(
   'RigidBody',
   {
@@ -44,6 +44,26 @@ export const RigidBody = component(
     clearance: { unit: 'length', about: 'From its outline to the nearest particle, up to the smoothing support' },
   },
   { requires: [MatrixNode] },
+);
+
+/** A body that turns, anticlockwise for a positive angle. Torques are about its position, per unit thickness. */
+export const Turning = component(
+  'Turning',
+  {
+    bodyAngle: { unit: 'rad', about: 'From the polygon as it was given' },
+    angularVelocity: { unit: 'rad/time' },
+    heldTurn: { about: '1 if it keeps its angularVelocity whatever the torques; else 0' },
+    loadTorque: { unit: 'force', about: 'A lasting torque' },
+    matrixTorque: { unit: 'force', about: 'The torque of the matrix on it' },
+  },
+  { requires: [RigidBody] },
+);
+
+/** A particle whose shear stress fades, as in a Maxwell material. */
+export const Relaxing = component(
+  'Relaxing',
+  { relaxationTime: { default: 1, unit: 'time', bounds: { above: 0 } } },
+  { requires: [MatrixParticle] },
 );
 
 /** A body that pushes itself along its heading. */

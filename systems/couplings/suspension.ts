@@ -17,6 +17,8 @@ import { cells } from '../cells/cells.ts';
 import { liquid } from '../liquid/liquid.ts';
 import { liquidMedium } from '../liquid/medium.ts';
 import { vectorFields } from '../motion/motion.ts';
+import { checkIntegrator, keepSolvedVelocity } from './solved-velocity.ts';
+import { refuseShapes } from './spheres.ts';
 
 const Coupling = component(
   '$Coupling',
@@ -73,6 +75,9 @@ function frictionOf(sim: Simulation, permeability: number | undefined): number {
  * Suspends the cells of `cells()` in the liquid. A cell is a porous ball without inertia of its own: it drags on the
  * particles within it, and moves at the velocity at which that drag balances its other forces. So every force on a cell
  * is passed to the liquid, and a cell can grow or divide in a sealed channel.
+ *
+ * @example
+ * sim.use(suspension({ permeability: 1e-12 }));
  */
 export const suspension = plugin({
   name,
@@ -84,7 +89,7 @@ export const suspension = plugin({
     }),
   },
   needs: [liquid, cells],
-  singleStage: true,
+  check: (sim) => checkIntegrator(sim, name),
   stepLimit: (sim, { permeability }) => ({ advised: (0.25 * liquidMedium(sim).mass) / frictionOf(sim, permeability) }),
   build(sim, { permeability }) {
     const [{ spacing, mass }, friction] = [liquidMedium(sim), frictionOf(sim, permeability)];
@@ -114,6 +119,8 @@ export const suspension = plugin({
       cell.fz += cell.$couplingZ;
       [cell.vx, cell.vy, cell.vz] = [cell.fx / cell.drag, cell.fy / cell.drag, cell.fz / cell.drag];
     });
+    refuseShapes(sim, name);
+    keepSolvedVelocity(sim, name, [Cell]);
     sim.register(Sphere, Velocity, Coupling, Dormant);
     sim.addSystem({
       name,

@@ -1,4 +1,4 @@
-import { RigidBody } from '../../components/matrix.ts';
+import { RigidBody, Turning } from '../../components/matrix.ts';
 import { Position } from '../../components/motion.ts';
 import {
   checkKeys,
@@ -7,25 +7,35 @@ import {
   confine,
   type Entity,
   InputError,
+  partsOf,
+  portableMath,
   type Simulation,
   type System,
+  type VectorLike,
 } from '../../src/engine.ts';
+import { cortexOutline, ringsOf } from './cortex.ts';
 import { stateFor } from './material.ts';
-import { discOutline, type Outline, type Point, polygonOutline, signedArea } from './outline.ts';
+import { discOutline, type Outline, type Point, polygonOutline, signedArea, turned } from './outline.ts';
 
 export interface BodyOptions {
   /** By default the origin. */
-  centre?: readonly number[];
+  centre?: VectorLike;
   /** A disc. Give this or `polygon`. */
   radius?: number;
   /** Corners measured from `centre`, in either direction. */
-  polygon?: readonly (readonly number[])[];
+  polygon?: readonly VectorLike[];
   /** The material is inside the polygon, which is a container. */
   hollow?: boolean;
   /** A lasting force on it, per unit thickness. */
-  load?: readonly number[];
+  load?: VectorLike;
   /** Holds it to this velocity whatever the forces; [0, 0] makes a wall. Otherwise its velocity is solved for. */
-  velocity?: readonly number[];
+  velocity?: VectorLike;
+  /** It turns about `centre` as the torques on it ask. With `velocity: [0, 0]` it is on an axle. */
+  turns?: boolean;
+  /** A lasting torque on it, per unit thickness, anticlockwise. It implies `turns`. */
+  torque?: number;
+  /** Holds it to this rate of turning whatever the torques. */
+  angularVelocity?: number;
   /** Particles feel it only once in contact. Turn it on for a body that meets a free surface. */
   contactCriterion?: boolean;
 }
@@ -42,11 +52,17 @@ const OutlinePoint = component(
 const OutlineEdge = component('OutlineEdge', { outlineFrom: { type: 'entity' }, outlineTo: { type: 'entity' } });
 
 export function checkPoint(name: string, value: unknown): [number, number] {
-  if (!Array.isArray(value) || value.length !== 2) {
+  const parts = partsOf(value);
+  if (parts?.length !== 2)
     throw new InputError(`${name} must be two numbers, as in [0, 1]; got ${JSON.stringify(value)}.`);
-  }
-  return [checkNumber(`Each part of ${name}`, value[0]), checkNumber(`Each part of ${name}`, value[1])];
+  return [checkNumber(`Each part of ${name}`, parts[0]), checkNumber(`Each part of ${name}`, parts[1])];
 }
+
+export const isTurning = (sim: Simulation, body: Entity): boolean =>
+  sim.components.includes(Turning) && sim.has(body, Turning);
+
+const angleOf = (sim: Simulation, body: Entity): number =>
+  isTurning(sim, body) ? sim.columns(Turning).bodyAngle[body] : 0;
 
 function crosses(a: Point, b: Point, c: Point, d: Point): boolean {
   const side = (p: Point, q: Point, r: Point): number =>
@@ -74,15 +90,41 @@ function checkPolygon(given: unknown, hollow: boolean): [number, number][] {
   return area > 0 === hollow ? points.reverse() : points;
 }
 
-/** Adds a disc or polygon to which the matrix sticks. Add bodies before `fillMatrix`, which leaves room for them. */
+/**
+ * Adds a disc or polygon to which the matrix sticks. Add bodies before `fillMatrix`, which leaves room for them.
+ *
+ * @example
+ * const bead = addBody(sim, { centre: [0, 0], radius: 4, load: [0.1, 0], turns: true });
+ */
 export function addBody(sim: Simulation, options: BodyOptions): Entity {
-  const keys = ['centre', 'radius', 'polygon', 'hollow', 'load', 'velocity', 'contactCriterion'];
+  const keys = [
+    'centre',
+    'radius',
+    'polygon',
+    'hollow',
+    'load',
+    'velocity',
+    'turns',
+    'torque',
+    'angularVelocity',
+    'contactCriterion',
+  ];
   checkKeys('option of addBody', options, keys);
   const { spacing, polygons } = stateFor(sim, 'addBody');
   const { radius, polygon, hollow = false, velocity } = options;
   if ((radius === undefined) === (polygon === undefined) || (hollow && !polygon)) {
     throw new InputError('A body needs either a radius or a polygon, and only a polygon can be hollow.');
   }
+  const { torque, angularVelocity, turns = torque !== undefined || angularVelocity !== undefined } = options;
+  if (angularVelocity === undefined ? (turns ? hollow : torque !== undefined) : torque !== undefined || !turns)
+    throw new InputError(
+      'Give a body that turns either a torque or an angularVelocity. A hollow one needs the latter.',
+    );
+  const turning = {
+    loadTorque: checkNumber('torque', torque ?? 0),
+    angularVelocity: checkNumber('angularVelocity', angularVelocity ?? 0),
+    heldTurn: angularVelocity === undefined ? 0 : 1,
+  };
   const [x, y] = checkPoint('centre', options.centre ?? [0, 0]);
   const [loadX, loadY] = checkPoint('load', options.load ?? [0, 0]);
   const [vx, vy] = checkPoint('velocity', velocity ?? [0, 0]);
@@ -102,6 +144,7 @@ export function addBody(sim: Simulation, options: BodyOptions): Entity {
     outline: polygon ? polygons.push(points) - 1 : -1,
     contactCriterion: options.contactCriterion ? 1 : 0,
   });
+  if (turns) sim.add(body, Turning, turning);
   const shown = points.map(([outlineX, outlineY]) =>
     sim.spawn([OutlinePoint], { outlineOf: body, outlineX, outlineY, x: x + outlineX, y: y + outlineY }),
   );
@@ -117,26 +160,39 @@ export const moveOutlines: System = {
   uses: [],
   async run(sim) {
     if (sim.count(OutlinePoint) === 0) return;
-    await sim.sync([OutlinePoint]);
+    await sim.sync(sim.components.includes(Turning) ? [OutlinePoint, 'bodyAngle'] : [OutlinePoint]);
     const { x, y, outlineOf, outlineX, outlineY } = sim.columns(OutlinePoint);
     for (const point of sim.query(OutlinePoint)) {
-      x[point] = confine(x[outlineOf[point]] + outlineX[point], sim.space.x);
-      y[point] = confine(y[outlineOf[point]] + outlineY[point], sim.space.y);
+      const angle = angleOf(sim, outlineOf[point]);
+      const [cos, sin] = angle ? [portableMath.cos(angle), portableMath.sin(angle)] : [1, 0];
+      x[point] = confine(x[outlineOf[point]] + cos * outlineX[point] - sin * outlineY[point], sim.space.x);
+      y[point] = confine(y[outlineOf[point]] + sin * outlineX[point] + cos * outlineY[point], sim.space.y);
     }
   },
 };
 
-/** Gives the outline of a body from its fields. Outlines are kept while their shape stays the same. */
-export function outlineCache(sim: Simulation): (body: Entity, outline: number, radius: number) => Outline {
+/** Gives each body's outline as it is now, by slot. Those of rigid ones are kept while their shape stays the same. */
+export function outlineCache(sim: Simulation): (rings?: Map<Entity, Entity[]>) => Outline[] {
   const state = stateFor(sim, 'A body');
   const known: { shape: unknown; made: Outline }[] = [];
-  return (body, outline, radius) => {
-    const shape = outline < 0 ? radius : state.polygons[outline];
-    if (!shape) throw new InputError('A RigidBody needs a radius above 0, or a polygon given through addBody().');
-    if (known[body]?.shape !== shape) {
-      const made = typeof shape === 'number' ? discOutline(shape, state.spacing) : polygonOutline(shape, state.spacing);
-      known[body] = { shape, made };
+  return (rings = ringsOf(sim)) => {
+    const { outline, radius } = sim.columns(RigidBody);
+    const outlines: Outline[] = [];
+    for (const body of sim.query(RigidBody)) {
+      const [ring, shape] = [rings.get(body), outline[body] < 0 ? radius[body] : state.polygons[outline[body]]];
+      if (!shape) throw new InputError('A RigidBody needs a radius above 0, or a polygon given through addBody().');
+      if (!ring && known[body]?.shape !== shape) {
+        const made =
+          typeof shape === 'number' ? discOutline(shape, state.spacing) : polygonOutline(shape, state.spacing);
+        known[body] = { shape, made };
+      }
+      const angle = typeof shape === 'number' ? 0 : angleOf(sim, body);
+      outlines[body] = ring
+        ? cortexOutline(sim, body, ring, state.spacing)
+        : angle
+          ? turned(known[body].made, angle)
+          : known[body].made;
     }
-    return known[body].made;
+    return outlines;
   };
 }

@@ -2,15 +2,32 @@
 // can correct the long waves that Jacobi scaling leaves. Any symmetric positive grid serves, so it may be out of date.
 
 import { MatrixParticle } from '../../components/matrix.ts';
-import { type Axis, type Columns, component, type FieldsOf, type Simulation } from '../../src/engine.ts';
-import { boxAround } from './bins.ts';
-import { emptyStencil, Multigrid, nodeAt, type Stencil, stencilPlace } from './multigrid.ts';
+import {
+  type Axis,
+  type Columns,
+  component,
+  type FieldsOf,
+  ScalarMultigrid,
+  type Simulation,
+} from '../../src/engine.ts';
 
 type Column = Columns<'x'>['x'];
 
 /** In spacings. */
 const CELL_WIDTH = 3;
 const STEPS_BETWEEN_BUILDS = 500;
+
+/** The least and greatest value along x and along y. */
+function boxAround(members: Int32Array, x: ArrayLike<number>, y: ArrayLike<number>): number[][] {
+  return [x, y].map((values) => {
+    let [least, most] = [Infinity, -Infinity];
+    for (const member of members) {
+      least = Math.min(least, values[member]);
+      most = Math.max(most, values[member]);
+    }
+    return [least, most];
+  });
+}
 
 /** The cell that held a particle when the grid was built, or -1, and where in it. As columns, they are saved. */
 export const GridPlace = component(
@@ -21,7 +38,12 @@ export const GridPlace = component(
 
 type Places = Columns<FieldsOf<[typeof GridPlace]>>;
 
-interface Grid extends Stencil {
+interface Grid {
+  columns: number;
+  rows: number;
+  /** For each node: its friction against what cannot move, and its conductance to the next along x and along y. */
+  anchors: number[];
+  links: number[][];
   left: number;
   bottom: number;
   width: number;
@@ -32,17 +54,23 @@ interface Grid extends Stencil {
   travel: number;
 }
 
-/** Nodes along one axis: a small number times 2^levels. An open axis gets spare ones, which part its two ends. */
-function divide(axis: Axis, [least, most]: readonly number[], width: number, levels: number): number[] {
-  const block = 2 ** levels;
-  if (!axis.period) return [least - width / 2, width, block * (Math.ceil(((most - least) / width + 1) / block) + 1)];
-  const count = block * Math.max(Math.round(axis.period / width / block), 2);
+/** Along one axis: the first node, the distance between nodes, and their number. */
+function divide(axis: Axis, [least, most]: readonly number[], width: number): number[] {
+  if (!axis.period) return [least - width / 2, width, Math.floor((most - least) / width + 0.5) + 2];
+  const count = Math.max(Math.round(axis.period / width), 2);
   return [axis.min, axis.period / count, count];
+}
+
+function nodeAt({ columns, rows }: Grid, column: number, row: number): number {
+  return ((row + rows) % rows) * columns + ((column + columns) % columns);
 }
 
 export class CoarseGrid {
   readonly #saved: { grid: Grid | null };
-  #solver: { grid: Grid; multigrid: Multigrid } | undefined;
+  /** By the grid's size. */
+  readonly #multigrids = new Map<string, ScalarMultigrid>();
+  /** `nodes` holds x and y for each node. */
+  #solver: { grid: Grid; multigrid: ScalarMultigrid; nodes: Float64Array } | undefined;
   /** The particles in order of cell, with their places in it. */
   #sortedFrom: Int32Array | undefined;
   #starts = new Int32Array(0);
@@ -63,7 +91,8 @@ export class CoarseGrid {
 
   isDue(particles: Int32Array): boolean {
     const { grid } = this.#saved;
-    if (!grid || this.sim.steps >= grid.builtAt + STEPS_BETWEEN_BUILDS) return true;
+    // The grid in a checkpoint of 0.1.0 has no links.
+    if (!grid?.links || this.sim.steps >= grid.builtAt + STEPS_BETWEEN_BUILDS) return true;
     return grid.travel > this.spacing || Math.abs(particles.length / grid.particles - 1) > 0.01;
   }
 
@@ -80,11 +109,11 @@ export class CoarseGrid {
     const lengths = [space.x, space.y].map(({ period }, axis) => period || box[axis][1] - box[axis][0]);
     // Scattered particles get wider cells rather than a vast grid.
     const wanted = Math.max(CELL_WIDTH * this.spacing, Math.sqrt((lengths[0] * lengths[1]) / free.length));
-    const levels = Math.max(Math.floor(Math.log2(Math.min(...lengths) / wanted / 2.5)), 0);
-    const [left, width, columns] = divide(space.x, box[0], wanted, levels);
-    const [bottom, height, rows] = divide(space.y, box[1], wanted, levels);
+    const [left, width, columns] = divide(space.x, box[0], wanted);
+    const [bottom, height, rows] = divide(space.y, box[1], wanted);
     const particles = this.sim.count(MatrixParticle);
-    const grid = { ...emptyStencil(columns, rows), left, bottom, width, height, builtAt: steps, particles, travel: 0 };
+    const [anchors, ...links] = [0, 1, 2].map(() => Array<number>(columns * rows).fill(0));
+    const grid = { columns, rows, anchors, links, left, bottom, width, height, builtAt: steps, particles, travel: 0 };
     this.#saved.grid = grid;
     $coarseCell.fill(-1);
     for (const slot of free) {
@@ -94,14 +123,11 @@ export class CoarseGrid {
       [$coarseCell[slot], $coarseU[slot], $coarseV[slot]] = [nodeAt(grid, column, row), u, v];
       const weights = [(1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v];
       const [alongX, alongY] = [conductance(slot) / (2 * width * width), conductance(slot) / (2 * height * height)];
-      // By which corners differ: in neither direction, along x, along y, or in both.
-      const laplacian = [alongX + alongY, -alongX, -alongY, 0];
-      for (let a = 0; a < 4; a++) {
-        const first = 9 * nodeAt(grid, column + (a & 1), row + (a >> 1));
-        for (let b = 0; b < 4; b++) {
-          grid.coefficients[first + stencilPlace((b & 1) - (a & 1), (b >> 1) - (a >> 1))] +=
-            laplacian[a ^ b] + Math.max(anchoring[slot], 0) * weights[a] * weights[b];
-        }
+      for (let corner = 0; corner < 4; corner++) {
+        const node = nodeAt(grid, column + (corner & 1), row + (corner >> 1));
+        anchors[node] += Math.max(anchoring[slot], 0) * weights[corner];
+        if (corner % 2 === 0) links[0][node] += alongX;
+        if (corner < 2) links[1][node] += alongY;
       }
     }
   }
@@ -109,7 +135,8 @@ export class CoarseGrid {
   /** Comes before the corrections of a step. */
   prepare(particles: Int32Array, { $coarseCell, $coarseU, $coarseV }: Places): void {
     const grid = this.#saved.grid as Grid;
-    if (this.#solver?.grid !== grid) this.#solver = { grid, multigrid: new Multigrid(grid) };
+    if (this.#solver?.grid !== grid)
+      this.#solver = { grid, multigrid: this.#multigridFor(grid), nodes: new Float64Array(2 * grid.anchors.length) };
     else if (this.#sortedFrom === particles) return;
     this.#sortedFrom = particles;
     const placed = particles.filter((slot) => $coarseCell[slot] >= 0);
@@ -124,15 +151,32 @@ export class CoarseGrid {
 
   /** Replaces the particles' residuals by their corrections, and gives the product of the two. */
   correct(x: Column, y: Column): number {
-    const { multigrid } = this.#solver as { multigrid: Multigrid };
-    const { source, solution } = multigrid;
-    source.fill(0);
-    this.#eachCell(true, source, x, y);
-    multigrid.cycle();
-    this.#eachCell(false, solution, x, y);
+    const { multigrid, nodes } = this.#solver as { multigrid: ScalarMultigrid; nodes: Float64Array };
+    const { places, supply, solution } = multigrid;
+    this.#eachCell(true, nodes.fill(0), x, y);
     let product = 0;
-    for (let k = 0; k < source.length; k++) product += source[k] * solution[k];
+    for (let part = 0; part < 2; part++) {
+      for (let node = 0; node < places.length; node++) supply[places[node]] = nodes[2 * node + part];
+      multigrid.cycle();
+      for (let node = 0; node < places.length; node++) {
+        product += nodes[2 * node + part] * solution[places[node]];
+        nodes[2 * node + part] = solution[places[node]];
+      }
+    }
+    this.#eachCell(false, nodes, x, y);
     return product;
+  }
+
+  #multigridFor({ columns, rows, anchors, links }: Grid): ScalarMultigrid {
+    const { workspace, space } = this.sim;
+    const multigrid =
+      this.#multigrids.get(`${columns} ${rows}`) ??
+      new ScalarMultigrid(workspace, [columns, rows, 1], [space.x.period > 0, space.y.period > 0, false]);
+    this.#multigrids.set(`${columns} ${rows}`, multigrid);
+    multigrid.setConductances((node, axis) => links[axis][node]);
+    for (const [node, place] of multigrid.places.entries()) multigrid.loss[place] = anchors[node];
+    multigrid.prepare();
+    return multigrid;
   }
 
   #eachCell(isGathering: boolean, nodes: Float64Array, x: Column, y: Column): void {

@@ -1,6 +1,6 @@
 // The forces between particles. Momentum is multiplied through by gamma, which keeps the system symmetric.
 
-import { MatrixNode, MatrixParticle } from '../../components/matrix.ts';
+import { MatrixParticle } from '../../components/matrix.ts';
 import { component, neighbourSum, type Rule, rule, type Smoothing, type Sum } from '../../src/engine.ts';
 import type { Material } from './material.ts';
 
@@ -53,11 +53,6 @@ export function pressureOf(compression: number, bulk: number, law: { exponent: n
 export function pressureLaw({ exponent, backgroundPressure }: Material): { exponent: number; background: number } {
   return { exponent, background: backgroundPressure };
 }
-
-export const clearForces = rule({ name: 'clear-matrix-forces', over: [MatrixNode] }, (node) => {
-  node.fx = 0;
-  node.fy = 0;
-});
 
 export function scaleStress(material: Material): Rule<never> {
   const params = { pressureOf, law: pressureLaw(material) };

@@ -1,4 +1,4 @@
-export { MatrixParticle, Migrating, RigidBody } from '../../components/matrix.ts';
+export { MatrixParticle, Migrating, Relaxing, RigidBody, Turning } from '../../components/matrix.ts';
 export { addBody, type BodyOptions } from './bodies.ts';
 export { type FillOptions, fillMatrix } from './layout.ts';
 export type { MatrixOptions } from './material.ts';

@@ -12,6 +12,7 @@ import {
   type Simulation,
 } from '../../src/engine.ts';
 import { checkPoint, outlineCache } from './bodies.ts';
+import { admitCortices } from './cortex.ts';
 import { stateFor } from './material.ts';
 import type { Outline, Point } from './outline.ts';
 import { relaxSites, type Site } from './voronoi.ts';
@@ -43,13 +44,9 @@ interface PlacedBody extends Outline {
 }
 
 function placedBodies(sim: Simulation): PlacedBody[] {
-  const outlineOf = outlineCache(sim);
-  const { x, y, outline, radius } = sim.columns(RigidBody);
-  return Array.from(sim.query(RigidBody), (body) => ({
-    ...outlineOf(body, outline[body], radius[body]),
-    x: x[body],
-    y: y[body],
-  }));
+  admitCortices(sim);
+  const [outlines, { x, y }] = [outlineCache(sim)(), sim.columns(RigidBody)];
+  return Array.from(sim.query(RigidBody), (body) => ({ ...outlines[body], x: x[body], y: y[body] }));
 }
 
 /** Gives the distance from a point to the nearest body: negative inside one, and a spacing at most. */
@@ -137,7 +134,12 @@ function* rings(sim: Simulation, extents: Extent[], spacing: number): Generator<
   }
 }
 
-/** Fills a rectangle with matrix particles, leaving room for the bodies, and gives them. */
+/**
+ * Fills a rectangle with matrix particles, leaving room for the bodies, and gives them.
+ *
+ * @example
+ * fillMatrix(sim, { x: [-20, 20], y: [-15, 15], layout: 'voronoi' });
+ */
 export function fillMatrix(sim: Simulation, options: FillOptions): Entity[] {
   checkKeys('option of fillMatrix', options, ['x', 'y', 'layout', 'walls']);
   const { spacing } = stateFor(sim, 'fillMatrix');

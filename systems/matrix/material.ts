@@ -35,6 +35,10 @@ export const MATRIX_OPTIONS = {
     unit: 'force/length^2',
     about: 'By default 0, which makes a fluid',
   }),
+  relaxationTime: param.number({
+    ...{ optional: true, above: 0, unit: 'time' },
+    about: 'Of the shear stress, as in a Maxwell material. By default it does not relax',
+  }),
   exponent: param.number({
     default: 1,
     min: 1,
@@ -60,7 +64,7 @@ export const MATRIX_OPTIONS = {
 export type MatrixOptions = GivenOptions<typeof MATRIX_OPTIONS>;
 
 type Resolved = Required<{ [K in Exclude<keyof MatrixOptions, Derived>]: NonNullable<MatrixOptions[K]> }>;
-type Derived = 'youngModulus' | 'poisson' | 'smoothing' | 'tolerance' | 'dt';
+type Derived = 'youngModulus' | 'poisson' | 'smoothing' | 'tolerance' | 'dt' | 'relaxationTime';
 
 export interface Material extends Readonly<Resolved> {
   readonly smoothingName: SmoothingName;
@@ -90,6 +94,8 @@ function moduliOf({ youngModulus, poisson, bulkModulus, shearModulus }: MatrixOp
 export function resolveMaterial(given: MatrixOptions): Material {
   const { smoothing: smoothingName, ...options } = resolveOptions('matrix', MATRIX_OPTIONS, given);
   const [bulkModulus, shearModulus] = moduliOf(options);
+  if (options.relaxationTime && shearModulus === 0)
+    throw new InputError('A matrix with no shear modulus has no stress to relax. Give it one, or no relaxationTime.');
   const density = checkNumber('density', options.density ?? (options.method === 'sph' ? undefined : 1), { above: 0 });
   const w = smoothing(smoothingName, 2, SUPPORT * options.spacing);
   return { ...options, smoothingName, bulkModulus, shearModulus, density, w };

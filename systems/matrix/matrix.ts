@@ -1,12 +1,18 @@
-// A viscoelastic matrix by non-inertial SPH: each step solves the balance of viscous and elastic forces for velocities.
+// A viscoelastic matrix by non-inertial SPH: each step solves mu Laplacian(v) + div(S - p I) + f = 0 for the velocities,
+// and then advances the density and the deviatoric stress S, with dS/dt = 2 G dev(D) + Omega S - S Omega - S / tau.
 // Heck, Smeets, Vanmaercke, Bhattacharya, Odenthal, Ramon, Van Oosterwyck and Van Liedekerke 2017,
 // https://doi.org/10.1016/j.cma.2017.04.031
 
-import { MatrixNode, MatrixParticle } from '../../components/matrix.ts';
-import { InputError, plugin, type Simulation, type StepLimit, type System } from '../../src/engine.ts';
+import { MatrixNode, MatrixParticle, Relaxing } from '../../components/matrix.ts';
+import { Deformable } from '../../components/shapes.ts';
+import { InputError, plugin, rule, type Simulation, type StepLimit, type System } from '../../src/engine.ts';
+import { warnOfStrangers } from '../couplings/meetings.ts';
+import { checkIntegrator, keepSolvedVelocity } from '../couplings/solved-velocity.ts';
+import { clearForces, roundStep } from '../motion/motion.ts';
 import { moveOutlines } from './bodies.ts';
 import { checkSetUp } from './check-set-up.ts';
-import { clearForces, elasticForces, scaleStress } from './forces.ts';
+import { admitCortices, hasCortices } from './cortex.ts';
+import { elasticForces, scaleStress } from './forces.ts';
 import { accelerator } from './inertia.ts';
 import {
   advisedStep,
@@ -19,8 +25,17 @@ import {
   stepLimit,
 } from './material.ts';
 import { VelocitySolver } from './solve.ts';
-import { advanceStress, handOver, moveNodes, particleRates, releaseStress } from './stress.ts';
+import { advanceStress, handOver, moveNodes, particleRates, relaxStress, releaseStress } from './stress.ts';
 import { Walls } from './walls.ts';
+
+/** In relaxation times. The decay is exact for any step, but the stress that a flow builds up is off by (dt / tau)^2 / 24. */
+const RELAXING_STEP = { advised: 0.1, stable: 1 };
+
+/** A deformable cell follows its vertices, so the integrator must not move it as well. */
+const followVertices = rule({ name: 'matrix-reaction', over: [Deformable] }, (cell) => {
+  cell.fx = 0;
+  cell.fy = 0;
+});
 
 /** Particles can have moduli of their own, and systems can change them, so the limit is taken from the columns. */
 function limitOfParticles(sim: Simulation, material: Material): StepLimit {
@@ -36,7 +51,15 @@ function limitOfParticles(sim: Simulation, material: Material): StepLimit {
   if (!(stable > 0)) throw new InputError('Every matrix particle needs a viscosity and a bulk modulus above 0.');
   // The margin keeps the rounding of f32 from changing the step.
   const limit = stable < 0.999 * limitOf(material) ? stable : limitOf(material);
-  return { advised: advisedStep(material, limit), stable, cause: "the matrix's stable step" };
+  const advised = advisedStep(material, limit);
+  if (!sim.components.includes(Relaxing)) return { advised, stable, cause: "the matrix's stable step" };
+  const { relaxationTime } = sim.columns(Relaxing);
+  const time = sim.query(Relaxing).reduce((least, k) => Math.min(least, relaxationTime[k]), Infinity);
+  return {
+    advised: time < Infinity ? Math.min(advised, roundStep(RELAXING_STEP.advised * time)) : advised,
+    stable: Math.min(stable, RELAXING_STEP.stable * time),
+    cause: stable < RELAXING_STEP.stable * time ? "the matrix's stable step" : "the limit of the matrix's relaxation",
+  };
 }
 
 /**
@@ -52,9 +75,15 @@ export const matrix = plugin({
   options: MATRIX_OPTIONS,
   checkOptions: (options) => void resolveMaterial(options),
   serves: [MatrixNode],
-  singleStage: true,
   moves: [MatrixNode],
   stepLimit: (sim, options) => limitOfParticles(sim, resolveMaterial(options)),
+  check(sim, { method }) {
+    checkIntegrator(sim, 'matrix');
+    if (hasCortices(sim) && (method === 'sph' || sim.backend === 'gpu'))
+      throw new InputError("Deformable cells in the matrix need method: 'nsph' and a CPU. Use backend wasm.");
+    admitCortices(sim);
+    warnOfStrangers(sim);
+  },
   build(sim, options) {
     const material = resolveMaterial(options);
     const { spacing } = material;
@@ -70,6 +99,10 @@ export const matrix = plugin({
       matrixShearModulus: material.shearModulus,
       matrixViscosity: material.viscosity,
     });
+    if (options.relaxationTime) {
+      sim.require(MatrixParticle, Relaxing);
+      sim.setDefaults(Relaxing, { relaxationTime: options.relaxationTime });
+    }
     if (options.dt !== undefined) sim.dt = options.dt;
 
     const walls = new Walls(sim, material);
@@ -78,20 +111,32 @@ export const matrix = plugin({
     const correct = (name: string, run: System['run']): void =>
       sim.addSystem({ name, phase: 'correction', uses: [], run });
 
-    sim.addSystem(clearForces, { phase: 'neighbours' });
-    correct('check-matrix', () => (sim.steps === 0 ? checkSetUp(sim) : undefined));
+    sim.addSystem({ ...clearForces, name: 'clear-matrix-forces' }, { phase: 'neighbours' });
+    let revision = -1;
+    correct('check-matrix', () => {
+      // A cell that is no body may come at any time.
+      if (revision !== sim.revision) warnOfStrangers(sim);
+      revision = sim.revision;
+      return sim.steps === 0 ? checkSetUp(sim) : undefined;
+    });
     correct('matrix-forces', () => {
       sim.dispatch(scale);
       sim.dispatch(forces);
     });
-    correct('matrix-walls', () => walls.addForces());
+    correct('matrix-walls', (_, { dt }) => walls.addForces(dt));
     correct('matrix-velocities', solver ? () => solver.solve() : accelerator(sim, material, walls));
-    correct('matrix-stress', async () => {
+    correct('matrix-stress', async (_, { dt }) => {
       sim.dispatch(rates);
-      await walls.addRates();
-      sim.dispatch(advanceStress);
+      await walls.addRates(dt);
+      const relaxes = sim.components.includes(Relaxing);
+      for (const kernel of relaxes ? [relaxStress, advanceStress, relaxStress] : [advanceStress]) sim.dispatch(kernel);
     });
-    sim.addSystem(handOver, { phase: 'correction' });
+    const stillCells = (): void => void (hasCortices(sim) && sim.dispatch(followVertices));
+    correct('matrix-reaction', () => {
+      sim.dispatch(handOver);
+      stillCells();
+    });
+    keepSolvedVelocity(sim, 'matrix', [MatrixNode], stillCells);
     sim.addSystem(releaseStress(material), { phase: 'integration' });
     sim.addSystem(moveNodes(material, sim.space), { phase: 'integration' });
     sim.addSystem(moveOutlines);

@@ -1,5 +1,5 @@
 import { MatrixParticle } from '../../components/matrix.ts';
-import { nearestImage, reduction, type Simulation, smoothing } from '../../src/engine.ts';
+import { checkVector, nearestImage, reduction, type Simulation, smoothing, type VectorLike } from '../../src/engine.ts';
 import { SUPPORT, stateFor } from './material.ts';
 import { solverTally } from './solve.ts';
 
@@ -33,9 +33,10 @@ export async function matrixSummary(sim: Simulation): Promise<MatrixSummary> {
 export function sampleMatrix(
   sim: Simulation,
   field: string,
-  [pointX, pointY]: readonly number[],
+  point: VectorLike,
   frame: 'now' | 'start' = 'now',
 ): number {
+  const [pointX, pointY] = checkVector('The point', point);
   const state = stateFor(sim, 'sampleMatrix');
   const w = smoothing(state.smoothing, 2, SUPPORT * state.spacing);
   const { x, y, ux, uy, held, restArea } = sim.columns(MatrixParticle);

@@ -1,13 +1,21 @@
+import { Cue } from '../../components/cell-behaviour.ts';
 import { MatrixParticle, Migrating } from '../../components/matrix.ts';
-import { nearestImage, type OptionsOf, param, plugin, portableMath, rule } from '../../src/engine.ts';
+import { InputError, nearestImage, type OptionsOf, param, plugin, portableMath, rule } from '../../src/engine.ts';
+import { addPropulsion, CHEMOTAXIS, chemotaxisRule, type Propulsion } from '../cells/propulsion.ts';
+import { checkInUse } from '../fields/readings.ts';
 import { isFunction } from '../options.ts';
 
-const propel = rule({ name: 'migration-force', over: [Migrating] }, (cell) => {
-  cell.fx += cell.migrationForce * Math.cos(cell.migrationAngle);
-  cell.fy += cell.migrationForce * Math.sin(cell.migrationAngle);
-});
+const PROPULSION: Propulsion = {
+  name: 'migration-force',
+  over: [Migrating],
+  thrust: (body) => body.migrationForce,
+  heading: (body) => [Math.cos(body.migrationAngle), Math.sin(body.migrationAngle), 0],
+};
 
-/** Pushes every Migrating body along its heading: d(angle) = biasRate (biasAngle - angle) dt + sqrt(2 D) dW. */
+/**
+ * Pushes every Migrating body along its heading: d(angle) = biasRate (biasAngle - angle) dt + sqrt(2 D) dW.
+ * With `chemotaxis`, the direction of the gradient replaces biasAngle, and a body that senses none has no bias.
+ */
 export const matrixMigration = plugin({
   name: 'matrix-migration',
   stage: 'coupling',
@@ -15,17 +23,34 @@ export const matrixMigration = plugin({
     biasAngle: param.number({ default: 0, unit: 'rad', about: 'The angle towards which headings turn' }),
     biasRate: param.number({ default: 0, min: 0, unit: '1/time', about: 'The rate at which they do' }),
     rotationalDiffusion: param.number({ default: 0, min: 0, unit: 'rad^2/time' }),
+    chemotaxis: CHEMOTAXIS,
   },
+  checkOptions({ chemotaxis, biasRate, biasAngle }) {
+    if (chemotaxis && (biasRate === 0 || biasAngle !== 0))
+      throw new InputError(
+        'With chemotaxis, headings turn up the gradient at the biasRate. Give that, and no biasAngle.',
+      );
+  },
+  check: (sim, { chemotaxis }) => chemotaxis && checkInUse(sim, chemotaxis),
   serves: [Migrating],
-  build(sim, { biasAngle: angle, biasRate: rate, rotationalDiffusion: diffusion }) {
-    const params = { angle, rate, diffusion };
+  build(sim, { biasAngle: angle, biasRate: rate, rotationalDiffusion: diffusion, chemotaxis }) {
+    const params = { angle, rate, diffusion, isCued: chemotaxis !== undefined, nearestImage };
+    const over = (chemotaxis ? [Migrating, Cue] : [Migrating]) as [typeof Migrating, typeof Cue];
     // The exact step of that process, so no dt is too long for it.
-    const steer = rule({ name: 'migration-angle', over: [Migrating], params }, (cell, p, step) => {
-      const noisyTime = p.rate > 0 ? -Math.expm1(-2 * p.rate * step.dt) / (2 * p.rate) : step.dt;
-      const turn = -Math.expm1(-p.rate * step.dt) * (p.angle - cell.migrationAngle);
+    const steer = rule({ name: 'migration-angle', over, params }, (cell, p, step) => {
+      const rate = p.isCued && cell.cueX === 0 && cell.cueY === 0 ? 0 : p.rate;
+      const error = p.isCued
+        ? p.nearestImage(Math.atan2(cell.cueY, cell.cueX) - cell.migrationAngle, 2 * Math.PI)
+        : p.angle - cell.migrationAngle;
+      const noisyTime = rate > 0 ? -Math.expm1(-2 * rate * step.dt) / (2 * rate) : step.dt;
+      const turn = -Math.expm1(-rate * step.dt) * error;
       cell.migrationAngle += turn + Math.sqrt(2 * p.diffusion * noisyTime) * step.normal();
     });
-    sim.addSystem(propel, { phase: 'force' });
+    addPropulsion(sim, PROPULSION);
+    if (chemotaxis) {
+      sim.require(Migrating, Cue);
+      sim.addSystem(chemotaxisRule('migration-cue', Cue, chemotaxis));
+    }
     sim.addSystem(steer);
   },
 });

@@ -1,6 +1,6 @@
 // The geometry of a body's outline, and the integrals of the smoothing function along it.
 
-import { portableMath, type Smoothing, type SmoothingName } from '../../src/engine.ts';
+import { closestOnFace, portableMath, type Smoothing, type SmoothingName, windingNumber } from '../../src/engine.ts';
 
 export type Point = readonly [x: number, y: number];
 
@@ -22,6 +22,10 @@ export interface Outline {
   readonly extent: number;
   /** Negative if the material is inside. */
   readonly area: number;
+  /** For each corner: the number of the polygon's edge that it is on, plus how far along that edge. */
+  readonly places: readonly number[];
+  /** 1 on the side of the material, and -1 in the body. */
+  side(x: number, y: number): number;
   /** Positive on the side of the material. */
   distance(x: number, y: number): number;
 }
@@ -36,20 +40,28 @@ export function signedArea(points: readonly Point[]): number {
   }, 0);
 }
 
-/** How far along its segment from `corner` lies the point that is nearest to an offset from it. */
-export function footOf(corner: Corner, dx: number, dy: number): number {
-  return Math.min(Math.max(dy * corner.normalX - dx * corner.normalY, 0), corner.length);
+const [ENDS, WEIGHTS] = [new Float64Array(9), new Float64Array(3)];
+
+/** How far along its segment, from 0 to 1, lies the point that is nearest to an offset from `corner`. */
+export function footOf({ length, normalX, normalY }: Corner, dx: number, dy: number): number {
+  ENDS[0] = -dx;
+  ENDS[1] = -dy;
+  ENDS[3] = ENDS[6] = -dx - length * normalY;
+  ENDS[4] = ENDS[7] = -dy + length * normalX;
+  closestOnFace(ENDS, WEIGHTS);
+  return 1 - WEIGHTS[0];
 }
 
-/** 1 or -1: the side of the outline on which a point lies, given that segment `k` is the nearest. */
-export function sideOf(corners: readonly Corner[], k: number, dx: number, dy: number): number {
-  const corner = corners[k];
-  const foot = footOf(corner, dx, dy);
-  if (foot > 0 && foot < corner.length) return dx * corner.normalX + dy * corner.normalY < 0 ? -1 : 1;
-  // At a corner, the sum of both normals tells.
-  const other = corners[(k + (foot > 0 ? 1 : corners.length - 1)) % corners.length];
-  const [awayX, awayY] = [dx + foot * corner.normalY, dy - foot * corner.normalX];
-  return awayX * (corner.normalX + other.normalX) + awayY * (corner.normalY + other.normalY) < 0 ? -1 : 1;
+function sideTest(points: readonly Point[]): Outline['side'] {
+  const [x, y] = [points.map((point) => point[0]), points.map((point) => point[1])];
+  const winding = windingNumber({
+    x,
+    y,
+    z: x.map(() => 0),
+    facets: points.map((_, k) => [k, (k + 1) % points.length]),
+  });
+  const isHollow = signedArea(points) < 0;
+  return (px, py) => ((winding(px, py, 0) !== 0) === isHollow ? 1 : -1);
 }
 
 function cornersOf(points: readonly Point[]): Corner[] {
@@ -69,22 +81,23 @@ function cornersOf(points: readonly Point[]): Corner[] {
 }
 
 function distanceTo(corners: readonly Corner[], x: number, y: number): number {
-  let [least, nearest] = [Infinity, 0];
-  corners.forEach((corner, k) => {
-    const foot = footOf(corner, x - corner.x, y - corner.y);
-    const squared = (x - corner.x + foot * corner.normalY) ** 2 + (y - corner.y - foot * corner.normalX) ** 2;
-    if (squared < least) [least, nearest] = [squared, k];
-  });
-  return Math.sqrt(least) * sideOf(corners, nearest, x - corners[nearest].x, y - corners[nearest].y);
+  let least = Infinity;
+  for (const corner of corners) {
+    const foot = corner.length * footOf(corner, x - corner.x, y - corner.y);
+    least = Math.min(least, (x - corner.x + foot * corner.normalY) ** 2 + (y - corner.y - foot * corner.normalX) ** 2);
+  }
+  return Math.sqrt(least);
 }
 
 /** The material lies on the right of each edge. Edges are cut into pieces about one spacing long. */
 export function polygonOutline(points: readonly Point[], spacing: number): Outline {
   const whole = cornersOf(points);
-  const cut = whole.flatMap(({ x, y, length, normalX, normalY }) => {
+  const [places, side] = [[] as number[], sideTest(points)];
+  const cut = whole.flatMap(({ x, y, length, normalX, normalY }, edge) => {
     const pieces = Math.max(Math.round(length / spacing), Math.ceil(length / (LONGEST_SEGMENT * spacing)));
     return Array.from({ length: pieces }, (_, k): Point => {
       const along = (k * length) / pieces;
+      places.push(edge + k / pieces);
       return [x - along * normalY, y + along * normalX];
     });
   });
@@ -92,7 +105,22 @@ export function polygonOutline(points: readonly Point[], spacing: number): Outli
     corners: cornersOf(cut),
     extent: points.reduce((most, [x, y]) => Math.max(most, portableMath.hypot(x, y)), 0),
     area: signedArea(points),
-    distance: (x, y) => distanceTo(whole, x, y),
+    places,
+    side,
+    distance: (x, y) => side(x, y) * distanceTo(whole, x, y),
+  };
+}
+
+export function turned(outline: Outline, angle: number): Outline {
+  const [cos, sin] = [portableMath.cos(angle), portableMath.sin(angle)];
+  return {
+    ...outline,
+    corners: outline.corners.map(({ x, y, length, normalX, normalY, share }) => ({
+      ...{ x: cos * x - sin * y, y: sin * x + cos * y, length },
+      ...{ normalX: cos * normalX - sin * normalY, normalY: sin * normalX + cos * normalY, share },
+    })),
+    side: (x, y) => outline.side(cos * x + sin * y, cos * y - sin * x),
+    distance: (x, y) => outline.distance(cos * x + sin * y, cos * y - sin * x),
   };
 }
 
@@ -107,6 +135,8 @@ export function discOutline(radius: number, spacing: number): Outline {
     corners: cornersOf(points),
     extent: radius,
     area: signedArea(points),
+    places: points.map((_, k) => k),
+    side: sideTest(points),
     distance: (x, y) => Math.sqrt(x * x + y * y) - radius,
   };
 }

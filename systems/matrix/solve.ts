@@ -49,7 +49,10 @@ const extrapolate = rule({ name, over, inputs: ['trend'] }, (node, _, { trend })
   node.$trialY = node.vy;
 });
 
-const begin = rule({ name, over, params: { drive } }, (node, p, step) => {
+/** The grid and the walls work on the host, so on a GPU all but the viscous sum does. An iteration then waits once. */
+const onHost = { name, over, onHost: true } as const;
+
+const begin = rule({ ...onHost, params: { drive } }, (node, p, step) => {
   const [fx, fy] = p.drive(node);
   const friction = node.$particleFriction + node.$wallFriction;
   if (!node.held && friction === 0 && (fx !== 0 || fy !== 0)) {
@@ -65,36 +68,36 @@ const begin = rule({ name, over, params: { drive } }, (node, p, step) => {
   node.$imbalanceY = isSolved ? fy - node.$responseY : 0;
 });
 
-const driving = reduction({ name, over, params: { drive }, combine: { squared: 'sum', speed: 'max' } }, (node, p) => {
+const driving = reduction({ ...onHost, params: { drive }, combine: { squared: 'sum', speed: 'max' } }, (node, p) => {
   const [fx, fy] = p.drive(node);
   return { squared: node.held ? 0 : fx * fx + fy * fy, speed: Math.max(Math.abs(node.vx), Math.abs(node.vy)) };
 });
 
-const imbalance = reduction({ name, over, combine: { squared: 'sum', scaled: 'sum' } }, (node) => {
+const imbalance = reduction({ ...onHost, combine: { squared: 'sum', scaled: 'sum' } }, (node) => {
   const squared = node.$imbalanceX ** 2 + node.$imbalanceY ** 2;
   return { squared, scaled: squared * node.$compliance };
 });
 
-const offerResidual = rule({ name, over }, (node) => {
+const offerResidual = rule({ ...onHost }, (node) => {
   node.$smoothX = node.$coarseCell < 0 ? 0 : node.$imbalanceX;
   node.$smoothY = node.$coarseCell < 0 ? 0 : node.$imbalanceY;
 });
 
-const turn = rule({ name, over, inputs: ['beta'] }, (node, _, { beta }) => {
+const turn = rule({ ...onHost, inputs: ['beta'] }, (node, _, { beta }) => {
   const isSolved = node.$compliance > 0;
   node.$trialX = isSolved ? node.$compliance * node.$imbalanceX + node.$smoothX + beta * node.$trialX : 0;
   node.$trialY = isSolved ? node.$compliance * node.$imbalanceY + node.$smoothY + beta * node.$trialY : 0;
 });
 
-const moveAsOne = rule({ name, over }, (node) => {
+const moveAsOne = rule({ ...onHost }, (node) => {
   node.$trialX = node.held ? 0 : 1;
 });
 
-const curvature = reduction({ name, over, combine: { product: 'sum' } }, (node) => ({
+const curvature = reduction({ ...onHost, combine: { product: 'sum' } }, (node) => ({
   product: node.$trialX * node.$responseX + node.$trialY * node.$responseY,
 }));
 
-const advance = rule({ name, over, inputs: ['alpha'] }, (node, _, { alpha }) => {
+const advance = rule({ ...onHost, inputs: ['alpha'] }, (node, _, { alpha }) => {
   const length = node.$compliance > 0 ? alpha : 0;
   node.vx += length * node.$trialX;
   node.vy += length * node.$trialY;
@@ -192,8 +195,10 @@ export class VelocitySolver implements LinearSystem {
     return this.#measure();
   }
 
-  #respond(): Promise<void> {
-    this.sim.dispatch(this.#response);
+  async #respond(): Promise<void> {
+    const { sim } = this;
+    sim.dispatch(this.#response);
+    if (sim.backend === 'gpu') await sim.sync(over);
     return this.walls.addResponse();
   }
 
@@ -211,7 +216,7 @@ export class VelocitySolver implements LinearSystem {
     const { $compliance, $coarseCell } = places;
     const particles = sim.query(MatrixParticle);
     this.#grips = [];
-    for (const { body, touches } of this.walls.rims) {
+    for (const { node: body, touches } of this.walls.nodes) {
       for (const { particle, friction } of touches) {
         const share = friction * $compliance[body];
         if (share > 0 && $compliance[particle] > 0) this.#grips.push({ body, particle, share });

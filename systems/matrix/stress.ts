@@ -1,6 +1,6 @@
 // How velocities change density, stress and position.
 
-import { MatrixNode, MatrixParticle } from '../../components/matrix.ts';
+import { MatrixNode, MatrixParticle, Relaxing } from '../../components/matrix.ts';
 import { Drag } from '../../components/motion.ts';
 import { component, confine, neighbourSum, type Rule, rule, type Space, type Sum, without } from '../../src/engine.ts';
 import { Balance, pressureLaw, pressureOf, sumOptions } from './forces.ts';
@@ -69,6 +69,14 @@ export const advanceStress = rule(
     }
   },
 );
+
+/** dS/dt = -S / tau, exactly, over half of the step. It is taken on each side of `advanceStress`. */
+export const relaxStress = rule({ name: 'matrix-stress', over: [Relaxing] }, (particle, _, { dt }) => {
+  const kept = Math.exp((-0.5 * dt) / particle.relaxationTime);
+  particle.deviatorXX *= kept;
+  particle.deviatorYY *= kept;
+  particle.deviatorXY *= kept;
+});
 
 /** Whatever has lowered `intact`, the deviatoric stress falls in proportion. */
 export function releaseStress(material: Material): Rule<never> {

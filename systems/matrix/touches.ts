@@ -1,38 +1,13 @@
 // Which particles are near which body. This work grows with the bodies' perimeter alone, so it is plain code.
 
 import { MatrixParticle, RigidBody } from '../../components/matrix.ts';
-import { type Entity, nearestImage, type Simulation } from '../../src/engine.ts';
-import { Bins, boxAround } from './bins.ts';
-import { outlineCache } from './bodies.ts';
+import { type Axis, type Entity, nearestImage, PointIndex, type Simulation } from '../../src/engine.ts';
 import { Balance } from './forces.ts';
 import type { Material } from './material.ts';
-import { footOf, LONGEST_SEGMENT, type Outline, sideOf } from './outline.ts';
+import { footOf, LONGEST_SEGMENT, type Outline } from './outline.ts';
+import { Touch } from './terms.ts';
 
-/** All that passes between one particle and one body. Fields start as -0 or 0.5, so that V8 stores them as doubles. */
-export class Touch {
-  /** To the outline, negative inside the body; and the unit vector that leads out of it. */
-  distance = Infinity;
-  awayX = 0.5;
-  awayY = 0.5;
-  /** The nearest segment, and the particle's offset from its start. */
-  segment = 0;
-  offsetX = 0.5;
-  offsetY = 0.5;
-  isFelt = true;
-  /** Its part of 1 - gamma. */
-  hidden = -0;
-  /** The viscous force for a unit difference in velocity, and the elastic force on the particle. */
-  friction = -0;
-  forceX = -0;
-  forceY = -0;
-  /** What multiplies the difference in velocity in the velocity gradient, and in the rate of compression. */
-  flowX = -0;
-  flowY = -0;
-  squeezeX = -0;
-  squeezeY = -0;
-
-  constructor(readonly particle: Entity) {}
-}
+type Numbers = ArrayLike<number>;
 
 /** One body in one step. */
 export interface Rim {
@@ -58,9 +33,9 @@ const INTERIOR = 0.8;
 
 export class TouchFinder {
   readonly nearby: Nearby = { starts: [], touches: [], dx: [], dy: [] };
-  readonly #particles: Bins;
-  readonly #bodies: Bins;
-  readonly #outlineOf: ReturnType<typeof outlineCache>;
+  readonly #particles: PointIndex;
+  readonly #bodies: PointIndex;
+  #candidates = new Int32Array(0);
   /** By lasting id, the particles in primary contact with each body. */
   readonly #contacts: { primary: Record<number, number[]> };
   /** By slot: one more than a particle's place among the touches of the body at hand. */
@@ -70,30 +45,23 @@ export class TouchFinder {
     private readonly sim: Simulation,
     private readonly material: Material,
   ) {
-    [this.#particles, this.#bodies] = [new Bins(sim.space), new Bins(sim.space)];
-    this.#outlineOf = outlineCache(sim);
+    [this.#particles, this.#bodies] = [0, 1].map(() => new PointIndex([], undefined, sim.space));
     this.#contacts = sim.state('matrix contacts', { primary: {} });
   }
 
   /** Calls `visit` for each body, while `nearby` describes it. */
-  each(visit: (rim: Rim) => void): Rim[] {
+  each(outlines: readonly Outline[], visit: (rim: Rim) => void): Rim[] {
     const { sim, material } = this;
-    const { x, y, id, outline, radius, contactCriterion, clearance } = sim.columns(RigidBody);
+    const { x, y, z, id, contactCriterion, clearance } = sim.columns(RigidBody);
     const bodies = sim.query(RigidBody);
-    const outlines: Outline[] = [];
-    let extent = 0;
-    for (const body of bodies) {
-      outlines[body] = this.#outlineOf(body, outline[body], radius[body]);
-      extent = Math.max(extent, outlines[body].extent);
-    }
-    const reach = material.w.support + (LONGEST_SEGMENT * material.spacing) / 2;
-    this.#particles.fill(sim.query(MatrixParticle), x, y, boxAround(bodies, x, y, extent), reach);
-    this.#bodies.fill(bodies, x, y, boxAround(bodies, x, y), 2 * extent + material.spacing);
+    const extent = bodies.reduce((most, body) => Math.max(most, outlines[body].extent), 0);
+    this.#particles.load(x, y, z, this.#around(bodies, x, y, extent + this.#reach));
+    this.#bodies.load(x, y, z, bodies);
     if (this.#places.length < x.length) this.#places = new Int32Array(x.length);
     const primary: Record<number, number[]> = {};
     const rims = Array.from(bodies, (body) => {
-      const exposure = this.#exposure(body, x[body], y[body], outlines);
-      const rim = { body, outline: outlines[body], touches: this.#gather(outlines[body], x[body], y[body]), exposure };
+      const exposure = this.#exposure(body, x, y, outlines, extent);
+      const rim = { body, outline: outlines[body], touches: this.#gather(body, x, y, outlines[body]), exposure };
       clearance[body] = rim.touches.reduce((least, { distance }) => Math.min(least, distance), material.w.support);
       if (contactCriterion[body]) primary[id[body]] = this.#judgeContact(rim.touches, this.#contacts.primary[id[body]]);
       visit(rim);
@@ -103,41 +71,66 @@ export class TouchFinder {
     return rims;
   }
 
+  /** From the middle of a segment, to the particles that may feel it. */
+  get #reach(): number {
+    return this.material.w.support + (LONGEST_SEGMENT * this.material.spacing) / 2;
+  }
+
+  /** The particles in the box around the bodies, which are often few of all. */
+  #around(bodies: Int32Array, x: Numbers, y: Numbers, margin: number): Int32Array {
+    const [particles, { space }] = [this.sim.query(MatrixParticle), this.sim];
+    const span = (values: Numbers, { period }: Axis): number[] =>
+      [-1, 1].map(
+        (side) =>
+          side *
+          (period ? Infinity : margin + bodies.reduce((most, body) => Math.max(most, side * values[body]), -Infinity)),
+      );
+    const [[left, right], [bottom, top]] = [span(x, space.x), span(y, space.y)];
+    if (this.#candidates.length < particles.length) this.#candidates = new Int32Array(2 * particles.length);
+    const found = this.#candidates;
+    let count = 0;
+    for (let k = 0; k < particles.length; k++) {
+      const particle = particles[k];
+      if (x[particle] > left && x[particle] < right && y[particle] > bottom && y[particle] < top)
+        found[count++] = particle;
+    }
+    return found.subarray(0, count);
+  }
+
   /** Where bodies overlap, as dividing cells do, the wall is the outline of their union. */
-  #exposure(body: Entity, x: number, y: number, outlines: readonly Outline[]): number[] {
-    const { corners, extent } = outlines[body];
-    const bins = this.#bodies;
+  #exposure(body: Entity, x: Numbers, y: Numbers, outlines: readonly Outline[], widest: number): number[] {
+    const [{ corners, extent }, { space }, { spacing }] = [outlines[body], this.sim, this.material];
     const exposure = corners.map(() => Infinity);
-    for (let k = bins.near(x, y) - 1; k >= 0; k--) {
-      const [other, dx, dy] = [outlines[bins.found[k]], bins.dx[k], bins.dy[k]];
-      if (bins.found[k] === body || other.distance(-dx, -dy) > extent + this.material.spacing) continue;
-      for (let c = 0; c < corners.length; c++) {
-        exposure[c] = Math.min(exposure[c], other.distance(corners[c].x - dx, corners[c].y - dy));
-      }
+    for (const other of this.#bodies.near([x[body], y[body]], extent + widest + spacing, body)) {
+      const dx = nearestImage(x[other] - x[body], space.x.period);
+      const dy = nearestImage(y[other] - y[body], space.y.period);
+      if (outlines[other].distance(-dx, -dy) > extent + spacing) continue;
+      for (let c = 0; c < corners.length; c++)
+        exposure[c] = Math.min(exposure[c], outlines[other].distance(corners[c].x - dx, corners[c].y - dy));
     }
     return exposure;
   }
 
-  #gather({ corners }: Outline, x: number, y: number): Touch[] {
+  #gather(body: Entity, x: Numbers, y: Numbers, { corners, side }: Outline): Touch[] {
     const { nearby } = this;
-    const [bins, places] = [this.#particles, this.#places];
+    const [places, reach, { support }] = [this.#places, this.#reach, this.material.w];
+    const [periodX, periodY] = [this.sim.space.x.period, this.sim.space.y.period];
     const touches: Touch[] = [];
     let pairs = 0;
     for (let c = 0; c < corners.length; c++) {
       const corner = corners[c];
-      const halfX = (-corner.normalY * corner.length) / 2;
-      const halfY = (corner.normalX * corner.length) / 2;
-      const count = bins.near(x + corner.x + halfX, y + corner.y + halfY);
+      const cornerX = x[body] + corner.x;
+      const cornerY = y[body] + corner.y;
+      const middle = [cornerX - (corner.normalY * corner.length) / 2, cornerY + (corner.normalX * corner.length) / 2];
       nearby.starts[c] = pairs;
-      for (let k = 0; k < count; k++) {
-        const particle = bins.found[k];
-        const dx = bins.dx[k] + halfX;
-        const dy = bins.dy[k] + halfY;
+      for (const particle of this.#particles.near(middle, reach)) {
+        const dx = nearestImage(x[particle] - cornerX, periodX);
+        const dy = nearestImage(y[particle] - cornerY, periodY);
         const foot = footOf(corner, dx, dy);
-        const awayX = dx + foot * corner.normalY;
-        const awayY = dy - foot * corner.normalX;
+        const awayX = dx + foot * corner.length * corner.normalY;
+        const awayY = dy - foot * corner.length * corner.normalX;
         const distance = Math.sqrt(awayX * awayX + awayY * awayY);
-        if (distance >= this.material.w.support) continue;
+        if (distance >= support) continue;
         places[particle] ||= touches.push(new Touch(particle));
         const touch = touches[places[particle] - 1];
         nearby.touches[pairs] = touch;
@@ -146,19 +139,22 @@ export class TouchFinder {
         if (distance >= touch.distance) continue;
         touch.distance = distance;
         touch.segment = c;
-        touch.offsetX = dx;
-        touch.offsetY = dy;
+        touch.foot = foot;
         touch.awayX = distance > 0 ? awayX / distance : corner.normalX;
         touch.awayY = distance > 0 ? awayY / distance : corner.normalY;
       }
     }
     nearby.starts[corners.length] = pairs;
     for (const touch of touches) {
-      places[touch.particle] = 0;
-      const side = sideOf(corners, touch.segment, touch.offsetX, touch.offsetY);
-      touch.distance *= side;
-      touch.awayX *= side;
-      touch.awayY *= side;
+      const { particle } = touch;
+      places[particle] = 0;
+      const sign =
+        touch.distance > 0
+          ? side(nearestImage(x[particle] - x[body], periodX), nearestImage(y[particle] - y[body], periodY))
+          : 1;
+      touch.distance *= sign;
+      touch.awayX *= sign;
+      touch.awayY *= sign;
     }
     return touches;
   }

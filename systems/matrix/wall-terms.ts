@@ -5,6 +5,7 @@ import type { Columns, FieldsOf } from '../../src/engine.ts';
 import { type Balance, gradientWeight, pairFriction } from './forces.ts';
 import type { Material } from './material.ts';
 import type { Corner, WallIntegrals } from './outline.ts';
+import { type Spread, Terms } from './terms.ts';
 import type { Nearby, Rim } from './touches.ts';
 
 export type ParticleColumns = Columns<FieldsOf<[typeof MatrixParticle, typeof Balance]>>;
@@ -80,6 +81,10 @@ function exposedPart(first: number, last: number): [from: number, to: number] {
 }
 
 export class WallTerms {
+  /** The terms at hand, and the body's own account of where they arise. */
+  readonly #terms = new Terms();
+  #spread: Spread | undefined;
+
   constructor(
     private readonly material: Material,
     private readonly integrals: WallIntegrals,
@@ -88,9 +93,10 @@ export class WallTerms {
   ) {}
 
   /** Fills in the touches of one body, and drops those that are not felt. */
-  add(rim: Rim): void {
+  add(rim: Rim, spread?: Spread): void {
     const { material, columns } = this;
     const { corners } = rim.outline;
+    this.#spread = spread;
     const states = corners.map((_, k) => stateAt(k, this.nearby, columns, material));
     corners.forEach((corner, k) => {
       const next = (k + 1) % corners.length;
@@ -100,10 +106,14 @@ export class WallTerms {
       if (to > from) this.#addSegment(k, corner, between(states[k], states[next]), from, to);
     });
     rim.touches = rim.touches.filter(({ isFelt }) => isFelt);
+    const repulsion = new Terms();
     for (const touch of rim.touches) {
-      const overlap = Math.max(REPULSION_RANGE * material.spacing - touch.distance, 0);
-      touch.forceX += columns.matrixBulkModulus[touch.particle] * overlap * touch.awayX;
-      touch.forceY += columns.matrixBulkModulus[touch.particle] * overlap * touch.awayY;
+      const overlap = REPULSION_RANGE * material.spacing - touch.distance;
+      if (overlap <= 0) continue;
+      repulsion.forceX = columns.matrixBulkModulus[touch.particle] * overlap * touch.awayX;
+      repulsion.forceY = columns.matrixBulkModulus[touch.particle] * overlap * touch.awayY;
+      touch.add(repulsion, 1);
+      spread?.add(touch, touch.segment, touch.foot, repulsion);
       if (touch.distance < 0) touch.hidden += 1;
     }
   }
@@ -111,6 +121,7 @@ export class WallTerms {
   #addParticle(k: number, wall: WallState, restArea: number): void {
     const { nearby, columns } = this;
     const { w } = this.material;
+    const terms = this.#terms;
     for (let pair = nearby.starts[k]; pair < nearby.starts[k + 1]; pair++) {
       const touch = nearby.touches[pair];
       const dx = nearby.dx[pair];
@@ -120,17 +131,22 @@ export class WallTerms {
       const { particle } = touch;
       const weight = gradientWeight(r, restArea, w);
       const current = (weight * columns.$currentArea[particle]) / wall.density;
-      touch.friction += pairFriction(r * r, current, 2 * columns.matrixViscosity[particle], w);
-      this.#addStress(pair, wall, -weight * dx, -weight * dy);
-      touch.flowX -= (wall.intact / wall.density) * weight * dx;
-      touch.flowY -= (wall.intact / wall.density) * weight * dy;
-      touch.squeezeX -= weight * dx;
-      touch.squeezeY -= weight * dy;
+      terms.friction = pairFriction(r * r, current, 2 * columns.matrixViscosity[particle], w);
+      this.#setForce(particle, wall, -weight * dx, -weight * dy);
+      terms.flowX = -(wall.intact / wall.density) * weight * dx;
+      terms.flowY = -(wall.intact / wall.density) * weight * dy;
+      terms.squeezeX = -weight * dx;
+      terms.squeezeY = -weight * dy;
+      touch.add(terms, 1);
+      this.#spread?.add(touch, k, 0, terms);
     }
   }
 
   #addSegment(k: number, { normalX, normalY, length }: Corner, wall: WallState, from: number, to: number): void {
     const { nearby, columns, integrals } = this;
+    const terms = this.#terms;
+    let gradients = 0;
+    let viscosities = 0;
     for (let pair = nearby.starts[k]; pair < nearby.starts[k + 1]; pair++) {
       const touch = nearby.touches[pair];
       if (!touch.isFelt) continue;
@@ -141,24 +157,27 @@ export class WallTerms {
       const { gradient } = integrals;
       const viscous = 2 * columns.matrixViscosity[particle] * columns.$currentArea[particle];
       touch.hidden += integrals.hidden;
-      touch.friction += (viscous * gradient) / Math.max(height, this.material.spacing);
-      this.#addStress(pair, wall, -wall.density * gradient * normalX, -wall.density * gradient * normalY);
-      touch.flowX -= wall.intact * gradient * normalX;
-      touch.flowY -= wall.intact * gradient * normalY;
-      touch.squeezeX -= (1 + columns.compression[particle]) * gradient * normalX;
-      touch.squeezeY -= (1 + columns.compression[particle]) * gradient * normalY;
+      terms.friction = (viscous * gradient) / Math.max(height, this.material.spacing);
+      this.#setForce(particle, wall, -wall.density * gradient * normalX, -wall.density * gradient * normalY);
+      terms.flowX = -wall.intact * gradient * normalX;
+      terms.flowY = -wall.intact * gradient * normalY;
+      terms.squeezeX = -(1 + columns.compression[particle]) * gradient * normalX;
+      terms.squeezeY = -(1 + columns.compression[particle]) * gradient * normalY;
+      touch.add(terms, 1);
+      this.#spread?.add(touch, k, (from + to) / 2, terms);
+      gradients += gradient;
+      viscosities += gradient * columns.matrixViscosity[particle];
     }
+    if (gradients > 0) this.#spread?.wet?.(k, (to - from) * length, viscosities / gradients);
   }
 
   /** The sum of the particle's and the wall's scaled stress, applied to the vector (x, y). */
-  #addStress(pair: number, wall: WallState, x: number, y: number): void {
+  #setForce(particle: number, wall: WallState, x: number, y: number): void {
     const { restArea, intact, $scaledPressure, $scaledXX, $scaledYY, $scaledXY } = this.columns;
-    const touch = this.nearby.touches[pair];
-    const { particle } = touch;
     const solid = intact[particle] * wall.intact;
     const pressure = $scaledPressure[particle] + wall.pressure;
     const shear = solid * ($scaledXY[particle] + wall.xy);
-    touch.forceX += restArea[particle] * ((solid * ($scaledXX[particle] + wall.xx) - pressure) * x + shear * y);
-    touch.forceY += restArea[particle] * ((solid * ($scaledYY[particle] + wall.yy) - pressure) * y + shear * x);
+    this.#terms.forceX = restArea[particle] * ((solid * ($scaledXX[particle] + wall.xx) - pressure) * x + shear * y);
+    this.#terms.forceY = restArea[particle] * ((solid * ($scaledYY[particle] + wall.yy) - pressure) * y + shear * x);
   }
 }

@@ -1,13 +1,17 @@
 // Joins the bodies to the particles' columns. Every force is added to one side and taken from the other.
 
-import { MatrixParticle, RigidBody } from '../../components/matrix.ts';
+import { MatrixParticle, RigidBody, Turning } from '../../components/matrix.ts';
 import { Drag } from '../../components/motion.ts';
-import type { Columns, Simulation, Sum } from '../../src/engine.ts';
+import { type Columns, type Entity, InputError, type Simulation, type Sum } from '../../src/engine.ts';
+import { isTurning, outlineCache } from './bodies.ts';
+import { Cortex, ringsOf } from './cortex.ts';
 import { Balance, surroundings } from './forces.ts';
 import type { Material } from './material.ts';
 import { WallIntegrals } from './outline.ts';
 import { Rates } from './stress.ts';
+import type { Touch } from './terms.ts';
 import { type Rim, TouchFinder } from './touches.ts';
+import { Turner } from './turning.ts';
 import { type ParticleColumns, WallTerms } from './wall-terms.ts';
 
 /** Gamma is about 0.25 in a right-angled corner. It is less only for a particle that has entered a body. */
@@ -28,11 +32,24 @@ export async function hostColumns<F extends string>(
   return Object.fromEntries(names.map((name) => [name, columns[name]])) as Columns<F>;
 }
 
+/** What the particles act on: a rigid body, or a vertex of a deformable cell. */
+export interface WallNode {
+  readonly node: Entity;
+  /** The body that it is, or is part of. */
+  readonly body: Entity;
+  readonly touches: readonly Touch[];
+  /** Its drag against the ground. */
+  drag: number;
+}
+
 export class Walls {
-  /** The bodies of this step, and beside each its drag against the ground. */
+  /** Of this step. */
   rims: Rim[] = [];
-  #drags: number[] = [];
+  nodes: WallNode[] = [];
+  #turners: Turner[] = [];
+  #cortices: Cortex[] = [];
   readonly #finder: TouchFinder;
+  readonly #outlines: ReturnType<typeof outlineCache>;
   readonly #integrals: WallIntegrals;
   readonly #surroundings: Sum<never>;
   readonly #columns;
@@ -42,46 +59,69 @@ export class Walls {
     private readonly material: Material,
   ) {
     this.#finder = new TouchFinder(sim, material);
+    this.#outlines = outlineCache(sim);
     this.#integrals = new WallIntegrals(material.smoothingName, material.w);
     this.#surroundings = surroundings(material);
     this.#columns = sim.columns(MatrixParticle, RigidBody, Balance, Rates, Drag);
   }
 
   /** Finds what touches each body, and adds the elastic forces between them. */
-  async addForces(): Promise<void> {
+  async addForces(dt: number): Promise<void> {
     const { sim, material } = this;
-    this.rims = [];
+    [this.rims, this.nodes, this.#turners, this.#cortices] = [[], [], [], []];
     if (sim.count(RigidBody) === 0) return;
     const { contactCriterion } = await hostColumns(sim, this.#columns, ['contactCriterion']);
     if (sim.query(RigidBody).some((body) => contactCriterion[body])) sim.dispatch(this.#surroundings);
-    if (sim.backend === 'gpu') await sim.sync([RigidBody, '$surrounded']);
+    if (sim.backend === 'gpu')
+      await sim.sync([RigidBody, Balance, ...READ, ...sim.components.filter((part) => part === Turning)]);
     const columns = (await hostColumns(sim, this.#columns, READ as never)) as ParticleColumns;
-    const terms = new WallTerms(material, this.#integrals, this.#finder.nearby, columns);
-    this.rims = this.#finder.each((rim) => terms.add(rim));
-    await this.#exchange();
+    const [terms, rings] = [new WallTerms(material, this.#integrals, this.#finder.nearby, columns), ringsOf(sim)];
+    this.rims = this.#finder.each(this.#outlines(rings), (rim) => this.#addRim(rim, terms, rings.get(rim.body)));
+    await this.#exchange(dt);
   }
 
-  async #exchange(): Promise<void> {
+  #addRim(rim: Rim, terms: WallTerms, ring: readonly Entity[] | undefined): void {
+    const { body, outline } = rim;
+    const turner = isTurning(this.sim, body) ? new Turner(body, outline) : undefined;
+    if (!ring) {
+      terms.add(rim, turner);
+      this.nodes.push({ node: body, body, touches: rim.touches, drag: 0 });
+      if (turner) this.#turners.push(turner);
+      return;
+    }
+    if (turner) throw new InputError('A deformable cell turns with its vertices. Do not give it Turning.');
+    const cortex = new Cortex(body, ring, outline);
+    terms.add(rim, cortex);
+    cortex.drive(this.sim);
+    this.#cortices.push(cortex);
+    for (const [k, node] of ring.entries())
+      this.nodes.push({ node, body, touches: [...cortex.touches[k].values()], drag: 0 });
+  }
+
+  async #exchange(dt: number): Promise<void> {
     const { sim, material } = this;
     const names = ['drag', '$openShare', '$wallFriction', '$elasticX', '$elasticY'] as const;
     const { drag, $openShare, $wallFriction, $elasticX, $elasticY } = await hostColumns(sim, this.#columns, names);
-    this.#drags = this.rims.map(({ body, touches }) => {
-      $wallFriction[body] = $elasticX[body] = $elasticY[body] = 0;
-      for (const { particle, hidden, friction, forceX, forceY } of touches) {
+    for (const { touches } of this.rims)
+      for (const { particle, hidden } of touches)
         $openShare[particle] = Math.max($openShare[particle] - hidden, LEAST_OPEN_SHARE);
+    for (const each of this.nodes) {
+      const { node, touches } = each;
+      $wallFriction[node] = $elasticX[node] = $elasticY[node] = 0;
+      for (const { particle, friction, forceX, forceY } of touches) {
         $wallFriction[particle] += friction;
-        $wallFriction[body] += friction;
+        $wallFriction[node] += friction;
         $elasticX[particle] += forceX;
-        $elasticX[body] -= forceX;
+        $elasticX[node] -= forceX;
         $elasticY[particle] += forceY;
-        $elasticY[body] -= forceY;
+        $elasticY[node] -= forceY;
       }
       // Without inertia, a body that touches nothing would have no equation.
-      const least = material.method === 'nsph' ? Math.max(material.viscosity - $wallFriction[body], 0) : 0;
-      const own = sim.has(body, Drag) ? drag[body] : least;
-      $wallFriction[body] += own;
-      return own;
-    });
+      const least = material.method === 'nsph' ? Math.max(material.viscosity - $wallFriction[node], 0) : 0;
+      each.drag = sim.has(node, Drag) ? drag[node] : least;
+      $wallFriction[node] += each.drag;
+    }
+    for (const turner of this.#turners) turner.drive(sim, material, dt, $elasticX, $elasticY);
   }
 
   /** Adds the viscous forces against the trial velocities. */
@@ -89,36 +129,46 @@ export class Walls {
     if (this.rims.length === 0) return;
     const names = ['$trialX', '$trialY', '$responseX', '$responseY'] as const;
     const { $trialX, $trialY, $responseX, $responseY } = await hostColumns(this.sim, this.#columns, names);
-    this.rims.forEach(({ body, touches }, k) => {
-      let totalX = this.#drags[k] * $trialX[body];
-      let totalY = this.#drags[k] * $trialY[body];
+    for (const { node, touches, drag } of this.nodes) {
+      let totalX = drag * $trialX[node];
+      let totalY = drag * $trialY[node];
       for (const { particle, friction } of touches) {
-        const forceX = friction * ($trialX[body] - $trialX[particle]);
-        const forceY = friction * ($trialY[body] - $trialY[particle]);
+        const forceX = friction * ($trialX[node] - $trialX[particle]);
+        const forceY = friction * ($trialY[node] - $trialY[particle]);
         $responseX[particle] -= forceX;
         $responseY[particle] -= forceY;
         totalX += forceX;
         totalY += forceY;
       }
-      $responseX[body] = totalX;
-      $responseY[body] = totalY;
-    });
+      $responseX[node] = totalX;
+      $responseY[node] = totalY;
+    }
+    for (const turner of this.#turners) turner.respond($trialX, $trialY, $responseX, $responseY);
   }
 
   /** With the new velocities: adds the walls' part of the rates, and notes the force on each body. */
-  async addRates(): Promise<void> {
+  async addRates(dt: number): Promise<void> {
     if (this.rims.length === 0) return;
-    const { vx, vy, $flowXX, $flowXY, $flowYX, $flowYY, $expanding, matrixForceX, matrixForceY } = await hostColumns(
-      this.sim,
-      this.#columns,
-      ['vx', 'vy', '$flowXX', '$flowXY', '$flowYX', '$flowYY', '$expanding', 'matrixForceX', 'matrixForceY'],
-    );
-    for (const { body, touches } of this.rims) {
+    const names = [
+      'vx',
+      'vy',
+      '$flowXX',
+      '$flowXY',
+      '$flowYX',
+      '$flowYY',
+      '$expanding',
+      'matrixForceX',
+      'matrixForceY',
+    ] as const;
+    const columns = await hostColumns(this.sim, this.#columns, names);
+    const { vx, vy, $flowXX, $flowXY, $flowYX, $flowYY, $expanding, matrixForceX, matrixForceY } = columns;
+    for (const { body } of this.rims) matrixForceX[body] = matrixForceY[body] = 0;
+    for (const { node, body, touches } of this.nodes) {
       let [forceX, forceY] = [0, 0];
       for (const touch of touches) {
         const { particle } = touch;
-        const dvx = vx[body] - vx[particle];
-        const dvy = vy[body] - vy[particle];
+        const dvx = vx[node] - vx[particle];
+        const dvy = vy[node] - vy[particle];
         $flowXX[particle] += dvx * touch.flowX;
         $flowXY[particle] += dvx * touch.flowY;
         $flowYX[particle] += dvy * touch.flowX;
@@ -127,7 +177,11 @@ export class Walls {
         forceX -= touch.forceX + touch.friction * dvx;
         forceY -= touch.forceY + touch.friction * dvy;
       }
-      [matrixForceX[body], matrixForceY[body]] = [forceX, forceY];
+      matrixForceX[body] += forceX;
+      matrixForceY[body] += forceY;
     }
+    if (this.#turners.length > 0 && this.sim.backend === 'gpu') await this.sim.sync([Turning]);
+    for (const turner of this.#turners) turner.finish(this.sim, dt, columns);
+    for (const cortex of this.#cortices) cortex.finish(this.sim);
   }
 }

@@ -93,6 +93,6 @@ test('suspended cells divide and part without moving the liquid as a whole', asy
   expect(Math.hypot(...(await totalMomentum(sim)))).toBeLessThan(1e-10);
 });
 
-test('a suspension refuses an integrator with stages', async () => {
-  await expect((await pool({ integrator: 'midpoint' })).step()).rejects.toThrow(/integrator: 'euler'/);
+test('a suspension refuses an integrator that controls its step', async () => {
+  await expect((await pool({ integrator: 'adaptive' })).step()).rejects.toThrow(/integrator: 'euler'/);
 });

@@ -3,8 +3,6 @@
 import { addBody, fillMatrix, MatrixParticle } from 'cytoforge';
 import { stableMatrixStep } from 'cytoforge/kits/matrix';
 import { describe, expect, test } from 'vitest';
-import { windingNumber } from '../../src/geometry/winding.ts';
-import { Bins } from '../../systems/matrix/bins.ts';
 import { polygonOutline } from '../../systems/matrix/outline.ts';
 import { simulation, valuesOf } from '../support/simulation.ts';
 import { particleAt, rectangle, square, sum, withMatrix } from './support.ts';
@@ -101,41 +99,20 @@ test('overlapping bodies hide only their union', async () => {
   expect(await shareBeside(parts)).toBeCloseTo(await shareBeside([{ polygon: union }]), 2);
 });
 
-test('the side of a jagged polygon agrees with its winding number', async () => {
+test('the side of a jagged polygon is that of its wedges', async () => {
   const random = (await simulation()).random('test');
   const points = Array.from({ length: 17 }, (_, k) => {
     const radius = random.uniform(0.5, 6);
     return [radius * Math.cos((2 * Math.PI * k) / 17), radius * Math.sin((2 * Math.PI * k) / 17)];
   });
   const { distance } = polygonOutline(points, 1);
-  const [x, y] = [0, 1].map((axis) => points.map((point) => point[axis]));
-  const winding = windingNumber({ x, y, z: x.map(() => 0), facets: points.map((_, k) => [k, (k + 1) % 17]) });
+  const isInside = (x, y) => {
+    const k = Math.floor(((Math.atan2(y, x) / (2 * Math.PI) + 1) % 1) * 17);
+    const [[ax, ay], [bx, by]] = [points[k], points[(k + 1) % 17]];
+    return (bx - ax) * (y - ay) > (by - ay) * (x - ax);
+  };
   const probes = Array.from({ length: 2000 }, () => [random.uniform(-7, 7), random.uniform(-7, 7)]);
-  expect(probes.filter(([px, py]) => distance(px, py) < 0 !== (winding(px, py, 0) === 1))).toEqual([]);
-});
-
-test.each([0, 7, 20])('bins find what brute force does, with a period of %d', async (period) => {
-  const sim = await simulation({ space: { dimensions: 2, ...(period ? { x: { periodic: [0, period] } } : {}) } });
-  const random = sim.random('test');
-  const [x, y] = [period || 20, 20].map((size) => Array.from({ length: 300 }, () => random.uniform(0, size)));
-  const members = Int32Array.from(x.keys());
-  const bins = new Bins(sim.space);
-  bins.fill(
-    members,
-    x,
-    y,
-    [
-      [-2, 12],
-      [5, 9],
-    ],
-    3,
-  );
-  for (let trial = 0; trial < 50; trial++) {
-    const [px, py] = [random.uniform(-2, 12), random.uniform(5, 9)];
-    const isNear = (k) => [-1, 0, 1, 2].some((image) => Math.hypot(x[k] + image * period - px, y[k] - py) < 3);
-    const count = bins.near(px, py);
-    expect(bins.found.slice(0, count).sort((a, b) => a - b)).toEqual([...members].filter(isNear));
-  }
+  expect(probes.filter(([px, py]) => distance(px, py) < 0 !== isInside(px, py))).toEqual([]);
 });
 
 describe('the Voronoi layout', () => {

@@ -103,7 +103,7 @@ test('a loaded particle on its own is refused', async () => {
   await expect(sim.step()).rejects.toThrow(/no neighbour/);
 });
 
-test.each(['midpoint', 'heun', 'adaptive', 'backward-euler'])(
+test.each(['adams-bashforth', 'adaptive', 'backward-euler'])(
   'cells that take %s steps are refused',
   async (integrator) => {
     const sim = await withMatrix();
