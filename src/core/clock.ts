@@ -55,6 +55,7 @@ export class Clock {
   isChosen = false;
   /** Suggestions that depend on the entities. They are asked once, when the step is first needed. */
   #advisers: (() => number)[] = [];
+  #asked = 0;
   /** The last grid point reached. */
   #gridIndex = 0;
   #onGrid = true;
@@ -62,9 +63,10 @@ export class Clock {
   #reachesGrid = false;
 
   get grid(): TimeGrid {
-    if (this.#advisers.length > 0) {
-      if (!this.isChosen && this.steps === 0) for (const advise of this.#advisers) this.suggest(advise());
-      this.#advisers = [];
+    if (this.#asked < this.#advisers.length) {
+      const unasked = this.isChosen || this.steps > 0 ? [] : this.#advisers.slice(this.#asked);
+      for (const advise of unasked) this.suggest(advise());
+      this.#asked = this.#advisers.length;
     }
     if (this.#grid) return this.#grid;
     throw new InputError('The simulation has no time step. Give dt to createSimulation(), or set sim.dt.');
@@ -136,7 +138,9 @@ export class Clock {
   restore({ time, steps, dt, gridIndex, onGrid }: ClockState): void {
     this.time = time;
     this.steps = steps;
-    this.#grid = dt === null ? undefined : new TimeGrid(dt);
+    // A snapshot from before the step was settled has none, and the suggestions are then asked again.
+    if (dt !== null || !this.isChosen) this.#grid = dt === null ? undefined : new TimeGrid(dt);
+    if (dt === null) this.#asked = 0;
     this.#gridIndex = gridIndex;
     this.#onGrid = onGrid;
   }

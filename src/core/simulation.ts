@@ -513,6 +513,7 @@ export class Engine implements api.Simulation {
     this.#plugins.complete();
     restoreSnapshot(this.#parts, snapshot, () => {
       this.#backend.reset();
+      this.#stepControl.reset();
       this.#ticker.reset();
     });
   }

@@ -52,6 +52,11 @@ export class StepControl {
     return clock.grid.spacing;
   }
 
+  /** After a restore, the plugins must offer their defaults again. */
+  reset(): void {
+    this.#offeredFor = '';
+  }
+
   offerDefaults(): void {
     const { clock } = this;
     if (clock.steps > 0 || clock.isChosen) return;

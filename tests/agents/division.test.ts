@@ -91,3 +91,21 @@ test('agents that are no cells have types, cycles, deaths and a lineage, beside 
   sim.schedule('division', 2.1, { entity: sim.spawn([Position]) });
   await expect(sim.run(1)).rejects.toThrow(/told to divide/);
 });
+
+test.each(['a plugin', 'a function'])(
+  'a rewind to before %s had set the step finds that step again',
+  async (source) => {
+    const sim = await simulation();
+    if (source === 'a plugin') sim.use(cells({ cycle: waiting.fixed(0.2) }));
+    else sim.suggestStep(() => 0.07);
+    sim.spawn([Cell]);
+    await sim.run(0);
+    const [snapshot, ends] = [await sim.snapshot(), []];
+    for (const _ of [0, 1]) {
+      await sim.run(0.3);
+      ends.push([sim.dt, sim.stateHash()]);
+      sim.restore(snapshot);
+    }
+    expect(ends[1]).toEqual(ends[0]);
+  },
+);
