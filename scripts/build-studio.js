@@ -2,11 +2,10 @@
 
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { licencesOf } from './licences.js';
+import { editorLibrary, inProject, pathsIn, writeManual } from './studio-library.js';
 
-const inProject = (...parts) => join(fileURLToPath(new URL('..', import.meta.url)), ...parts);
 const inStudio = (...parts) => inProject('apps', 'studio', ...parts);
 
 export const FOR_BROWSERS = {
@@ -19,8 +18,7 @@ export const FOR_BROWSERS = {
 };
 
 function scenarioSources() {
-  const paths = readdirSync(inProject('scenarios'), { recursive: true }).map((path) => path.replaceAll('\\', '/'));
-  const files = paths.filter((path) => path.endsWith('.ts') && !path.endsWith('index.ts')).sort();
+  const files = pathsIn('scenarios').filter((path) => /\.(ts|json)$/.test(path) && !path.endsWith('index.ts'));
   return Object.fromEntries(
     files.map((path) => [path, readFileSync(inProject('scenarios', path), 'utf8').replaceAll('\r', '')]),
   );
@@ -30,6 +28,15 @@ export async function buildStudio(outdir) {
   const gallery = inStudio('public', 'gallery');
   const pictures = existsSync(gallery) ? readdirSync(gallery).map((file) => file.replace(/\.webp$/, '')) : [];
   cpSync(inStudio('public'), outdir, { recursive: true });
+  writeManual(outdir);
+  writeFileSync(join(outdir, 'library.json'), JSON.stringify(editorLibrary()));
+  const constants = {
+    SCENARIO_SOURCES: scenarioSources(),
+    GALLERY_PICTURES: pictures,
+    STARTER_SOURCE: readFileSync(inStudio('starter.ts'), 'utf8').replaceAll('\r', ''),
+    CYTOFORGE_VERSION: JSON.parse(readFileSync(inProject('package.json'), 'utf8')).version,
+  };
+  const onDemand = { language: inStudio('language', 'main.ts'), 'video-encoder': inStudio('page', 'video-encoder.ts') };
   const bundles = await Promise.all([
     build({
       ...FOR_BROWSERS,
@@ -39,11 +46,13 @@ export async function buildStudio(outdir) {
       })),
       outdir,
       minify: true,
+      external: [...FOR_BROWSERS.external, './video-encoder.js'],
       loader: { '.woff2': 'file' },
-      define: { SCENARIO_SOURCES: JSON.stringify(scenarioSources()), GALLERY_PICTURES: JSON.stringify(pictures) },
+      define: Object.fromEntries(Object.entries(constants).map(([name, value]) => [name, JSON.stringify(value)])),
     }),
     // Kernels are compiled from their source and quoted in errors, so the engine keeps its names.
     build({ ...FOR_BROWSERS, entryPoints: { worker: inStudio('worker', 'main.ts') }, outdir, minifyWhitespace: true }),
+    build({ ...FOR_BROWSERS, entryPoints: onDemand, outdir, minify: true }),
   ]);
   writeFileSync(join(outdir, 'licences.txt'), licencesOf(bundles.map(({ metafile }) => metafile)));
 }

@@ -1,11 +1,25 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
+import { openProject } from '../../kits/physicell/index.ts';
 import { scenarios } from '../../scenarios/index.ts';
-import { checkChoice, InputError } from '../../src/engine.ts';
+import { checkChoice, InputError, type Scenario } from '../../src/engine.ts';
 import { FILES } from '../../src/io/recording.ts';
 import { gatherModel } from '../studio/imports.ts';
-import { isModelFile } from './find-scenario.ts';
+import { modelOfProject, textsOf } from '../studio/project.ts';
+import { isModelFile, isProject } from './find-scenario.ts';
 import type { Subject } from './view-server.ts';
+import { readSweep } from './view-sweep.ts';
+
+/** The files of the PhysiCell project that a model opens by a URL beside itself, if any. */
+function projectOf(source: string, folder: string): Record<string, string> {
+  const path = /openProject\(\s*new URL\(\s*(['"])(.+?)\1/.exec(source)?.[2];
+  try {
+    return path === undefined ? {} : textsOf(openProject(join(folder, decodeURI(path))));
+  } catch {
+    // The page then says that there is no project.
+    return {};
+  }
+}
 
 /** The model is not run here, so one with a mistake still opens, and the page shows the line. */
 function modelSubject(file: string): Subject {
@@ -20,10 +34,11 @@ function modelSubject(file: string): Subject {
   };
   return {
     describe() {
-      const model = gatherModel(basename(file), read);
+      const { entry, files } = gatherModel(basename(file), read);
+      const model = { entry, files: { ...files, ...projectOf(files[entry], folder) } };
       return {
         session: { version: 1, kind: 'model', model },
-        watched: Object.keys(model.files).map((path) => join(folder, path)),
+        watched: Object.keys(files).map((path) => join(folder, path)),
       };
     },
   };
@@ -40,10 +55,31 @@ function runSubject(folder: string): Subject {
   return { run: folder, describe: () => ({ session: { version: 1, kind: 'replay', isFinished: has(FILES.summary) } }) };
 }
 
-/** What `cytoforge view` was asked to show: nothing in particular, a scenario, a model's file or a run's folder. */
+function projectSubject(path: string): Subject {
+  const describe: Subject['describe'] = () => {
+    const project = openProject(path);
+    const session = { version: 1, kind: 'model', model: modelOfProject(project) } as const;
+    return { session, watched: project.used.map(({ name }) => name).filter((name) => existsSync(name)) };
+  };
+  describe();
+  return { describe };
+}
+
+/** `model` is the file and the scenario that were swept, if that is not built in. */
+export function sweepSubject(folder: string, model?: { target: string; scenario: Scenario }): Subject {
+  if (!existsSync(join(folder, 'study.json')))
+    throw new InputError(`--model goes with a sweep's folder, and ${folder} has no study.json. Leave it out.`);
+  const { scenario } = readSweep(folder, model?.scenario);
+  const opened = findSubject(model?.target ?? (Object.hasOwn(scenarios, scenario) ? scenario : undefined));
+  return { describe: () => ({ session: { ...opened.describe().session, sweep: readSweep(folder, model?.scenario) } }) };
+}
+
+/** What `cytoforge view` was asked to show: nothing in particular, a scenario, a model, a project, a run or a sweep. */
 export function findSubject(target: string | undefined): Subject {
   if (target === undefined || Object.hasOwn(scenarios, target))
     return { describe: () => ({ session: { version: 1, kind: 'gallery', scenario: target } }) };
+  if (existsSync(join(target, 'study.json'))) return sweepSubject(target);
+  if (!existsSync(join(target, FILES.run)) && !isModelFile(target) && isProject(target)) return projectSubject(target);
   if (statSync(target, { throwIfNoEntry: false })?.isDirectory()) return runSubject(target);
   if (isModelFile(target)) return modelSubject(target);
   if (/[\\/.]/.test(target))

@@ -3,8 +3,9 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Command } from 'commander';
 import { checkNumber } from '../../src/engine.ts';
+import { findScenario } from './find-scenario.ts';
 import { serveStudio } from './view-server.ts';
-import { findSubject } from './view-subject.ts';
+import { findSubject, sweepSubject } from './view-subject.ts';
 
 /** Tried first, so that a link still works after the studio is started again. */
 const USUAL_PORT = 4780;
@@ -22,8 +23,12 @@ function openBrowser(address: string): void {
     .unref();
 }
 
-async function view(target: string | undefined, flags: { port?: string }): Promise<void> {
-  const subject = findSubject(target);
+async function view(target: string | undefined, flags: { port?: string; model?: string }): Promise<void> {
+  const { model } = flags;
+  const subject =
+    model === undefined
+      ? findSubject(target)
+      : sweepSubject(target ?? '.', { target: model, scenario: await findScenario(model) });
   const site = join(dirname(fileURLToPath(import.meta.resolve('cytoforge/package.json'))), 'dist', 'studio');
   const server =
     flags.port === undefined
@@ -43,7 +48,11 @@ export function addView(program: Command): void {
   program
     .command('view')
     .description('open the studio in a browser')
-    .argument('[target]', "a built-in name, a .ts file to reload on save, or a run's folder to replay")
+    .argument(
+      '[target]',
+      "a built-in name, a .ts file to reload on save, a PhysiCell project, or a run's or a sweep's folder",
+    )
+    .option('--model <file>', 'for a sweep: its model, if that is not built in')
     .option('--port <N>', `port on 127.0.0.1 (default: ${USUAL_PORT}, or any free one)`)
     .action(view);
 }

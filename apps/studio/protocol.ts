@@ -1,27 +1,58 @@
 // What the page, the worker and the server say to each other.
 
 import type { Inspection } from '../../src/draw/inspect.ts';
+import type { Measure } from '../../src/draw/measures.ts';
 import type { Look, Scene } from '../../src/draw/scene.ts';
-import type { ExecutionOptions, GivenParams, InputFile, Param, Results, Units } from '../../src/engine.ts';
+import type {
+  ExecutionOptions,
+  GivenParams,
+  InputFile,
+  Intervention,
+  Param,
+  Results,
+  Units,
+} from '../../src/engine.ts';
 import type { Plot } from '../../src/io/index.ts';
+import type { Introduction } from '../../src/scenario/scenario.ts';
 
-/** Source text by path, with the path of the file that exports the scenario. */
+/** Text by path, with the path of the file that exports the scenario. */
 export interface Model {
   readonly entry: string;
   readonly files: Readonly<Record<string, string>>;
 }
 
+export interface SweepRun {
+  readonly run: number;
+  readonly seed: number;
+  /** The values that were varied, and all that differ from the defaults. */
+  readonly varied: GivenParams;
+  readonly params: GivenParams;
+  readonly results: Readonly<Record<string, number>>;
+  /** Why it failed or stopped early. */
+  readonly note?: string;
+}
+
+export interface Sweep extends Pick<ExecutionOptions, 'backend'> {
+  readonly scenario: string;
+  /** How many runs have ended. `runs` may hold only the first of them. */
+  readonly count: number;
+  readonly runs: readonly SweepRun[];
+}
+
 /** session.json: what the studio opens on. */
-export type Session = { readonly version: 1 } & (
+export type Session = { readonly version: 1; readonly sweep?: Sweep } & (
   | { readonly kind: 'gallery'; readonly scenario?: string }
   | { readonly kind: 'model'; readonly model: Model }
   | { readonly kind: 'replay'; readonly isFinished: boolean }
 );
 
-export interface Description {
+export interface Description extends Introduction {
   readonly name: string;
   readonly about: string;
+  /** With their units put into the model's own. */
   readonly params: Readonly<Record<string, Omit<Param, 'read'>>>;
+  /** The parameters that may change during a run. */
+  readonly live: readonly string[];
 }
 
 export interface Catalogue {
@@ -33,12 +64,13 @@ export interface Setup extends Pick<ExecutionOptions, 'seed' | 'backend' | 'thre
   readonly params: GivenParams;
   /** The files that parameters name, by parameter. */
   readonly inputs: Readonly<Record<string, InputFile>>;
-  /** Systems that are switched off. */
+  /** Systems that are off from the start. */
   readonly off: readonly string[];
+  readonly interventions: readonly Intervention[];
   readonly checkpoint?: InputFile;
 }
 
-export type Download = 'cells' | 'series' | 'checkpoint';
+export type Download = 'cells' | 'series' | 'checkpoint' | 'command';
 
 /** At `speed` 1 a whole run takes RUN_SECONDS. It pauses by itself at `until`. */
 export interface Pace {
@@ -46,17 +78,29 @@ export interface Pace {
   readonly until?: number;
 }
 
-export type Command =
+/** An intervention that takes its time from the run. */
+export type Action = Intervention extends infer Each ? (Each extends unknown ? Omit<Each, 'time'> : never) : never;
+
+/** What is asked of a worker that has no run. */
+export type Question =
   | { type: 'list' }
-  | { type: 'start'; setup: Setup; look: Look; pace?: Pace }
+  | { type: 'preview'; file: InputFile; params: GivenParams; isStack: boolean }
+  | { type: 'unpack'; files: readonly InputFile[] };
+
+export type Command =
+  | Question
+  /** A run that `isUnwatched` keeps no history, and a study then makes none of its further runs. */
+  | { type: 'start'; setup: Setup; look: Look; pace?: Pace; isUnwatched?: boolean }
   | { type: 'replay'; url: string; isFinished: boolean; look: Look; pace?: Pace }
   | ({ type: 'play' } & Pace)
   | { type: 'pause' }
   | { type: 'step' }
-  | { type: 'seek'; frame: number }
+  /** Goes to the first step or frame at or after `time`. The update from there carries the ticket. */
+  | { type: 'seek'; time: number; ticket?: number }
   | { type: 'look'; look: Look }
+  | { type: 'measure'; measures: readonly Measure[] }
   | { type: 'select'; id: number | undefined }
-  | { type: 'switch'; system: string; enabled: boolean }
+  | { type: 'intervene'; action: Action }
   | { type: 'save'; what: Download }
   /** The last scene is on the screen, so another is welcome. */
   | { type: 'drawn' };
@@ -68,11 +112,15 @@ export interface RunInfo {
   readonly params: GivenParams;
   readonly duration: number;
   readonly units: Units;
+  readonly backend: string;
+  readonly precision: string;
   /** The backend, precision and threads, in words. */
   readonly engine: string;
   readonly series: readonly { name: string; unit: string }[];
-  /** For a replay: how many frames there are. */
-  readonly frames?: number;
+  /** For a replay: the time of each frame. */
+  readonly frames?: readonly number[];
+  /** For a live run: what the pointer can act on, and the diameter of a usual cell. */
+  readonly tools?: { readonly hasCells: boolean; readonly substances: readonly string[]; readonly diameter: number };
 }
 
 export interface SystemTiming {
@@ -82,15 +130,20 @@ export interface SystemTiming {
   readonly secondsPerTick: number;
 }
 
+/** The time, then each series. */
+export type Row = readonly number[];
+
 export interface Progress {
   readonly state: 'paused' | 'playing' | 'finished';
   readonly time: number;
   readonly steps?: number;
   readonly stepsPerSecond?: number;
+  /** At full speed. */
+  readonly secondsLeft?: number;
   readonly frame?: number;
   readonly systems: readonly SystemTiming[];
-  /** Those since the last update: the time, then each series. */
-  readonly rows: readonly (readonly number[])[];
+  /** Those since the last update. */
+  readonly rows: readonly Row[];
 }
 
 export interface Problem {
@@ -102,19 +155,58 @@ export interface Problem {
 export interface Outcome {
   readonly stateHash: string;
   readonly stopped?: string | null;
+  /** It stopped with no cell left, so its last values hold to the end. */
+  readonly isExtinct?: boolean;
   readonly results: Results;
+  readonly resultUnits: Readonly<Record<string, string>>;
   readonly plots: readonly Plot[];
+  /** All that were made, with the systems that were off from the start. */
+  readonly interventions: readonly Intervention[];
+}
+
+export interface TablePreview {
+  readonly headings: readonly string[];
+  /** Which columns were taken for what, or why none could be. */
+  readonly reading: string;
+  readonly plot?: Plot;
+  /** The median distance to the nearest cell, in the file's own unit. */
+  readonly spacing?: number;
+}
+
+/** The middle slice of a stack. */
+export interface StackPreview {
+  readonly about: string;
+  readonly width: number;
+  readonly height: number;
+  readonly values: Float32Array;
+  readonly low: number;
+  readonly high: number;
+}
+
+export interface Update {
+  readonly type: 'update';
+  readonly scene: Scene;
+  readonly progress: Progress;
+  readonly inspection?: Inspection;
+  readonly measured: readonly Plot[];
+  readonly ticket?: number;
 }
 
 export type Report =
-  | { type: 'listed'; catalogue: Catalogue }
+  | { type: 'answer'; answer: Catalogue | TablePreview | StackPreview | Model }
   | { type: 'described'; description: Description }
-  | { type: 'started'; info: RunInfo }
-  | { type: 'update'; scene: Scene; progress: Progress; inspection: Inspection | undefined }
+  | { type: 'started'; info: RunInfo; interventions: readonly Intervention[] }
+  | Update
+  /** What came after `time` is no longer this run's future. */
+  | { type: 'intervened'; time: number; interventions: readonly Intervention[] }
   | { type: 'studying'; done: number; total: number; stateHash: string }
   | { type: 'finished'; outcome: Outcome }
   | { type: 'warning'; message: string }
+  /** A command could not be obeyed, and the run goes on. */
+  | { type: 'refused'; message: string }
   | { type: 'saved'; name: string; blob: Blob }
+  /** Sent each second, unless the model holds the thread. */
+  | { type: 'alive' }
   | { type: 'failed'; problem: Problem };
 
 export type Send = (report: Report, transfer?: Transferable[]) => void;

@@ -65,14 +65,15 @@ export default scenario({
   },
   units: { length: 'um', force: 'pN', time: 'load' },
   space: (params) => ({ dimensions: specimenDimensions(params) }),
-  view: {
+  view: ({ image, materials }) => ({
     raster: 'vonMises',
     mode: 'slice',
     hide: ['GridNode'],
-    maps: { image: 'grey', vonMises: 'magma' },
+    maps: { vonMises: 'viridis', ...(image && { image: 'grey' }) },
     deform: 'u',
-    contours: { phase: 0.5 },
-  },
+    grips: true,
+    contours: Object.keys(materials).length === 0 ? { phase: 0.5 } : undefined,
+  }),
   duration: () => 1,
   // The solver runs on the CPU, however many nodes there are.
   size: () => 0,

@@ -15,9 +15,9 @@ export interface Scale {
 
 const MARGIN = 0.03;
 
-function linearTicks(min: number, max: number, isWhole = false): Tick[] {
+function linearTicks(min: number, max: number, isWhole = false, count = 5): Tick[] {
   const asPower = isExtreme(Math.max(-min, max));
-  const values = roundTicks(min, max, 5).filter((value) => !isWhole || Number.isInteger(value));
+  const values = roundTicks(min, max, count).filter((value) => !isWhole || Number.isInteger(value));
   return values.map((value) => ({ value, label: formatNumber(value, 13, asPower) }));
 }
 
@@ -39,8 +39,8 @@ function logTicks(min: number, max: number): Tick[] {
   return ticks;
 }
 
-/** An axis that spans the values with a small margin. They must be finite, and above 0 if `log`. */
-export function scaleOver(values: readonly number[], log = false): Scale {
+/** An axis that spans the values with a small margin. They must be finite, and above 0 if `log`. It has about this many `ticks`. */
+export function scaleOver(values: readonly number[], log = false, ticks = 5): Scale {
   const warp = log ? Math.log10 : (value: number): number => value;
   let low = warp(values.reduce((least, value) => Math.min(least, value), values[0] ?? 1));
   let high = warp(values.reduce((most, value) => Math.max(most, value), values[0] ?? 1));
@@ -52,7 +52,9 @@ export function scaleOver(values: readonly number[], log = false): Scale {
   low -= isConstant && high === 0 && !log ? MARGIN : margin;
   high += margin;
   return {
-    ticks: log ? logTicks(10 ** Math.max(low, -307), 10 ** Math.min(high, 308)) : linearTicks(low, high, isWhole),
+    ticks: log
+      ? logTicks(10 ** Math.max(low, -307), 10 ** Math.min(high, 308))
+      : linearTicks(low, high, isWhole, ticks),
     place: (value) => (warp(value) - low) / (high - low),
   };
 }

@@ -110,7 +110,13 @@ export function addBodies(draft: Draft, bodies: Bodies, isOutlined: Uint8Array):
   }
   for (const kind of ['continuum', 'cell'] as const) {
     const discOf = (row: number): Disc => {
-      return { centre: bodies.at(row), radius: radii[row], colour: colourOf(row), id: group.ids[row] };
+      return {
+        centre: bodies.at(row),
+        radius: radii[row],
+        colour: colourOf(row),
+        id: group.ids[row],
+        isWall: list[of[row]].as === 'wall',
+      };
     };
     if (tiled[kind].length <= MOST_TILES) addTiles(draft, tiled[kind].map(discOf), kind);
     else for (const row of tiled[kind]) addBall(row, Math.min(SWELLING[kind], 1.5));

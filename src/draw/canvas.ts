@@ -13,13 +13,13 @@ const PNG_SIGNATURE = Uint8Array.of(0x89, 0x50, 0x4e, 0x47, 13, 10, 26, 10);
 /** From the upper left and the front, with y down. */
 const LIGHT = [-0.36, -0.48, 0.8];
 
-export function bigEndian(...values: number[]): Uint8Array {
+function bigEndian(...values: number[]): Uint8Array {
   const view = new DataView(new ArrayBuffer(4 * values.length));
   for (const [k, value] of values.entries()) view.setUint32(4 * k, value);
   return bytesOf(view);
 }
 
-export function pngChunk(type: string, ...data: Uint8Array[]): Uint8Array[] {
+function pngChunk(type: string, ...data: Uint8Array[]): Uint8Array[] {
   const body = joinPieces([type, ...data]);
   return [bigEndian(body.length - 4), body, bigEndian(crc32(body))];
 }
@@ -36,6 +36,17 @@ export function encodePng(colours: Uint32Array, width: number, height: number): 
     ...pngChunk('IHDR', bigEndian(width, height), eightBitRgba),
     ...pngChunk('IDAT', zlibSync(rows, { level: 2 })),
     ...pngChunk('IEND'),
+  ]);
+}
+
+/** Records in a PNG file its pixels to the inch, so that it is placed on a page at its size. */
+export function withResolution(png: Uint8Array, dpi: number): Uint8Array<ArrayBuffer> {
+  // The signature and the header chunk take 33 bytes.
+  const perMetre = Math.round(dpi / 0.0254);
+  return joinPieces([
+    png.subarray(0, 33),
+    ...pngChunk('pHYs', bigEndian(perMetre, perMetre), Uint8Array.of(1)),
+    png.subarray(33),
   ]);
 }
 

@@ -12,7 +12,7 @@ import { themeOf } from './palette.ts';
 import { quantitiesOf, usualColour } from './quantities.ts';
 import { type Legend, type Look, type Scene, union } from './scene.ts';
 import { type Draft, ShapeList } from './shapes.ts';
-import { addContour, addRegionWalls, isWalls, planeOf, rasterBox, sheetOf, vectorPlanes } from './sheet.ts';
+import { addContour, addGrips, addRegionWalls, isWalls, planeOf, rasterBox, sheetOf, vectorPlanes } from './sheet.ts';
 import { type Group, maskOf, type Part, partsNamed, type Source, shownRows } from './source.ts';
 
 const LEAST_GRID = 100;
@@ -129,6 +129,7 @@ export function composeScene(source: Source, wanted: Look, units: Units): Scene 
     const { corner, across, up } = plane.sheet;
     [bounds, focus] = [bounds, focus].map((each) => union(each, { min: corner, max: plus(plus(corner, across), up) }));
   }
+  if (raster && look.grips && look.sliceAxis !== 1) addGrips(draft, planeOf(raster, look), moves);
   const walls = rasters.filter(isWalls).flatMap((each) => addRegionWalls(draft, each));
   for (const each of rasters) {
     const level = own(look.contours, each.name);

@@ -1,11 +1,13 @@
 import type { Units } from '../scenario/scenario.ts';
 import { own } from './colouring.ts';
 import { formatQuantity, unitIn } from './format.ts';
+import type { Plot } from './plot.ts';
 import type { Look } from './scene.ts';
 import type { Source } from './source.ts';
 
 export interface Inspection {
   readonly id: number;
+  readonly family?: Plot;
   /** Empty if the entity is gone. */
   readonly parts: readonly { name: string; fields: { name: string; about: string; text: string }[] }[];
 }

@@ -73,6 +73,7 @@ export function addLinks(
   const quantity = links.find((link) => link.quantity)?.quantity;
   const lists = valued.map(({ values }) => values);
   const paint = quantity && paintFor(quantity, lists, look);
+  const plain = paint ? withAlpha(theme.link, 45) : theme.link;
   const stride = bodies.colours.length;
   const [isOutlined, outlines, drawn] = [new Uint8Array(stride), new Map<number, Piece[]>(), new Set<number>()];
   const periods = AXES.map((name) => space[name].period);
@@ -108,7 +109,7 @@ export function addLinks(
         owners: ('of' in each ? (each.of ?? []) : []).map(ownerOf),
       };
     });
-    const colours = new Uint32Array(rows.length).fill(theme.link);
+    const colours = new Uint32Array(rows.length).fill(plain);
     paint?.apply(values, colours);
     rows.forEach((row, k) => {
       const [{ as }, id] = [list[of[row]], group.ids[row]];
@@ -118,7 +119,7 @@ export function addLinks(
       const owners = [...new Set(columns[of[row]].owners.map((ownerOf) => ownerOf(row, ends[0])))];
       // The second cell of a shared edge has it the other way round.
       for (const [side, owner] of owners.entries()) if (owner >= 0) addBoundary(side ? ends.toReversed() : ends, owner);
-      const isValued = colours[k] !== theme.link;
+      const isValued = colours[k] !== plain;
       const first = bodies.at(ends[0]);
       if ((owners.length > 0 && !isValued) || colours[k] === 0 || draft.isCut(first)) return;
       const corners = ends.map((end) => placeOf(end, first));

@@ -42,13 +42,12 @@ export function liveSource(sim: Simulation, parentOf: Source['parentOf'] = () =>
 }
 
 /** Notes each cell's mother from now on, and gives the present state on each call. */
-export function follow(sim: Simulation): () => Source {
-  const parents = new Parents();
+export function follow(sim: Simulation, parents = new Parents()): () => Source {
   const cell = named(sim, 'Cell');
-  if (cell) {
-    sim.onDestroy(cell, ({ entity }) => parents.set(sim.get(entity, 'id'), sim.get(entity, 'parent')), {
-      uses: ['parent'],
-    });
-  }
+  const note = ({ entity, time: death }: { entity: number; time: number }): void => {
+    const [id, parent, birth] = ['id', 'parent', 'born'].map((field) => sim.get(entity, field));
+    parents.set({ id, parent, birth, death });
+  };
+  if (cell) sim.onDestroy(cell, note, { uses: ['parent', 'born'] });
   return () => liveSource(sim, parents.of);
 }

@@ -22,11 +22,11 @@ export async function openMoments(read: (path: string) => Uint8Array | Promise<U
   const recording = await openRecording(read);
   const { run, times } = recording;
   if (times.length === 0) throw new InputError('This run has no frames. Run it again with --frames 50.');
-  const { sourceAt, parentOf } = await recordedSources(recording, read);
+  const { sourceAt, parents } = await recordedSources(recording, read);
   const [look, tracks] = [over(run.view, chosen), new Tracks()];
   for (const index of look.tracks ? spread(times.length, TRACKED_FRAMES) : []) tracks.record(await sourceAt(index));
   return {
-    ...{ recording, look, tracks, parentOf },
+    ...{ recording, look, tracks, parents },
     sourceAt: async (index: number): Promise<Source> => tracks.onto(await sourceAt(index)),
     /** The frame that is nearest to a time. */
     indexAt(time: number): number {

@@ -1,7 +1,7 @@
 // Colours are 32-bit words whose bytes in memory are red, green, blue and alpha.
 
 import { lch, rgb } from 'd3-color';
-import { interpolateCividis, interpolateMagma, interpolateRdBu, interpolateViridis } from 'd3-scale-chromatic';
+import { interpolateCividis, interpolateMagma, interpolateViridis } from 'd3-scale-chromatic';
 import type { ViewHints } from '../scenario/view-hints.ts';
 
 export type MapName = NonNullable<ViewHints['maps']>[string];
@@ -40,10 +40,12 @@ function tabulate(map: (fraction: number) => string): Uint32Array {
 const ramp = (from: number, to: number, chroma: number, hue: number): Uint32Array =>
   tabulate((t) => String(lch(from + (to - from) * t, 1 + chroma * t, hue)));
 
-/** Lightness rises from 38 at the middle to 82 at each end, so that on a dark ground zero recedes. */
-function diverging(fraction: number): string {
+/** Lightness runs evenly from the middle to each end, away from that of the ground, so that zero recedes. */
+function diverging(fraction: number, middle: number, end: number): string {
   const size = Math.abs(2 * fraction - 1);
-  return String(lch(38 + 44 * size, 52 * Math.sin(2.5 * size), fraction < 0.5 ? 272 - 28 * size : 28 + 34 * size));
+  return String(
+    lch(middle + (end - middle) * size, 56 * Math.sin(2.1 * size), fraction < 0.5 ? 272 - 28 * size : 28 + 34 * size),
+  );
 }
 
 function theme(isDark: boolean) {
@@ -55,7 +57,7 @@ function theme(isDark: boolean) {
     viridis: tabulate((t) => interpolateViridis(0.1 + 0.9 * t)),
     magma: tabulate((t) => interpolateMagma(0.04 + 0.92 * t)),
     cividis: tabulate((t) => interpolateCividis(0.08 + 0.92 * t)),
-    'blue-red': tabulate(choose(diverging, (t) => interpolateRdBu(0.95 - 0.9 * t))),
+    'blue-red': tabulate((t) => diverging(t, choose(38, 82), choose(82, 40))),
     grey: tabulate((t) => `rgb(${Array(3).fill(Math.round(12 + 243 * t))})`),
     blues: ramp(faint, choose(62, 42), 40, 262),
     reds: ramp(choose(30, 88), choose(62, 38), 68, 32),
@@ -74,7 +76,7 @@ function theme(isDark: boolean) {
     membrane: colour('#f0a59b', '#b5443c'),
     /** A cell or a ball among things that are coloured by a field which it lacks. */
     cell: colour('#ee7d4d', '#ee7d4d'),
-    ball: colour('#8494ad', '#a9b6c9'),
+    ball: colour('#8494ad', '#8d9bb1'),
   };
 }
 

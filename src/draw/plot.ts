@@ -21,4 +21,6 @@ export interface Plot {
   readonly logX?: boolean;
   readonly logY?: boolean;
   readonly curves: readonly Curve[];
+  /** False leaves out the names of the curves. */
+  readonly hasKey?: boolean;
 }

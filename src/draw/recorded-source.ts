@@ -71,8 +71,11 @@ export async function recordedSources(recording: Recording, read: (path: string)
   const { run } = recording;
   const parents = new Parents();
   const lineage = run.files.includes(FILES.lineage) ? new TextDecoder().decode(await read(FILES.lineage)) : '';
-  for (const [, id, parent] of lineage.matchAll(/^(\d+),(\d+),/gm)) parents.set(Number(id), Number(parent));
+  for (const [, ...fields] of lineage.matchAll(/^(\d+),(-?\d*),[^,]*,([^,]*),([^,]+),/gm)) {
+    const [id, parent, birth, death] = fields.map((text) => Number(text || -1));
+    parents.set({ id, parent, birth, death });
+  }
   const sourceAt = async (index: number): Promise<Source> =>
     recordedSource(run, await recording.frame(index), await recording.rasters(index), parents.of);
-  return { sourceAt, parentOf: parents.of, lineage };
+  return { sourceAt, parents };
 }

@@ -2,7 +2,7 @@
 
 import type { Raster } from '../core/api.ts';
 import { contour } from '../geometry/contour.ts';
-import { type Bounds, pointFrom } from '../geometry/vector.ts';
+import { type Bounds, type Point, pointFrom } from '../geometry/vector.ts';
 import type { Units } from '../scenario/scenario.ts';
 import { type Colouring, extent, own, paintFor } from './colouring.ts';
 import { unitIn } from './format.ts';
@@ -152,6 +152,27 @@ export function addContour(draft: Draft, plane: Plane, level: number, colour: nu
     return inPlane({ ...draft.look, sliceAxis: axis, sliceAt: depth }, x + moveX, y + moveY);
   });
   for (const [from, to] of faces) draft.lines.line(placed[from], placed[to], colour, 1.2);
+}
+
+/** Bars along the ends of a specimen in y, where they have moved to, with arrows in the direction of their travel. */
+export function addGrips(
+  { look, lines, theme }: Draft,
+  { origin, spacing, size }: Plane,
+  moves: readonly Plane[],
+): void {
+  const [left, right] = [-0.5, size[0] - 0.5].map((at) => origin[0] + at * spacing[0]);
+  const [middle, reach] = [(left + right) / 2, 0.012 * size[1] * spacing[1]];
+  const ends = [-0.5, size[1] - 0.5].map((at) => origin[1] + at * spacing[1]);
+  const travels = ends.map((y) => (moves[1] ? sampleOf(moves[1], middle, y) : 0));
+  ends.forEach((end, side) => {
+    const [outward, way] = [2 * side - 1, (2 * side - 1) * Math.sign(travels[1] - travels[0])];
+    const y = end + travels[side] + outward * reach;
+    lines.line(inPlane(look, left, y), inPlane(look, right, y), theme.wall, 2, reach);
+    const at = (across: number, along: number): Point =>
+      inPlane(look, middle + across * reach, y + (4 * outward + along * way) * reach);
+    for (const from of way ? [at(0, -2.2), at(-1.2, 0.6), at(1.2, 0.6)] : [])
+      lines.line(from, at(0, 2.2), theme.ink, 1.5);
+  });
 }
 
 /** Solid in a flat scene. In depth they are a translucent surface, through which the inside is seen. */

@@ -66,18 +66,38 @@ export function shownRows(group: Group, hidden: readonly string[]): Int32Array {
   return group.rows.filter((row) => !isHidden[row]);
 }
 
-/** Each cell's mother, by lasting id. Ids count up from 0, so an array serves. */
-export class Parents {
-  #mothers = new Int32Array(0);
+/** A cell that has divided or died. */
+export interface Life {
+  readonly id: number;
+  readonly parent: number;
+  readonly birth: number;
+  readonly death: number;
+}
 
-  set(id: number, parent: number): void {
-    if (id >= this.#mothers.length) {
-      const grown = new Int32Array(2 * id + 64).fill(-1);
-      grown.set(this.#mothers);
-      this.#mothers = grown;
+/** The cells that are gone, by lasting id. Ids count up from 0, so an array serves. */
+export class Parents {
+  /** For each id: its mother, its birth and its death, or NaN. */
+  #records = new Float64Array(0);
+
+  set({ id, parent, birth, death }: Life): void {
+    if (3 * id >= this.#records.length) {
+      const grown = new Float64Array(3 * (2 * id + 64)).fill(Number.NaN);
+      grown.set(this.#records);
+      this.#records = grown;
     }
-    this.#mothers[id] = parent;
+    this.#records.set([parent, birth, death], 3 * id);
   }
 
-  readonly of = (id: number): number => this.#mothers[id] ?? -1;
+  readonly of = (id: number): number => (this.#records[3 * id] >= 0 ? this.#records[3 * id] : -1);
+
+  *lives(): Generator<Life> {
+    const records = this.#records;
+    for (let at = 0; at < records.length; at += 3)
+      if (records[at + 2] >= 0)
+        yield { id: at / 3, parent: records[at], birth: records[at + 1], death: records[at + 2] };
+  }
+
+  forgetAfter(time: number): void {
+    for (const { id, death } of this.lives()) if (death > time) this.#records.fill(Number.NaN, 3 * id, 3 * id + 3);
+  }
 }

@@ -48,10 +48,10 @@ function resultTables(results: Results): string[] {
 /** The frames of a run's folder that its report shows before the final state. A large run has none, for their cost. */
 export async function earlierMoments({ sim }: ScenarioRun, read: (path: string) => Uint8Array, hasFrames: boolean) {
   if (!hasFrames || sim.time === 0 || liveSource(sim).points.rows.length > MOST_FOR_STRIP) return undefined;
-  const { recording, sourceAt, tracks, parentOf } = await openMoments(read);
+  const { recording, sourceAt, tracks, parents } = await openMoments(read);
   const sources: Source[] = [];
   for (const index of spread(recording.times.length, 5).slice(0, -1)) sources.push(await sourceAt(index));
-  return { sources, last: tracks.onto(liveSource(sim, parentOf)) };
+  return { sources, last: tracks.onto(liveSource(sim, parents.of)) };
 }
 
 /** A chart for each series, in readable units, and in the picture's colour if it counts a label. */

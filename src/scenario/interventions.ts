@@ -33,8 +33,8 @@ interface Subject {
 export interface Interventions {
   /** Those that have been applied, and those to come, in order of time. */
   list(): Intervention[];
-  /** Replaces those to come, and applies any that are due. One that is refused changes nothing. */
-  plan(coming: readonly Intervention[]): Promise<void>;
+  /** Replaces the list, of which the first are those applied already, and applies any that are due. */
+  plan(all: readonly Intervention[]): Promise<void>;
 }
 
 const KEYS = {
@@ -177,8 +177,8 @@ export function allowInterventions(
   async function applyDue(): Promise<void> {
     followParams();
     while (isDue()) {
-      // The events of time 0 belong to the set-up.
-      if (sim.time === 0) await runUntil(0);
+      // The events of time 0 and the choice of the step belong to the set-up.
+      if (sim.time === 0) await runUntil(0).then(() => sim.dt);
       const next = state.coming.shift() as Intervention;
       state.done.push(next);
       followParams();
@@ -223,8 +223,8 @@ export function allowInterventions(
   for (const each of state.coming) if (each.do === 'switch' && each.time === 0) switchSystem(sim, each);
   return {
     list: () => structuredClone([...state.done, ...state.coming]),
-    async plan(coming) {
-      state.coming = checked(coming);
+    async plan(all) {
+      state.coming = checked(all.slice(state.done.length));
       await applyDue();
     },
   };

@@ -39,6 +39,8 @@ export interface ViewHints {
   arrows?: string;
   /** The stem of the rasters of displacement by which the raster in view is deformed: 'u' for ux, uy and uz. */
   deform?: string;
+  /** Draws the grips of a tensile test, along the top and the bottom of the raster. */
+  grips?: boolean;
   /** Draws the path that each cell has taken. */
   tracks?: boolean;
   /** By raster: the level at which a contour is drawn. */
@@ -53,7 +55,7 @@ export interface ViewHints {
 
 export const VIEW_KEYS = [
   ...['colour', 'linkColour', 'raster', 'colourOnly', 'labels', 'ranges', 'maps', 'palettes', 'hide', 'draw'],
-  ...['arrows', 'deform', 'tracks', 'contours', 'region', 'walls', 'mode'],
+  ...['arrows', 'deform', 'grips', 'tracks', 'contours', 'region', 'walls', 'mode'],
 ];
 
 /** Adds the names that the model has for a field's values, such as those of its cell types. */

@@ -11,6 +11,23 @@ export function el<K extends keyof HTMLElementTagNameMap>(
   return element;
 }
 
+export function iconButton(icon: string, title: string, onclick: () => unknown): HTMLButtonElement {
+  return el('button', { className: 'mini', title, ariaLabel: title, onclick }, el('i', { className: `icon ${icon}` }));
+}
+
+export const themeName = (): 'light' | 'dark' =>
+  document.documentElement.dataset.theme === 'light' ? 'light' : 'dark';
+
+/** Reads, or with a value writes, what the browser keeps for this site. A private window may keep nothing. */
+export function remembered(key: string, value?: string): string | undefined {
+  try {
+    if (value !== undefined) localStorage.setItem(`cytoforge-${key}`, value);
+    return localStorage.getItem(`cytoforge-${key}`) ?? undefined;
+  } catch {
+    return value;
+  }
+}
+
 /** An element of index.html. */
 export function byId<T extends HTMLElement = HTMLElement>(id: string): T {
   return document.getElementById(id) as T;
@@ -38,6 +55,15 @@ export function download(name: string, blob: Blob): void {
   const href = URL.createObjectURL(blob);
   el('a', { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+export async function copy(text: string, done: string): Promise<void> {
+  try {
+    await navigator.clipboard.writeText(text);
+    toast(done);
+  } catch {
+    prompt('Copy this:', text);
+  }
 }
 
 let toastTimer = 0;

@@ -4,8 +4,8 @@ import type { InputFile } from '../../../src/engine.ts';
 import type { Description } from '../protocol.ts';
 import { builtInScenarios } from './library.ts';
 
-const MOST_BYTES = 2 ** 30;
-const TABLE = /\.(csv|tsv|txt|dat|xyz)(\.gz)?$/i;
+const [MOST_BYTES, MOST_FILES] = [2 ** 30, 20_000];
+const TABLE = /\.(csv|tsv|txt|dat|xyz|xlsx?|parquet|png)(\.gz)?$/i;
 const IMAGE = /\.tiff?$/i;
 
 /** Several files make one folder. */
@@ -44,11 +44,36 @@ export async function findUse(
     if (param) return { scenario: description.name, param };
   }
   throw new RangeError(
-    `${name} is of no kind that the studio opens. Drop a cell table (.csv), a TIFF stack, a checkpoint or a .ts model.`,
+    `${name} is of no kind that the studio opens. Drop a cell table (.csv), a TIFF stack, a PhysiCell project, a checkpoint, saved results or a .ts model.`,
   );
 }
 
-export function listenForDrops(onDrop: (files: File[]) => void): void {
+/** The files of a dropped folder, with their paths as names. A simulator's `output` folder is passed over. */
+async function filesIn(entry: FileSystemEntry, found: File[]): Promise<void> {
+  if (found.length >= MOST_FILES)
+    throw new RangeError(`That folder has over ${MOST_FILES} files. Drop only what the run needs.`);
+  if (entry.name.startsWith('.') || (entry.isDirectory && entry.name === 'output')) return;
+  if (entry.isFile) {
+    const file = await new Promise<File>((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject));
+    found.push(new File([file], entry.fullPath.slice(1)));
+    return;
+  }
+  const reader = (entry as FileSystemDirectoryEntry).createReader();
+  const next = (): Promise<FileSystemEntry[]> => new Promise((resolve, reject) => reader.readEntries(resolve, reject));
+  for (let batch = await next(); batch.length > 0; batch = await next())
+    for (const each of batch) await filesIn(each, found);
+}
+
+async function filesOf({ items, files }: DataTransfer): Promise<File[]> {
+  const entries = [...items].flatMap((item) => item.webkitGetAsEntry() ?? []);
+  if (!entries.some(({ isDirectory }) => isDirectory)) return [...files];
+  const found: File[] = [];
+  for (const entry of entries) await filesIn(entry, found);
+  if (found.length === 0) throw new RangeError(`The folder ${entries[0].name} has no file to open.`);
+  return found;
+}
+
+export function listenForDrops(onDrop: (files: Promise<File[]>) => void): void {
   const hint = (isShown: boolean): boolean => document.body.classList.toggle('dropping', isShown);
   const hasFiles = ({ dataTransfer }: DragEvent): boolean => dataTransfer?.types.includes('Files') ?? false;
   addEventListener('dragover', (event) => hasFiles(event) && hint(true) && event.preventDefault());
@@ -61,7 +86,7 @@ export function listenForDrops(onDrop: (files: File[]) => void): void {
       if (!event.dataTransfer?.files.length) return;
       event.preventDefault();
       event.stopPropagation();
-      onDrop([...event.dataTransfer.files]);
+      onDrop(filesOf(event.dataTransfer));
     },
     { capture: true },
   );

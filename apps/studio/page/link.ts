@@ -1,11 +1,13 @@
 // A run as the part of an address after "#", which never reaches a server.
 
 import { deflateSync, inflateSync, strFromU8, strToU8 } from 'fflate';
+import type { Pose } from '../../../src/draw/camera.ts';
 import type { Look } from '../../../src/draw/scene.ts';
-import type { GivenParams } from '../../../src/engine.ts';
+import type { GivenParams, Intervention } from '../../../src/engine.ts';
 import type { Model, Setup } from '../protocol.ts';
 
-const VERSION = 1;
+/** A link with interventions has the later version, which the first release refuses rather than leave them out. */
+const [PLAIN_VERSION, VERSION] = [1, 1.1];
 const MOST_CODE_BYTES = 1 << 20;
 /** Deflate shrinks by at most about a thousand, which bounds the work of unpacking. */
 const MOST_PACKED_CHARACTERS = 1 << 17;
@@ -17,7 +19,11 @@ export interface Link {
   backend?: Setup['backend'];
   threads?: number;
   off?: readonly string[];
+  interventions?: readonly Intervention[];
   look?: Look;
+  camera?: Pose;
+  /** The lasting id of the entity that is inspected. */
+  selected?: number;
   /** Run to this time at full speed, and pause there. */
   time?: number;
   /** Source that differs from the built-in scenario's. */
@@ -40,9 +46,26 @@ const JSON_PARTS: Record<string, (value: unknown) => boolean> = {
   threads: Number.isInteger,
   params: isRecord,
   off: areTexts,
+  interventions: (value) => Array.isArray(value) && value.every(isRecord),
   look: isRecord,
+  camera: (value) => Array.isArray(value) && value.length === 6 && value.every(Number.isFinite) && value[3] > 0,
+  selected: Number.isInteger,
   time: (value) => typeof value === 'number' && value >= 0,
 };
+
+/** A system that is off from the start is one that is switched off at time 0. */
+export function allInterventions({
+  off = [],
+  interventions = [],
+}: Pick<Link, 'off' | 'interventions'>): Intervention[] {
+  return [...off.map((system) => ({ time: 0, do: 'switch' as const, system, enabled: false })), ...interventions];
+}
+
+export function splitInterventions(all: readonly Intervention[]): Pick<Setup, 'off' | 'interventions'> {
+  const isOff = (each: Intervention) => each.do === 'switch' && each.time === 0 && !each.enabled;
+  const off = all.flatMap((each) => (each.do === 'switch' && isOff(each) ? [each.system] : []));
+  return { off, interventions: all.filter((each) => !isOff(each)) };
+}
 
 function packCode(code: Model): string {
   const bytes = strToU8(JSON.stringify(code));
@@ -61,7 +84,7 @@ function unpackCode(packed: string): unknown {
 }
 
 export function writeLink(link: Link): string {
-  const query = new URLSearchParams({ v: String(VERSION) });
+  const query = new URLSearchParams({ v: String(link.interventions?.length ? VERSION : PLAIN_VERSION) });
   for (const [key, value] of Object.entries(link)) {
     const text = key === 'code' ? value && packCode(value) : key in JSON_PARTS ? JSON.stringify(value) : value;
     if (text !== undefined && !['{}', '[]'].includes(text)) query.set(key, text);

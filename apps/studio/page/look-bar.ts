@@ -1,12 +1,14 @@
 // The controls over the picture: what colours it, which layers show, and how 3D is seen.
 
-import { formatNumber } from '../../../src/draw/format.ts';
+import { brief } from '../../../src/core/errors.ts';
+import { formatQuantity, unitIn } from '../../../src/draw/format.ts';
 import type { MapName } from '../../../src/draw/palette.ts';
 import type { Legend, Look, Scene } from '../../../src/draw/scene.ts';
 import { MAP_NAMES } from '../../../src/scenario/view-hints.ts';
 import { byId, el, setOptions, setText } from './dom.ts';
 
 const LISTS = ['colour', 'linkColour', 'raster'] as const;
+const MODES = ['projection', 'cutaway', 'slice'] as const;
 const SLICE_STEPS = 1000;
 
 export class LookBar {
@@ -14,12 +16,12 @@ export class LookBar {
   look: Look = {};
   #scene: Scene | undefined;
 
-  constructor(private readonly onChange: (look: Look) => void) {
+  constructor(private readonly onChange: () => void) {
     for (const name of LISTS) {
       const select = byId<HTMLSelectElement>(`look-${name}`);
       select.onchange = () => this.change({ [name]: select.value });
     }
-    for (const mode of ['slice', 'projection'] as const) byId(`mode-${mode}`).onclick = () => this.change({ mode });
+    for (const mode of MODES) byId(`mode-${mode}`).onclick = () => this.change({ mode });
     const [axis, slider] = [byId<HTMLSelectElement>('slice-axis'), byId<HTMLInputElement>('slice-at')];
     axis.onchange = () => this.change({ sliceAxis: Number(axis.value), sliceAt: undefined });
     slider.oninput = () => {
@@ -45,27 +47,27 @@ export class LookBar {
       setOptions(select, [...choices[name].map((field) => [field, field] as const), ['', 'none']], look[name]);
     }
     byId('modes').hidden = space.dimensions === 2;
-    for (const mode of ['slice', 'projection']) byId(`mode-${mode}`).ariaPressed = String(look.mode === mode);
+    for (const mode of MODES) byId(`mode-${mode}`).ariaPressed = String(look.mode === mode);
     byId('slice').hidden = space.dimensions === 2 || (look.mode !== 'slice' && scene.sheets.length === 0);
     const [slider, { sliceAxis, sliceAt }] = [byId<HTMLInputElement>('slice-at'), look];
     const [min, max] = [bounds.min[sliceAxis], bounds.max[sliceAxis]];
     if (document.activeElement !== slider) slider.valueAsNumber = (SLICE_STEPS * (sliceAt - min)) / (max - min) || 0;
     byId<HTMLSelectElement>('slice-axis').value = String(sliceAxis);
     const rounded = Math.abs(sliceAt) < 1e-4 * (max - min) ? 0 : sliceAt;
-    slider.ariaValueText = `${formatNumber(rounded, 3)} ${units.length ?? ''}`;
-    setText(byId('slice-value'), formatNumber(rounded, 3));
+    slider.ariaValueText = formatQuantity(rounded, unitIn('length', units), 3, max - min);
+    setText(byId('slice-value'), slider.ariaValueText.replace(/ \w+ \w+$/, ''));
     this.#showLayers(scene);
   }
 
   change(changes: Look): void {
     this.look = { ...this.look, ...changes };
-    this.onChange(this.look);
+    this.onChange();
   }
 
   #showLayers({ choices, legends, look }: Scene): void {
     const scales = legends.filter((legend) => legend.kind === 'scale');
     const panel = byId('layer-list');
-    const key = JSON.stringify([choices.layers, scales.map(({ key }) => key)]);
+    const key = JSON.stringify([choices.layers, choices.arrows, scales.map(({ key }) => key)]);
     if (panel.dataset.key === key) return;
     panel.dataset.key = key;
     const switches = choices.layers.map((name) => {
@@ -76,10 +78,25 @@ export class LookBar {
       };
       return el('label', { className: 'layer' }, box, name === 'Position' ? 'All cells and particles' : name);
     });
-    panel.replaceChildren(...switches, ...scales.flatMap((legend) => this.#scaleControls(legend, look)));
+    const options = Object.entries({ tracks: 'Tracks of cells', round: 'Discs at their exact radius' }).map(
+      ([name, label]) => {
+        const box = el('input', { type: 'checkbox', role: 'switch', checked: Boolean(look[name as 'round']) });
+        box.onchange = () => this.change({ [name]: box.checked });
+        return el('label', { className: 'layer' }, box, label);
+      },
+    );
+    const arrows = el('select', { onchange: () => this.change({ arrows: arrows.value }) });
+    setOptions(arrows, [['', 'none'], ...choices.arrows.map((stem) => [stem, stem] as const)], look.arrows ?? '');
+    if (choices.arrows.length > 0) options.push(el('label', { className: 'layer' }, 'Arrows', arrows));
+    panel.replaceChildren(
+      ...options,
+      el('h3', {}, 'Shown'),
+      ...switches,
+      ...scales.flatMap((legend) => this.#scaleControls(legend, look)),
+    );
   }
 
-  #scaleControls({ key: field, map }: Legend & { kind: 'scale' }, { ranges }: Look): HTMLElement[] {
+  #scaleControls({ key: field, map, factor, title }: Legend & { kind: 'scale' }, { ranges }: Look): HTMLElement[] {
     const maps = el('select', { ariaLabel: `Colour map of ${field}` });
     setOptions(
       maps,
@@ -88,15 +105,19 @@ export class LookBar {
     );
     maps.onchange = () => this.change({ maps: { ...this.look.maps, [field]: maps.value as MapName } });
     const ends = ['min', 'max'].map((placeholder, k) =>
-      el('input', { placeholder, ariaLabel: `${placeholder} of ${field}`, value: String(ranges?.[field]?.[k] ?? '') }),
+      el('input', {
+        placeholder,
+        ariaLabel: `${placeholder} of ${field}`,
+        value: ranges?.[field] ? String(brief(ranges[field][k] * factor, 12)) : '',
+      }),
     );
     const setRange = (): void => {
-      const [min, max] = ends.map(({ value }) => (value.trim() === '' ? Number.NaN : Number(value)));
+      const [min, max] = ends.map(({ value }) => (value.trim() === '' ? Number.NaN : Number(value) / factor));
       const isRange = min < max && Number.isFinite(max - min);
       for (const end of ends) end.ariaInvalid = isRange || ends.every(({ value }) => value === '') ? null : 'true';
       this.change({ ranges: { ...this.look.ranges, [field]: isRange ? [min, max] : undefined } as Look['ranges'] });
     };
     for (const end of ends) end.onchange = setRange;
-    return [el('h3', {}, field), el('div', { className: 'scale' }, maps, ...ends)];
+    return [el('h3', {}, title), el('div', { className: 'scale' }, maps, ...ends)];
   }
 }

@@ -2,11 +2,13 @@
 
 import type { Session, Setup } from '../protocol.ts';
 import { Viewport } from '../view/viewport.ts';
-import { byId, setText, toast } from './dom.ts';
+import { byId, copy, remembered, setText, themeName, toast } from './dom.ts';
 import { listenForDrops } from './dropped.ts';
-import { openGallery } from './library.ts';
+import { TABS } from './introduction.ts';
+import { openGallery, STARTER } from './library.ts';
+import { openFiles } from './open-files.ts';
 import { connectSaveMenu } from './save-menu.ts';
-import { randomSeed, Studio, showTab } from './studio.ts';
+import { randomSeed, Studio } from './studio.ts';
 
 const loadSession = async (): Promise<Session> => (await fetch('session.json', { cache: 'no-store' })).json();
 
@@ -22,8 +24,12 @@ function connectTransport(studio: Studio): void {
   byId('reset').onclick = () => studio.restart({ isPaused: true });
   byId('speed').onchange = () => stage.state === 'playing' && studio.play();
   byId('fit').onclick = () => stage.viewport.fit();
+  // A button that was clicked gives up the focus, so that Space plays rather than presses it again.
+  addEventListener('click', ({ target, detail }) => {
+    if (detail > 0) (target as Element).closest<HTMLElement>('main button:not([popovertarget])')?.blur();
+  });
   addEventListener('keydown', (event) => {
-    if (event.key !== ' ' || !(event.target as HTMLElement).matches('body, canvas')) return;
+    if (event.key !== ' ' || !(event.target as HTMLElement).matches('body, canvas, #timeline')) return;
     event.preventDefault();
     playOrPause();
   });
@@ -43,37 +49,41 @@ function connectSettings(studio: Studio): void {
   };
   backend.onchange = () => studio.change({ backend: backend.value as Setup['backend'] });
   byId('defaults').onclick = () => studio.resetParams();
-  for (const name of ['parameters', 'code'] as const) byId(`tab-${name}`).onclick = () => showTab(name);
+  for (const name of TABS) byId(`tab-${name}`).onclick = () => studio.showTab(name);
   byId('run-code').onclick = byId('trust').onclick = () => studio.runCode();
   byId('revert-code').onclick = () => studio.revertCode();
 }
 
 function connectHeader(studio: Studio): void {
   const chooser = byId<HTMLInputElement>('open-file');
-  const openFiles = (files: File[]) => studio.attempt(() => studio.openFiles(files));
+  const open = (files: File[] | Promise<File[]>) => studio.attempt(async () => openFiles(studio, await files));
   byId('open-gallery').onclick = () => studio.attempt(openGallery);
   byId('open').onclick = () => chooser.click();
   chooser.onchange = async () => {
-    if (chooser.files?.length) await openFiles([...chooser.files]);
+    if (chooser.files?.length) await open([...chooser.files]);
     chooser.value = '';
   };
-  listenForDrops(openFiles);
+  listenForDrops(open);
+  byId('new-model').onclick = () => {
+    studio.visit({ code: STARTER });
+    studio.runCode();
+  };
+  byId('theme').onclick = () => {
+    document.documentElement.dataset.theme = remembered('theme', themeName() === 'light' ? 'dark' : 'light');
+    studio.stage.sendLook();
+  };
   byId('share').onclick = () =>
     studio.attempt(async () => {
       const address = new URL(studio.link(true), location.href).href;
       const hasFiles = Object.keys(studio.setup?.inputs ?? {}).length > 0;
-      try {
-        await navigator.clipboard.writeText(address);
-        toast(hasFiles ? 'Link copied. It does not hold your files: send them too.' : 'Link copied.');
-      } catch {
-        prompt('Copy this link:', address);
-      }
+      await copy(address, hasFiles ? 'Link copied. It does not hold your files: send them too.' : 'Link copied.');
     });
   for (const dialog of document.querySelectorAll('dialog'))
     dialog.addEventListener('click', ({ target }) => target === dialog && dialog.close());
 }
 
 async function main(): Promise<void> {
+  document.documentElement.dataset.theme = remembered('theme') ?? 'dark';
   const [viewport, session] = await Promise.all([
     Viewport.create(byId('picture')),
     loadSession(),
@@ -85,6 +95,9 @@ async function main(): Promise<void> {
   addEventListener('hashchange', openAddress);
   if (session.kind === 'model')
     new EventSource('changes').onmessage = () => studio.attempt(async () => studio.reload(await loadSession()));
+  byId('open-sweep').hidden = !session.sweep;
+  byId('open-sweep').onclick = () => studio.attempt(() => studio.openSweep());
+  if (session.sweep && !location.hash) return studio.attempt(() => studio.openSweep());
   await openAddress();
 }
 

@@ -1,11 +1,13 @@
 // The panels that report on a run: its systems, the inspected entity and its results.
 
-import { formatNumber } from '../../../src/draw/format.ts';
+import { formatNumber, formatQuantity } from '../../../src/draw/format.ts';
 import type { Inspection } from '../../../src/draw/inspect.ts';
-import { plotToSvg } from '../../../src/draw/plot-svg.ts';
 import type { Json } from '../../../src/engine.ts';
 import type { Outcome, Report, SystemTiming } from '../protocol.ts';
+import { Chart } from './charts.ts';
 import { byId, el, setText } from './dom.ts';
+
+const MOST_PARTS = 200;
 
 function formatDuration(seconds: number): string {
   if (seconds === 0) return '–';
@@ -63,7 +65,10 @@ export function showInspection(inspection: Inspection | undefined): void {
     el('h3', {}, name),
     el('dl', {}, ...fields.flatMap((field) => entry(field.name, field.text, field.about))),
   ]);
+  const chart = new Chart();
+  if (inspection.family) chart.show(inspection.family, inspection.family.title);
   body.replaceChildren(
+    ...(inspection.family ? [chart.element] : []),
     ...(parts.length > 0
       ? parts
       : [el('p', { className: 'about' }, 'It is not there at this time: it has divided, died or broken.')]),
@@ -80,30 +85,32 @@ export function showStudy({ done, total, stateHash }: Report & { type: 'studying
   );
 }
 
-/** Long lists and tables are only counted. Save → Results has them whole. */
-function formatResult(value: Json): string {
-  if (typeof value === 'number') return formatNumber(value, 6);
-  if (typeof value !== 'object' || value === null) return String(value ?? '–');
-  const items = Object.values(value);
-  const isShort = Array.isArray(value) && items.length <= 3 && items.every((item) => typeof item === 'number');
-  return isShort
-    ? items.map((item) => formatNumber(item)).join(', ')
-    : `${items.length} ${items.length === 1 ? 'item' : 'items'}`;
+/** A list or an object opens to show its first parts. Save > Results has them whole. */
+function resultEntry(name: string, value: Json, unit = ''): HTMLElement[] {
+  if (typeof value === 'number') return entry(name, formatQuantity(value, unit, 6));
+  if (typeof value !== 'object' || value === null) return entry(name, String(value ?? '–'));
+  const parts = Object.entries(value);
+  if (Array.isArray(value) && parts.length <= 3 && value.every((item) => typeof item === 'number'))
+    return entry(name, value.map((item) => formatNumber(item)).join(', '));
+  const more = el('details', {}, el('summary', {}, `${name} (${parts.length})`));
+  const nameOf = (key: string, part: Json): string => String((part as { name?: Json } | null)?.name ?? key);
+  const open = (): void =>
+    more.append(
+      el('dl', {}, ...parts.slice(0, MOST_PARTS).flatMap(([key, part]) => resultEntry(nameOf(key, part), part, unit))),
+    );
+  more.addEventListener('toggle', open, { once: true });
+  return [el('div', {}, more)];
 }
 
 export function showOutcome(outcome: Outcome | undefined): void {
   byId('results').hidden = !outcome;
   if (!outcome) return void byId('outcome').replaceChildren();
-  const { results, stateHash, stopped, plots } = outcome;
-  const entries = Object.entries(results).flatMap(([name, value]) => entry(name, formatResult(value)));
+  const { results, resultUnits, stateHash, stopped, plots } = outcome;
+  const entries = Object.entries(results).flatMap(([name, value]) => resultEntry(name, value, resultUnits[name]));
   const figures = plots.map((plot) => {
-    const picture = () =>
-      el('img', { src: `data:image/svg+xml,${encodeURIComponent(plotToSvg(plot))}`, alt: plot.title });
-    const enlarge = (): void => {
-      byId('enlarged').replaceChildren(picture());
-      byId<HTMLDialogElement>('plot-dialog').showModal();
-    };
-    return el('button', { className: 'plot', title: 'Enlarge', onclick: enlarge }, picture());
+    const chart = new Chart();
+    chart.show(plot, plot.title);
+    return chart.element;
   });
   const reason = stopped ? [el('p', { className: 'about' }, `Stopped: ${stopped}.`)] : [];
   byId('outcome').replaceChildren(...reason, el('dl', {}, ...entries, ...hashEntry(stateHash)), ...figures);

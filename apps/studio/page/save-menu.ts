@@ -1,35 +1,23 @@
-import { byId, download, toast } from './dom.ts';
-import { Recorder } from './recorder.ts';
+import { RESULTS } from '../saved-results.ts';
+import { byId, download, setText, toast } from './dom.ts';
+import { openSceneFigure, recordVideo } from './figures.ts';
 import type { Studio } from './studio.ts';
 
-/** Leaves the last frame on the screen for a moment, in milliseconds. */
-const VIDEO_TAIL = 400;
+/** Filled in by the build. */
+declare const CYTOFORGE_VERSION: string;
 
 export function connectSaveMenu(studio: Studio): void {
   const { stage, editor } = studio;
-  let recorder: Recorder | undefined;
 
-  function stopRecording(): void {
-    recorder?.stop();
-    recorder = studio.onDrawn = undefined;
-    byId('recording').hidden = true;
-  }
-
-  function record(): void {
-    if (recorder) return;
-    const started = new Recorder(stage.viewport, (name, video) => studio.save(name, video));
-    let hasPlayed = false;
-    recorder = started;
-    studio.onDrawn = () => {
-      started.addFrame();
-      hasPlayed ||= stage.state === 'playing' || stage.state === 'loading';
-      if (hasPlayed && stage.state === 'finished')
-        setTimeout(() => recorder === started && stopRecording(), VIDEO_TAIL);
-    };
-    byId('recording').hidden = false;
-    if (stage.state === 'finished' && studio.setup) studio.restart();
-    else studio.play();
-    hasPlayed = true;
+  async function record(): Promise<void> {
+    const [button, control] = [byId('recording'), new AbortController()];
+    Object.assign(button, { hidden: false, textContent: 'Stop recording', onclick: () => control.abort() });
+    try {
+      const report = (share: number): void => setText(button, `Stop recording (${Math.round(100 * share)} %)`);
+      studio.save('video.webm', await recordVideo(stage, control.signal, report));
+    } finally {
+      button.hidden = true;
+    }
   }
 
   function saveCheckpoint(): void {
@@ -38,23 +26,20 @@ export function connectSaveMenu(studio: Studio): void {
   }
 
   function saveResults(): void {
-    if (!stage.outcome) throw new Error('There are no results until the run has finished.');
-    const { plots: _, ...outcome } = stage.outcome;
-    const summary = {
-      format: 'cytoforge-studio-results',
-      version: 1,
-      params: stage.info?.params,
-      seed: stage.info?.seed,
-      ...outcome,
-    };
+    if (!stage.outcome || !stage.info) throw new Error('There are no results until the run has finished.');
+    const [{ plots: _, ...outcome }, { params, seed, backend, precision, units }] = [stage.outcome, stage.info];
+    const origin = { cytoforge: CYTOFORGE_VERSION, scenario: studio.description?.name, isEdited: studio.isEdited };
+    const summary = { ...RESULTS, ...origin, params, seed, backend, precision, units, ...outcome };
     studio.save('results.json', new Blob([JSON.stringify(summary, null, 2)]));
   }
 
-  const actions: Record<string, () => void> = {
+  const actions: Record<string, () => unknown> = {
     picture: () => stage.viewport.capture().toBlob((blob) => blob && studio.save('picture.png', blob)),
+    figure: () => openSceneFigure(stage, studio.description?.name ?? 'cytoforge'),
     video: record,
     cells: () => stage.send({ type: 'save', what: 'cells' }),
     series: () => stage.send({ type: 'save', what: 'series' }),
+    command: () => stage.send({ type: 'save', what: 'command' }),
     results: saveResults,
     checkpoint: saveCheckpoint,
     source: () => download(editor.file.path.replace(/.*\//, ''), new Blob([editor.file.text])),
@@ -62,10 +47,9 @@ export function connectSaveMenu(studio: Studio): void {
   for (const [name, action] of Object.entries(actions)) {
     byId(`save-${name}`).onclick = () => {
       byId('save-menu').hidePopover();
-      const needsRun = ['cells', 'series', 'checkpoint', 'video'].includes(name);
+      const needsRun = !['picture', 'results', 'source'].includes(name);
       if (needsRun && (!stage.info || stage.state === 'failed')) toast('There is no running model to save from.');
       else void studio.attempt(action);
     };
   }
-  byId('recording').onclick = stopRecording;
 }

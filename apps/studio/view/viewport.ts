@@ -147,18 +147,20 @@ export class Viewport {
     this.onDraw?.(!isMoving && bottom === before);
   }
 
-  /** Copies the picture at twice the size, with its key and time. */
-  capture(): HTMLCanvasElement {
+  /** Copies the picture with its key and time, by default at twice the size. */
+  capture(density = MOST_DENSITY): HTMLCanvasElement {
     const [{ scene, camera }, copy] = [this, document.createElement('canvas')];
-    const pen = this.#penFor(copy, MOST_DENSITY, this.#key.height);
+    camera.ease(Infinity);
+    if (scene) this.#key.show(scene, camera);
+    const pen = this.#penFor(copy, density, this.#key.height);
     if (!scene) return copy;
     const { ground, ink } = themeOf(scene.look);
-    this.painter.draw(scene, camera, MOST_DENSITY);
+    this.painter.draw(scene, camera, density);
     Object.assign(pen, { fillStyle: cssColour(ground) }).fillRect(0, 0, copy.width, copy.height);
     pen.drawImage(this.canvas, 0, 0, camera.width, camera.height);
     const date = { x: 10, y: 20, colour: ink, words: `t = ${formatQuantity(scene.time, unitIn('time', scene.units))}` };
     drawKey(pen, [...this.#key.items, { x: 0, y: -camera.height, width: 0, marks: [date] }], camera.height);
-    this.invalidate();
+    if (density !== this.density) this.invalidate();
     return copy;
   }
 
@@ -172,8 +174,12 @@ export class Viewport {
 
   #annotate(): void {
     const { scene, camera, brush, selected } = this;
+    const isMarked = selected !== undefined || this.#stroke.length > 0;
+    if (!isMarked && this.#overlay.width === 1) return;
+    // With nothing on it the canvas shrinks to a pixel, which costs nothing to show.
+    this.#overlay.width = this.#overlay.height = 1;
+    if (!isMarked) return;
     const pen = this.#penFor(this.#overlay, this.density);
-    pen.clearRect(0, 0, camera.width + 1, camera.height + 1);
     if (scene && selected !== undefined) drawSelection(pen, scene, camera, selected);
     if (brush && this.#stroke.length > 0) drawStroke(pen, this.#stroke, brush.radius * camera.scale);
   }

@@ -1,9 +1,11 @@
 // Runs a model's TypeScript. Sucrase strips the types and keeps every line where it was, so errors point at the source.
 
 import * as cytoforge from 'cytoforge';
+import * as physicell from 'cytoforge/kits/physicell';
 import { transform } from 'sucrase';
 import { describeUnknown } from '../../../src/core/errors.ts';
 import { resolveImport } from '../imports.ts';
+import { projectFilesIn } from '../project.ts';
 import type { Model, Problem } from '../protocol.ts';
 import { ENTRIES } from './packages.ts';
 
@@ -24,7 +26,8 @@ const PACKAGES = new Map(Object.entries(ENTRIES).map(([name, exports]) => [name,
 
 function toScript(path: string, source: string): string {
   try {
-    return transform(source, { transforms: ['typescript', 'imports'], disableESTransforms: true }).code;
+    const placed = source.replaceAll('import.meta.url', () => JSON.stringify(SCHEME + encodeURI(path)));
+    return transform(placed, { transforms: ['typescript', 'imports'], disableESTransforms: true }).code;
   } catch (error) {
     const { message, loc } = error as Error & { loc?: { line: number } };
     throw Object.assign(new SyntaxError(message.replace(/ \(\d+:\d+\)$/, '')), { file: path, line: loc?.line });
@@ -33,6 +36,11 @@ function toScript(path: string, source: string): string {
 
 export function compile({ entry, files }: Model): cytoforge.Scenario {
   const loaded = new Map<string, object>();
+  // A page has no disk, so a PhysiCell project is read from among the model's files.
+  const openProject: typeof physicell.openProject = (place) =>
+    physicell.openProject(Array.isArray(place) ? place : projectFilesIn({ entry, files }));
+  const kit = 'cytoforge/kits/physicell';
+  const packages = new Map(PACKAGES).set(kit, strictly({ ...physicell, openProject }, kit));
 
   function load(path: string): object {
     if (path.endsWith('.json')) return JSON.parse(files[path]);
@@ -42,7 +50,7 @@ export function compile({ entry, files }: Model): cytoforge.Scenario {
     loaded.set(path, exports);
     const require = (specifier: string): object => {
       const found = resolveImport(path, specifier, (candidate) => Object.hasOwn(files, candidate));
-      const module = PACKAGES.get(specifier) ?? (found && load(found));
+      const module = packages.get(specifier) ?? (found && load(found));
       if (module) return module;
       throw new cytoforge.InputError(
         `Cannot import "${specifier}". In the studio a model imports its own files and ${[...PACKAGES.keys()].join(', ')}.`,

@@ -6,6 +6,7 @@ import * as io from 'cytoforge/io';
 import * as bombardment from 'cytoforge/kits/bombardment';
 import * as colony from 'cytoforge/kits/colony';
 import * as matrix from 'cytoforge/kits/matrix';
+import * as physicell from 'cytoforge/kits/physicell';
 import * as sibernetic from 'cytoforge/kits/sibernetic';
 import * as specimen from 'cytoforge/kits/specimen';
 import * as scenarios from 'cytoforge/scenarios';
@@ -18,6 +19,7 @@ export const ENTRIES: Readonly<Record<string, object>> = {
   'cytoforge/kits/bombardment': bombardment,
   'cytoforge/kits/colony': colony,
   'cytoforge/kits/matrix': matrix,
+  'cytoforge/kits/physicell': physicell,
   'cytoforge/kits/sibernetic': sibernetic,
   'cytoforge/kits/specimen': specimen,
 };

@@ -1,14 +1,18 @@
-import { InputError, type Units, type ViewHints } from 'cytoforge';
+import { InputError } from 'cytoforge';
 import { scenarios } from 'cytoforge/scenarios';
-import { recordedSource } from '../../../src/draw/recorded-source.ts';
-import { Parents, type Source } from '../../../src/draw/source.ts';
-import { FILES, openRecording, type Recording } from '../../../src/io/recording.ts';
+import { own } from '../../../src/draw/colouring.ts';
+import { unitIn } from '../../../src/draw/format.ts';
+import { type Census, censusOf } from '../../../src/draw/measures.ts';
+import { type Moments, openMoments, spread } from '../../../src/draw/moments.ts';
+import type { Parents, Source } from '../../../src/draw/source.ts';
+import { FILES } from '../../../src/io/recording.ts';
+import { introductionOf } from '../../../src/scenario/scenario.ts';
 import type { Description, Progress, RunInfo, Send } from '../protocol.ts';
 import { describeEngine } from './live.ts';
 import type { Reel } from './player.ts';
 
-/** A chart is given at most about this many rows. */
-const MOST_ROWS = 4000;
+/** A chart is given at most about this many rows. Counts and tracks are taken from at most this many frames. */
+const [MOST_ROWS, MOST_FRAMES] = [2000, 100];
 
 type Read = (path: string) => Promise<Uint8Array>;
 
@@ -20,118 +24,124 @@ function reader(url: string): Read {
   };
 }
 
-function readParents(lineage: string): Parents {
-  const parents = new Parents();
-  for (const [, id, parent] of lineage.matchAll(/^(\d+),(\d+),/gm)) parents.set(Number(id), Number(parent));
-  return parents;
-}
-
 /** A run records values alone. A built-in scenario can say what they mean. */
-function describeParam(scenario: string, name: string): { unit?: string; about?: string } {
-  const { unit, about } = scenarios[scenario]?.params?.[name] ?? {};
-  return { unit, about };
+function describe({ scenario: name, about, params: given, units }: Moments['recording']['run']): Description {
+  const known = own(scenarios, name);
+  const params = Object.entries(given)
+    .filter(([, value]) => value !== null)
+    .map(([key, value]) => {
+      const { unit = '', about: meaning } = own(known?.params, key) ?? {};
+      return [
+        key,
+        {
+          unit: unitIn(unit, units),
+          about: meaning,
+          type: typeof value === 'object' ? 'data' : 'number',
+          default: value,
+        },
+      ];
+    });
+  return {
+    ...introductionOf(known ?? {}),
+    presets: undefined,
+    name,
+    about,
+    params: Object.fromEntries(params),
+    live: [],
+  };
 }
 
 /** A run's folder, played one frame at a time. */
 export class ReplayReel implements Reel {
+  followed: number | undefined;
+  readonly run: Reel['run'];
+  readonly parents: Parents;
+  readonly #times: readonly number[];
   #index = -1;
   #source: Source | undefined;
   #rows: number[][] = [];
+  #censuses: [number, Record<string, Census>][] | undefined;
 
   private constructor(
-    private readonly recording: Recording,
+    private readonly moments: Moments,
     private readonly read: Read,
-    private readonly parents: Parents,
-  ) {}
+  ) {
+    [this.#times, this.parents] = [moments.recording.times, moments.parents];
+    this.run = { ...moments.recording.run, duration: this.#times[this.#times.length - 1] };
+  }
 
   static async open(url: string, isFinished: boolean, send: Send): Promise<ReplayReel> {
     const read = reader(url);
-    const readText = async (path: string): Promise<string> => new TextDecoder().decode(await read(path));
-    const recording = await openRecording(read);
-    const { run, times } = recording;
-    if (times.length === 0) throw new InputError('This run has no frames. Run it again with --frames 50.');
-    const parents = readParents(run.files.includes(FILES.lineage) ? await readText(FILES.lineage) : '');
-    const reel = new ReplayReel(recording, read, parents);
-    const columns = await recording.series();
-    const { length } = columns[0].values;
-    for (let row = (length - 1) % Math.ceil(length / MOST_ROWS); row < length; row += Math.ceil(length / MOST_ROWS))
-      reel.#rows.push(columns.map(({ values }) => values[row]));
-    await reel.seek(0);
-
-    const given = Object.entries(run.params).filter(([, value]) => value !== null);
-    const params: Description['params'] = Object.fromEntries(
-      given.map(([name, value]) => [
-        name,
-        { ...describeParam(run.scenario, name), type: typeof value === 'object' ? 'data' : 'number', default: value },
-      ]),
-    );
-    const { seed, units, observers: series } = run;
-    const engine = `Replay · ${describeEngine(run)}`;
-    const info: RunInfo = {
-      seed,
-      units,
-      series,
-      engine,
-      params: run.params,
-      duration: reel.duration,
-      frames: times.length,
-    };
-    send({ type: 'described', description: { name: run.scenario, about: run.about, params } });
-    send({ type: 'started', info });
-    if (isFinished) {
-      const { stateHash, stopped, results } = JSON.parse(await readText(FILES.summary));
-      send({ type: 'finished', outcome: { stateHash, stopped, results, plots: [] } });
-    }
+    const reel = new ReplayReel(await openMoments(read), read);
+    const { run, times, series } = reel.moments.recording;
+    const columns = await series();
+    reel.#rows = spread(columns[0].values.length, MOST_ROWS).map((row) => columns.map(({ values }) => values[row]));
+    await reel.approach(0);
+    const summary = isFinished ? JSON.parse(new TextDecoder().decode(await read(FILES.summary))) : {};
+    const { stateHash, stopped, results = {}, interventions = [] } = summary;
+    const [engine, { duration }] = [`Replay · ${describeEngine(run)}`, reel.run];
+    const info: RunInfo = { ...run, series: run.observers, engine, duration, frames: times };
+    const description = describe(run);
+    send({ type: 'described', description });
+    send({ type: 'started', info, interventions });
+    const unitOf = (name: string): string =>
+      unitIn(
+        own(description.resultUnits, name) ?? run.observers.find((each) => each.name === name)?.unit ?? '',
+        run.units,
+      );
+    const resultUnits = Object.fromEntries(Object.keys(results).map((name) => [name, unitOf(name)]));
+    if (isFinished)
+      send({ type: 'finished', outcome: { stateHash, stopped, results, resultUnits, interventions, plots: [] } });
     return reel;
   }
 
   get time(): number {
-    return this.recording.times[this.#index];
-  }
-
-  get duration(): number {
-    return this.recording.times.at(-1) as number;
+    return this.#times[this.#index];
   }
 
   get isOver(): boolean {
-    return this.#index === this.recording.times.length - 1;
-  }
-
-  get hints(): ViewHints {
-    return this.recording.run.view;
-  }
-
-  get units(): Units {
-    return this.recording.run.units;
+    return this.#index === this.#times.length - 1;
   }
 
   source(): Source {
     return this.#source as Source;
   }
 
+  /** The frames are read through on the first call, which also traces the tracks. */
+  async censuses(): Promise<[number, Record<string, Census>][]> {
+    if (this.#censuses) return this.#censuses;
+    this.#censuses = [];
+    for (const index of spread(this.#times.length, MOST_FRAMES)) {
+      const source = await this.moments.sourceAt(index);
+      this.moments.tracks.record(source, this.followed);
+      this.#censuses.push([source.time, censusOf(source, this.run.view)]);
+    }
+    return this.#censuses;
+  }
+
   progress(): Omit<Progress, 'state'> {
     return { time: this.time, frame: this.#index, systems: [], rows: this.#rows.splice(0) };
   }
 
-  /** To the first frame at or after `time`, as a simulation would step. */
   advance(time: number): Promise<void> {
-    const { times } = this.recording;
-    const index = times.findIndex((each) => each >= time * (1 - 1e-12));
-    return this.seek(index < 0 ? times.length - 1 : index);
+    return this.approach(time);
+  }
+
+  /** To the first frame at or after `time`, as a simulation would step. */
+  approach(time: number): Promise<void> {
+    const index = this.#times.findIndex((each) => each >= time * (1 - 1e-12));
+    return this.#load(index < 0 ? this.#times.length - 1 : index);
   }
 
   step(): Promise<void> {
-    return this.seek(this.#index + 1);
-  }
-
-  async seek(index: number): Promise<void> {
-    if (index === this.#index) return;
-    const { recording } = this;
-    const [frame, rasters] = await Promise.all([recording.frame(index), recording.rasters(index)]);
-    [this.#index, this.#source] = [index, recordedSource(recording.run, frame, rasters, this.parents.of)];
+    return this.#load(this.#index + 1);
   }
 
   async save(): Promise<{ name: string; blob: Blob }> {
     return { name: FILES.series, blob: new Blob([(await this.read(FILES.series)) as Uint8Array<ArrayBuffer>]) };
+  }
+
+  async #load(index: number): Promise<void> {
+    if (index !== this.#index) [this.#source, this.#index] = [await this.moments.sourceAt(index), index];
   }
 }
