@@ -32,12 +32,12 @@ const BLUE_RED = [
 /** Planes from which a display range is taken. */
 const SAMPLED_PLANES = 3;
 
-const sources = new WeakMap<Simulation, SourceImage>();
+const SOURCE = 'source image';
 
 /** Adds the raster `image`, and makes the stress maps match the whole image in size. */
 export function showImage(sim: Simulation, source: SourceImage): void {
   const grid = voxelGrid(specimenOf(sim));
-  sources.set(sim, source);
+  sim.workspace.shared.set(SOURCE, source);
   sim.addRaster({
     ...grid,
     name: 'image',
@@ -72,7 +72,12 @@ export function stressMaps(sim: Simulation): OutputFile[] {
   const { voxels, voxelSize, labels, lattice } = specimen.body;
   const area = voxels[0] * voxels[1];
   const phase = (z: number): Uint8Array | Int32Array => labels.subarray(z * area, (z + 1) * area);
-  const source = sources.get(sim) ?? { size: voxels, voxelSize, corner: [0, 0, 0], plane: phase };
+  const source = (sim.workspace.shared.get(SOURCE) as SourceImage | undefined) ?? {
+    size: voxels,
+    voxelSize,
+    corner: [0, 0, 0],
+    plane: phase,
+  };
   const { size, corner } = source;
   const vonMises = (z: number): Float32Array => specimen.vonMises(z);
   const inImage = (plane: (z: number) => Float32Array) => (z: number) => {
