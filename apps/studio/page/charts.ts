@@ -8,7 +8,7 @@ import { drawPlot } from '../../../src/draw/plot-svg.ts';
 import type { Scene } from '../../../src/draw/scene.ts';
 import type { Notebook } from '../notebook.ts';
 import { byId, el, iconButton, setOptions, setText } from './dom.ts';
-import { enlargePlot } from './figures.ts';
+import { enlargePlot } from './figure-dialog.ts';
 
 const HEIGHT = 84;
 

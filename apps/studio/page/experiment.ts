@@ -2,16 +2,16 @@
 
 import { brief } from '../../../src/core/errors.ts';
 import { readable, unitIn } from '../../../src/draw/format.ts';
-import type { Json } from '../../../src/engine.ts';
+import type { InputFile, Json } from '../../../src/engine.ts';
 import type { Point } from '../../../src/geometry/vector.ts';
 import { describeIntervention, type Notebook, nameBeside } from '../notebook.ts';
-import type { Action, Description, RunInfo } from '../protocol.ts';
+import type { Action, Description, RunInfo, Setup } from '../protocol.ts';
 import { readingAt } from '../view/picking.ts';
 import { runUnwatched } from './connection.ts';
 import { makeControl } from './controls.ts';
 import { byId, el, iconButton, setOptions, setText } from './dom.ts';
 import { readInput } from './dropped.ts';
-import type { Studio } from './studio.ts';
+import type { Stage } from './stage.ts';
 
 const SEEDS = 10;
 /** In cell diameters. */
@@ -19,13 +19,20 @@ const USUAL_RADIUS = 2.5;
 
 const numberIn = (id: string): number => Number(byId<HTMLInputElement>(id).value.trim() || Number.NaN);
 
+interface Host {
+  readonly stage: Stage;
+  attempt(action: () => unknown): Promise<void>;
+  change(changes: Partial<Setup>, until?: number): void;
+  overlay(file: InputFile): void;
+}
+
 export class Experiment {
   #lengthFactor = 1;
   #listed = '';
   /** The runs of other seeds that are under way, and the list that they fill. */
   #seeding: { control: AbortController; seeds: unknown } | undefined;
 
-  constructor(private readonly studio: Studio) {
+  constructor(private readonly studio: Host) {
     const { stage } = studio;
     byId('tool-pill').onchange = () => this.#takeTool();
     stage.viewport.onHover = (place) => {

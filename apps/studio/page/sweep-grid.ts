@@ -8,7 +8,7 @@ import type { Scene } from '../../../src/draw/scene.ts';
 import type { Model, Sweep } from '../protocol.ts';
 import { runUnwatched } from './connection.ts';
 import { byId, el, setOptions, setText, themeName } from './dom.ts';
-import { svgAddress } from './figures.ts';
+import { svgAddress } from './figure-dialog.ts';
 import { writeLink } from './link.ts';
 
 const MOST_PICTURES = 60;
