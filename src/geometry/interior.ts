@@ -1,11 +1,12 @@
 import { brief, checkKeys, checkNumber, InputError } from '../core/errors.ts';
 import { closestOnFace } from './closest.ts';
-import { boundsOf, checkShape, checkSpacing, type Point, pointFrom, rimOf, type Shape, type Surface } from './shape.ts';
+import { boundsOf, checkShape, checkSpacing, pointFrom, rimOf, type Shape, type Surface } from './shape.ts';
 import { type Box, block, latticeIn } from './solids.ts';
+import { checkVector, partsOf, type VectorLike } from './vector.ts';
 import { windingNumber } from './winding.ts';
 
 /** Makes a test of whether a closed surface holds a point. It counts crossings, so the winding of faces plays no part. */
-export function insideOf(surface: Surface): (point: Point) => boolean {
+export function insideOf(surface: Surface): (point: VectorLike) => boolean {
   const { points, faces } = checkShape(surface);
   if (!faces) throw new InputError('Only a surface has an inside, and this shape has no faces.');
   const [open] = rimOf(faces);
@@ -15,7 +16,10 @@ export function insideOf(surface: Surface): (point: Point) => boolean {
   }
   const [x, y, z] = [0, 1, 2].map((axis) => points.map((point) => point[axis]));
   const winding = windingNumber({ x, y, z, facets: faces });
-  return (point) => winding(point[0], point[1], point[2]) % 2 !== 0;
+  return (point) => {
+    const [px, py, pz = 0] = partsOf(point) ?? checkVector('The point', point);
+    return winding(px, py, pz) % 2 !== 0;
+  };
 }
 
 /** Flags the points of `block(box)` that are nearer to a surface than `clearance`. */

@@ -2,7 +2,7 @@
 
 import { checkChoice, checkKeys, checkNumber, InputError } from '../core/errors.ts';
 import { checkSize, checkSpacing, distance, type Point, plus, pointFrom, type Shape } from './shape.ts';
-import { checkVector } from './vector.ts';
+import { checkVector, type VectorLike } from './vector.ts';
 
 export interface Box {
   min: readonly number[];
@@ -144,7 +144,7 @@ export function where({ points, faces, depths, volumes, box }: Shape, keeps: (po
 }
 
 /** Scales a shape about the origin, and then moves it. */
-export function place<S extends Shape>(shape: S, options: { scale?: number; shift?: readonly number[] }): S {
+export function place<S extends Shape>(shape: S, options: { scale?: number; shift?: VectorLike }): S {
   checkKeys('option of place', options, ['scale', 'shift']);
   const scale = checkNumber('scale', options.scale ?? 1, { above: 0 });
   const shift = checkVector('shift', options.shift ?? [0, 0]);

@@ -47,6 +47,7 @@ function binning([least, most]: [number, number], bins: number): (value: number)
 /**
  * How many times a surface winds round a point: 1 inside a counter-clockwise outline or an outward-facing surface,
  * 0 outside. It is odd inside whichever way each facet faces. Rays run along +x, and meet only the facets of their bin.
+ * The bins list facets by their boxes, which `PointIndex` cannot do, and tiling facets with points for it is slower.
  */
 export function windingNumber(surface: Facets): (x: number, y: number, z: number) => number {
   const { x, y, z, facets } = surface;

@@ -1,6 +1,10 @@
+// Ordinary differential equations in each cell: by fourth-order Runge-Kutta in equal parts of the step or, given a
+// tolerance, by a Rosenbrock method with steps of each cell's own.
+
 import {
   alive,
   checkChoice,
+  checkNumber,
   EVERY,
   type FieldsOf,
   FORMULA,
@@ -17,6 +21,8 @@ import {
   type Simulation,
   type StateFormula,
   type Step,
+  type StiffSolver,
+  stiffSolver,
   type Term,
 } from 'cytoforge/engine';
 
@@ -28,6 +34,10 @@ export interface OdeOptions<T extends readonly Term[], P extends object, V exten
   params?: P;
   /** A longer step is split into equal parts. So is one that is longer than the fastest time scale of the equations. */
   maxStep?: number;
+  /** The relative error of one step, such as 1e-6. With it, the solver is implicit and suits stiff equations. */
+  tolerance?: number;
+  /** With `tolerance`: the size below which a variable's error is absolute. By default a millionth of the largest variable. */
+  negligible?: Partial<Record<NoInfer<V>, number>>;
   every?: number;
 }
 
@@ -40,8 +50,9 @@ const STAGES = [
   { at: 1, weight: 1 / 6, next: 0 },
 ];
 
-/** The stiffness is measured at the first run and after this many. After an event, a small model's is measured sooner. */
+/** Runs between two measurements of the stiffness. */
 const REVIEW_RUNS = 32;
+/** After an event, or while steps are being split, it is measured again after one run for each this many entities. */
 const ENTITIES_PER_RUN_OF_DELAY = 256;
 const MOST_PARTS = 10_000;
 
@@ -67,8 +78,27 @@ function advanceKernel({ name, over, ...equations }: Equations) {
       }
     }
     for (const field of p.variables) {
-      if (!(Math.abs(cell[field]) < 1e30)) step.fail('its equations have blown up. Check them, or lower maxStep.');
+      if (!(Math.abs(cell[field]) < 1e30))
+        step.fail('its equations have blown up. Check them or, if they are stiff, give a tolerance.');
     }
+  });
+}
+
+function controlledKernel({ name, over, ...equations }: Equations, solver: StiffSolver) {
+  const [Memory, field] = privateFields(name, { step: 0 });
+  return rule({ name, over: [...over, Memory], params: { ...equations, solver, field } }, (cell: Fields, p, step) => {
+    const y = [...p.solver.zeros];
+    for (let k = 0; k < y.length; k++) y[k] = cell[p.variables[k]];
+    const slopes = (values: number[], time: number): number[] => {
+      for (let k = 0; k < y.length; k++) cell[p.variables[k]] = values[k];
+      const [found, rates] = [p.slopes(cell, p.own, { time, dt: step.dt }), [...p.solver.zeros]];
+      for (let k = 0; k < y.length; k++) rates[k] = found[p.variables[k]];
+      return rates;
+    };
+    const next = p.solver.integrate(p.solver, y, slopes, step.time - step.dt, step.dt, cell[p.field.step]);
+    if (next < 0) step.fail('its equations have blown up, or need over 100,000 steps in one of the model. Check them.');
+    cell[p.field.step] = next;
+    for (let k = 0; k < y.length; k++) cell[p.variables[k]] = y[k];
   });
 }
 
@@ -132,14 +162,27 @@ const ode = plugin({
     variables: param.value<readonly string[]>({ expected: 'a list of fields', accepts: Array.isArray }),
     params: PARAMS,
     maxStep: param.number({ optional: true, above: 0, unit: 'time' }),
+    tolerance: param.number({ optional: true, min: 1e-12, max: 0.1 }),
+    negligible: param.value<Partial<Fields>>({
+      ...{ optional: true, expected: 'a size for some variables, as in { dose: 1e-3 }' },
+      accepts: (value) => typeof value === 'object',
+    }),
     every: EVERY,
     slopes: FORMULA,
   },
-  checkOptions({ name, over, variables }) {
+  checkOptions({ name, over, variables, tolerance, negligible }) {
+    if (negligible && !tolerance) throw new InputError(`"negligible" of ${name} needs a tolerance. Give one.`);
+    for (const [field, size] of Object.entries(negligible ?? {}))
+      checkNumber(`The negligible size of ${checkChoice(`variable of ${name}`, field, variables)}`, size, { above: 0 });
     for (const field of variables) checkChoice(`variable of ${name}`, field, fieldNames(over));
   },
-  build(sim, { name, over, variables, params: own, maxStep = Infinity, every, slopes }) {
+  build(sim, { name, over, variables, params: own, maxStep = Infinity, tolerance, negligible, every, slopes }) {
     const equations = { name, over: alive(over), variables, own, slopes } as Equations;
+    if (tolerance) {
+      const control = { tolerance, maxStep, negligible: variables.map((field) => negligible?.[field]) };
+      const kernel = controlledKernel(equations, stiffSolver(name, sim.precision, control));
+      return sim.addSystem(kernel, { every, catchUp: true, derived: false });
+    }
     const [advance, fastestRate] = [advanceKernel(equations), rateMeter(sim, equations)];
     const state = sim.state(`stiffness of ${name}`, { rate: 0, runs: REVIEW_RUNS, revision: 0 });
     const integrate = ({ time, dt }: Step): void => {
@@ -176,7 +219,8 @@ const ode = plugin({
 
 /**
  * Integrates ordinary differential equations in each cell, by the classical fourth-order Runge-Kutta scheme.
- * `slopes` is a kernel that gives the rate of change of each variable.
+ * `slopes` is a kernel that gives the rate of change of each variable, in its unit/time. With a `tolerance`, it uses an
+ * implicit scheme with error control, which suits stiff equations.
  *
  * @example
  * sim.use(cellOde({ name: 'decay', over: [Drug], variables: ['dose'] }, (cell) => ({ dose: -cell.dose / 24 })));

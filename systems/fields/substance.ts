@@ -104,3 +104,9 @@ export function substance<const N extends string>(name: N, options: SubstanceOpt
 export function exchangesIn(sim: Simulation): Component[] {
   return sim.components.filter(({ name }) => name.endsWith('.Exchange'));
 }
+
+/** What is split from the diffusion of several substances takes turns with it, so they need one period. */
+export function checkSharedPeriod(owner: string, substances: readonly Substance[]): void {
+  if (substances.every(({ options }) => options.every === substances[0].options.every)) return;
+  throw new InputError(`The substances of ${owner} must share their "every". Give them all the same, or none.`);
+}

@@ -1,5 +1,4 @@
-import { concentrationAt, fields, gradientAt, massBalance, rule, substance } from 'cytoforge';
-import { regions } from 'cytoforge/engine';
+import { concentrationAt, fields, gradientAt, massBalance, regions, rule, substance } from 'cytoforge';
 import { describe, expect, test } from 'vitest';
 import { simulation, valuesOf } from '../support/simulation.ts';
 

@@ -111,3 +111,14 @@ test('bad input is refused with its remedy', () => {
     }),
   ).toThrow(/hole/);
 });
+
+test('shapes take vectors as objects too', () => {
+  const spacing = 0.3;
+  expect(shapes.tank({ min: { x: 0, y: 1 }, max: { x: 2, y: 3 }, spacing })).toEqual(
+    shapes.tank({ min: [0, 1], max: [2, 3], spacing }),
+  );
+  const shell = shapes.shell({ centre: { x: 1, y: 0, z: 0 }, radius: 1, spacing });
+  expect(shell).toEqual(shapes.shell({ centre: [1, 0, 0], radius: 1, spacing }));
+  expect([{ x: 1.9 }, { x: 2.1 }].map(shapes.insideOf(shell))).toEqual([true, false]);
+  expect(() => shapes.ball({ centre: { u: 1 }, radius: 1, spacing })).toThrow(/\[x, y, z\] or { x, y, z }/);
+});
