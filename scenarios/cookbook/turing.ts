@@ -15,7 +15,7 @@ export default scenario({
     "The kinetics are u' = a - u + u²v and v' = b - u²v. Their steady state is stable in a stirred vessel, and " +
     'diffusion makes it unstable at one band of wavelengths. Length and time are scaled by the activator.',
   source: 'Schnakenberg 1979, https://doi.org/10.1016/0022-5193(79)90042-0',
-  presets: { 'Control: equal diffusion': { ratio: 1 }, Stripes: { b: 1.5, ratio: 32, duration: 150 } },
+  presets: { 'Control: equal diffusion': { ratio: 1 }, 'A faster substrate': { ratio: 80 } },
   advanced: ['spacing'],
   params: {
     duration: param.number({ default: 50, min: 0, unit: 'time', about: 'How long to run' }),

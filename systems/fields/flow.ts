@@ -1,7 +1,7 @@
 // A flow on the faces between voxels, and the substances that it carries: dc/dt + div(u c) = 0.
 // The flow is first projected, u - grad phi with laplacian phi = div u, so that a uniform concentration stays uniform.
 // Fluxes are upwind with Koren's limiter, stepped by Heun's method. That conserves mass, makes no new extremes, and is of
-// third order in space where the field is smooth, so it adds little numerical diffusion.
+// second order, so it adds little numerical diffusion.
 
 import {
   brief,

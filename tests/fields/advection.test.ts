@@ -28,9 +28,9 @@ async function carried(options, grid, flow, execution = {}) {
   return { sim, dye, levels: () => valuesOf(sim, dye.Node, 'dyeLevel') };
 }
 
-test('a wave comes round a periodic box in 3D, with an error that falls faster than the square of the spacing', async () => {
+test('a wave comes round a periodic box in 3D, at second order', async () => {
   const errors = [];
-  for (const count of [11, 22]) {
+  for (const count of [21, 42]) {
     const space = { x: { periodic: [0, 1] }, y: { periodic: [0, 1 / count] }, z: { periodic: [0, 1] } };
     const initial = ({ x, z }) => 1 + Math.sin(2 * Math.PI * (x - z));
     const { sim, levels } = await carried({ initial }, { spacing: 1 / count }, () => [0.7, 0.1, -0.7], {
@@ -41,8 +41,8 @@ test('a wave comes round a periodic box in 3D, with an error that falls faster t
     await sim.step();
     errors.push(levels().reduce((sum, level, k) => sum + Math.abs(level - first[k]), 0) / count ** 2);
   }
-  expect(errors[1]).toBeLessThan(0.04);
-  expect(errors[0] / errors[1]).toBeGreaterThan(4);
+  expect(errors[1]).toBeLessThan(0.012);
+  expect(errors[0] / errors[1]).toBeGreaterThan(3.5);
 });
 
 test('a front enters at one face and leaves at the other, without overshoot and with its mass booked', async () => {
