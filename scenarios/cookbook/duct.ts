@@ -13,6 +13,7 @@ import {
   regions,
   scenario,
   substance,
+  VITALITIES,
   waiting,
 } from 'cytoforge';
 import { openImage, readVolume } from 'cytoforge/io';
@@ -58,7 +59,7 @@ export default scenario({
   },
   units: { length: 'cell diameters', time: 'h' },
   space: { dimensions: 2 },
-  view: { colour: 'vitality', raster: 'oxygen' },
+  view: { colour: 'vitality', labels: { vitality: VITALITIES }, raster: 'oxygen' },
 
   setup(sim, { image, diameter, uptake }) {
     const duct = regions.mask(image ?? SKETCH).place({ scale: 1 / diameter });

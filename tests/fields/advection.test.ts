@@ -82,7 +82,7 @@ test('a uniform concentration stays uniform round an obstacle, and a flow into a
 });
 
 test('a channel disperses as Taylor and Aris found', async () => {
-  const { ours, exact, massError } = await taylorDispersion(12, 'exact');
+  const { ours, exact, massError } = await taylorDispersion(12, 500, 'exact');
   expect(Math.abs(ours / exact - 1)).toBeLessThan(0.05);
   expect(massError).toBeLessThan(1e-12);
 });

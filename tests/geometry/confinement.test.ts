@@ -53,7 +53,7 @@ test.each([2, 3])('a colony that overfills a well stays in it, in %iD', async (d
   const [x, y, z] = ['x', 'y', 'z'].map((axis) => valuesOf(sim, Cell, axis));
   expect(x.length).toBeGreaterThan(3 * first);
   expect(Math.max(...x.map((_, k) => Math.hypot(x[k] - 0.3, y[k], z[k])))).toBeLessThan(1.9);
-  expect(sim.rasters.map(({ name }) => name)).toEqual(['region 1']);
+  expect(sim.rasters.map(({ name }) => name)).toEqual(['walls']);
 });
 
 test('a falling ball comes to rest on the wall of a bowl', async () => {

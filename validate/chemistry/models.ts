@@ -124,9 +124,9 @@ export async function turingRing(period: number, spacing: number, dt: number, se
 
 /**
  * A band of dye in plane Poiseuille flow at a Peclet number of 20, carried by particles of liquid or by the exact flow.
- * Its variance grows at 2 D (1 + Pe^2 / 210).
+ * Its variance grows at 2 D (1 + Pe^2 / 210). `steps` is the number in the time height^2 / D.
  */
-export async function taylorDispersion(across: number, carrier: 'liquid' | 'exact') {
+export async function taylorDispersion(across: number, steps: number, carrier: 'liquid' | 'exact') {
   const [height, diffusion, peclet] = [1e-4, 1e-6, 20];
   const [length, spacing, mean, crossing] = [
     10 * height,
@@ -135,10 +135,10 @@ export async function taylorDispersion(across: number, carrier: 'liquid' | 'exac
     height ** 2 / diffusion,
   ];
   const space = { dimensions: 2, x: { periodic: [0, length] } } as const;
-  const sim = await createSimulation({ ...EXECUTION, space, ...(carrier === 'exact' && { dt: crossing / 500 }) });
+  const sim = await createSimulation({ ...EXECUTION, space, ...(carrier === 'exact' && { dt: crossing / steps }) });
   const parabola = (y: number): number[] => [6 * mean * (y / height) * (1 - y / height), 0];
   const initial = ({ x }: Vector): number => Math.exp(-(((x - length / 2) / height) ** 2) * 2);
-  const dye = substance('dye', { diffusion, initial, every: crossing / 500, tolerance: 1e-6 });
+  const dye = substance('dye', { diffusion, initial, every: crossing / steps, tolerance: 1e-6 });
   sim.use(fields({ substances: [dye], spacing, y: [0, height] }));
   sim.use(advection({ substances: [dye], flow: carrier === 'exact' ? ({ y }) => parabola(y) : undefined }));
   if (carrier === 'liquid') {
