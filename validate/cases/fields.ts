@@ -5,7 +5,9 @@ import { absoluteCheck, atLeast, atMost, type Experiment, relativeCheck, type Va
 
 /** Two arms, 4 wide and 40 long, with a wall of 0.2 between them. A `bend` of 0 leaves them apart. */
 async function twoArms(bend: number) {
-  const region = regions.box({ min: [0, 0], max: [8, 40] }).difference(regions.box({ min: [3.9, bend], max: [4.1, 40] }));
+  const region = regions
+    .box({ min: [0, 0], max: [8, 40] })
+    .difference(regions.box({ min: [3.9, bend], max: [4.1, 40] }));
   const dye = substance('dye', { diffusion: 36, decay: 1 });
   const sim = await createSimulation({ seed: 1, threads: 1, dt: 0.5, space: { dimensions: 2 } });
   sim.use(fields({ substances: [dye], spacing: 0.5, region }));
@@ -27,8 +29,18 @@ async function duct(): Promise<Experiment> {
       'over a length of 6. If none crosses the wall, it is a sum of exp(s / 6) and exp(-s / 6) along each arm, and falls as cosh(s / 6) ' +
       'towards the closed top of the second. The solver has its default tolerance.',
     checks: [
-      absoluteCheck('Greatest level in the second arm, with the bend shut', Math.max(...apart.across.map(([, c]) => c)), 0, 0),
-      relativeCheck('First arm: (c(s - 10) + c(s + 10)) / c(s)', (low[0] + high[0]) / middle[0], 2 * Math.cosh(10 / 6), 0.01),
+      absoluteCheck(
+        'Greatest level in the second arm, with the bend shut',
+        Math.max(...apart.across.map(([, c]) => c)),
+        0,
+        0,
+      ),
+      relativeCheck(
+        'First arm: (c(s - 10) + c(s + 10)) / c(s)',
+        (low[0] + high[0]) / middle[0],
+        2 * Math.cosh(10 / 6),
+        0.01,
+      ),
       relativeCheck('Fall up the second arm', low[1] / top[1], Math.cosh(29.75 / 6) / Math.cosh(0.25 / 6), 0.01),
       absoluteCheck('Mass gained or lost, over what was secreted', joined.imbalance, 0, 1e-12),
     ],
@@ -38,7 +50,10 @@ async function duct(): Promise<Experiment> {
 async function poisson(): Promise<Experiment> {
   const { mean, variance, exactMean, observed, expected, chiSquared } = await birthAndDeath(200_000, 0.65);
   const x = observed.map((_, n) => n);
-  const curves = [{ name: 'Poisson', x, y: expected }, { name: 'Cytoforge', x, y: observed, style: 'points' as const }];
+  const curves = [
+    { name: 'Poisson', x, y: expected },
+    { name: 'Cytoforge', x, y: observed, style: 'points' as const },
+  ];
   return {
     title: 'Birth and death of molecules',
     about:
@@ -57,15 +72,28 @@ async function stiff(): Promise<Experiment> {
   const checks = [];
   for (const tolerance of [1e-4, 1e-6, 1e-8]) {
     const errors = (await robertson(tolerance)).map((value, k) => Math.abs(value / ROBERTSON[k] - 1));
-    checks.push(absoluteCheck(`Greatest relative error at a tolerance of ${tolerance}`, Math.max(...errors), 0, 10 * tolerance));
+    checks.push(
+      absoluteCheck(`Greatest relative error at a tolerance of ${tolerance}`, Math.max(...errors), 0, 10 * tolerance),
+    );
   }
-  const about = "Robertson's three reactions to t = 40, in four steps of the model, against SciPy's Radau at a tolerance of 1e-12.";
+  const about =
+    "Robertson's three reactions to t = 40, in four steps of the model, against SciPy's Radau at a tolerance of 1e-12.";
   return { title: 'Stiff equations', about, checks };
 }
 
 async function turing(): Promise<Experiment> {
-  const { wavelengths: x, rates, exactRates, fastest, exactFastest, spotSpacing } = await turingRing(600, 0.25, 0.005, 40);
-  const curves = [{ name: 'linear theory', x, y: exactRates }, { name: 'Cytoforge', x, y: rates, style: 'points' as const }];
+  const {
+    wavelengths: x,
+    rates,
+    exactRates,
+    fastest,
+    exactFastest,
+    spotSpacing,
+  } = await turingRing(600, 0.25, 0.005, 40);
+  const curves = [
+    { name: 'linear theory', x, y: exactRates },
+    { name: 'Cytoforge', x, y: rates, style: 'points' as const },
+  ];
   return {
     title: 'The Turing wavelength',
     about:
@@ -90,7 +118,7 @@ async function taylor(): Promise<Experiment> {
       'A band of dye spreads along a 2D channel at a Péclet number of 20, on the mean speed and the full height. The ' +
       'reference is D (1 + Pe² / 210), with the speed that the pressure gradient gives in theory. The liquid has as ' +
       'many particles across as the grid has voxels, 20. The exact parabola, given as a function, shows the error of the scheme alone. ' +
-'It comes from the step, which adds half itself times the variance of the speed to the dispersion. Steps are in units of height² / D.',
+      'It comes from the step, which adds half itself times the variance of the speed to the dispersion. Steps are in units of height² / D.',
     checks: [
       relativeCheck('Dispersion over diffusion: liquid, step 1/2000', liquid.ours, liquid.exact, 0.05),
       relativeCheck('The same: exact flow, step 1/500', exact.ours, exact.exact, 0.05),
