@@ -59,7 +59,15 @@ function eachObject(run: Interpreter, object: Value, work: (struct: Struct) => V
   });
 }
 
-/** A name that the object never has is taken for a slip, unless the code allows for that by being `optional`. */
+/** For an object that was read from an array at a constant index: that array. */
+const arrayOf = new WeakMap<Struct, Struct>();
+
+function isInSibling(run: Interpreter, struct: Struct, name: string): boolean {
+  const array = struct.keys().includes(name) ? undefined : arrayOf.get(struct);
+  return array?.keys().some((index) => keysOf(run, array.get(index)).includes(name)) ?? false;
+}
+
+/** A name that neither the object nor its like ever has is taken for a slip, unless the code allows for that by being `optional`. */
 export function readMember(run: Interpreter, object: Value, key: Value, optional = false): Value {
   const { graph } = run;
   return eachObject(run, object, (struct) =>
@@ -67,7 +75,9 @@ export function readMember(run: Interpreter, object: Value, key: Value, optional
       const name = constantKey(plain);
       if (name !== undefined) {
         const isKnown = (): boolean => isChoice(key) || (isChoice(object) && keysOf(run, object).includes(name));
-        return struct.get(name, optional || isKnown());
+        const member = struct.get(name, optional || isKnown() || isInSibling(run, struct, name));
+        if (struct.isArray && isStruct(member)) arrayOf.set(member, struct);
+        return member;
       }
       if (isChoice(key) && typeOf(plain) !== 'number') return undefined;
       if (struct.at && asNode(plain).type !== 'bool') return struct.at(asNode(plain));
@@ -90,8 +100,9 @@ export function writeMember(run: Interpreter, object: Value, key: Value, value: 
     }
     return run.each(key, (plain) => {
       const name = constantKey(plain);
-      if (name !== undefined) return void set(name, value);
-      const keys = numberedKeys(run, struct, plain);
+      const isMissing = isChoice(key) && isNullish(plain);
+      if (name !== undefined && !isMissing) return void set(name, value);
+      const keys = isMissing ? [] : numberedKeys(run, struct, plain);
       for (const { when, value: index } of keys) run.when(when, () => set(index, value));
       const isOutside = graph.not(graph.or(...keys.map(({ when }) => when)));
       return void run.fail(

@@ -184,6 +184,8 @@ const STATEMENTS = [
   '{ const [u, v] = [{ k: 1 }, { k: 2 }]; ($c ? u : v).k = $a; t = p.fold(u.k - v.k); }',
   '{ let best; for (const k of [3, 1, 2]) if (k > $a && (best === undefined || k < best)) best = k; s = best || -1; }',
   'for (const u of p.ragged[Math.abs(e.n) % 4]) t = p.fold(t + u * 2 - $a);',
+  'for (const row of p.rows) if (row && row.limit) t = p.fold(t + row.limit - $a);',
+  '{ const o = { u: 1, v: 2 }; o[["u", "v"][+$c]] = $a; s = p.fold(o.u - o.v); }',
   'while (s < 12 && s > -12) s += Math.abs($a) % 4 + 0.25;',
   '{ let k = 0; while (k < 10) { if (k > $a) break; k++; } t = k; }',
   '{ let k = 0; do { k++; if ($c) continue; s = p.fold(s + k); } while (k < $a); }',

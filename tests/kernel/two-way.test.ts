@@ -86,3 +86,26 @@ test('a rule that is skipped while nothing changes follows each change', async (
   await sim.run(5);
   expect(seen).toEqual([[2], [4], [4], [4], [4, 10]]);
 });
+
+test('tables and draws give the sums of js in every kind of loop, and a lookup that fails stops the run', async () => {
+  const table = Array.from({ length: 9 }, (_, i) => Array.from({ length: 9 }, (_, j) => Math.sin(i + 3 * j)));
+  const options = { name: 'near', over: [Dot], params: { table } };
+  const body = ({ dx }, p, a, b, step) => {
+    const entry = p.table[Math.floor(4 * a.weight)][Math.floor(4 * b.weight)];
+    return { odd: dx * step.normal(), even: entry, lopsided: step.random() * b.weight };
+  };
+  const lookUp = (_, p, a, b) => ({ odd: p.table[a.id % 9][b.id % 9] * b.weight });
+  for (const kernel of [
+    neighbourSum({ ...options, range: 1 }, body),
+    neighbourSum({ ...options, range: 1, varying: ['weight'] }, lookUp),
+    linkSum({ ...options, links: Tie }, body),
+    linkSum({ ...options, links: Tie }, (_, __, _a, _b, step) => ({ even: step.random() })),
+  ]) {
+    const reference = await sums(kernel, { backend: 'js' });
+    expect(Math.max(...reference)).toBeGreaterThan(1);
+    expect(farthest(await sums(kernel, {}), reference)).toBeLessThan(1e-12);
+  }
+  const sim = await scattered({});
+  sim.set(sim.find(2), { weight: 7 });
+  expect(() => sim.dispatch(neighbourSum({ ...options, range: 1 }, body))).toThrow(/became NaN.*outside a list/);
+});
