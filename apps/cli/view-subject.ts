@@ -1,25 +1,17 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { openProject } from '../../kits/physicell/index.ts';
+import { pathToFileURL } from 'node:url';
+import { openProject, type ProjectFiles } from '../../kits/physicell/index.ts';
 import { scenarios } from '../../scenarios/index.ts';
 import { checkChoice, InputError, type Scenario } from '../../src/engine.ts';
 import { FILES } from '../../src/io/recording.ts';
 import { gatherModel } from '../studio/imports.ts';
-import { modelOfProject, textsOf } from '../studio/project.ts';
+import { projectModel, withProjects } from '../studio/projects.ts';
 import { isModelFile, isProject } from './find-scenario.ts';
 import type { Subject } from './view-server.ts';
 import { readSweep } from './view-sweep.ts';
 
-/** The files of the PhysiCell project that a model opens by a URL beside itself, if any. */
-function projectOf(source: string, folder: string): Record<string, string> {
-  const path = /openProject\(\s*new URL\(\s*(['"])(.+?)\1/.exec(source)?.[2];
-  try {
-    return path === undefined ? {} : textsOf(openProject(join(folder, decodeURI(path))));
-  } catch {
-    // The page then says that there is no project.
-    return {};
-  }
-}
+const pathsOf = ({ used }: ProjectFiles): string[] => used.map(({ name }) => resolve(name));
 
 /** The model is not run here, so one with a mistake still opens, and the page shows the line. */
 function modelSubject(file: string): Subject {
@@ -34,12 +26,19 @@ function modelSubject(file: string): Subject {
   };
   return {
     describe() {
-      const { entry, files } = gatherModel(basename(file), read);
-      const model = { entry, files: { ...files, ...projectOf(files[entry], folder) } };
-      return {
-        session: { version: 1, kind: 'model', model },
-        watched: Object.keys(files).map((path) => join(folder, path)),
-      };
+      const projects: ProjectFiles[] = [];
+      let model = gatherModel(basename(file), read);
+      const watched = Object.keys(model.files).map((path) => join(folder, path));
+      try {
+        model = withProjects(model, (place) => {
+          const project = openProject(new URL(place, pathToFileURL(file)));
+          projects.push(project);
+          return project;
+        });
+      } catch (error) {
+        console.error(`Warning: ${(error as Error).message}`);
+      }
+      return { session: { version: 1, kind: 'model', model }, watched: [...watched, ...projects.flatMap(pathsOf)] };
     },
   };
 }
@@ -55,14 +54,23 @@ function runSubject(folder: string): Subject {
   return { run: folder, describe: () => ({ session: { version: 1, kind: 'replay', isFinished: has(FILES.summary) } }) };
 }
 
+/** While a file is being saved the project may not open, and the last state that did is served. */
 function projectSubject(path: string): Subject {
-  const describe: Subject['describe'] = () => {
-    const project = openProject(path);
-    const session = { version: 1, kind: 'model', model: modelOfProject(project) } as const;
-    return { session, watched: project.used.map(({ name }) => name).filter((name) => existsSync(name)) };
+  const open = (): ReturnType<Subject['describe']> => {
+    const files = openProject(path);
+    return { session: { version: 1, kind: 'model', model: projectModel(files) }, watched: pathsOf(files) };
   };
-  describe();
-  return { describe };
+  let latest = open();
+  return {
+    describe() {
+      try {
+        latest = open();
+      } catch (error) {
+        console.error(`Warning: ${(error as Error).message}`);
+      }
+      return latest;
+    },
+  };
 }
 
 /** `model` is the file and the scenario that were swept, if that is not built in. */
@@ -79,8 +87,11 @@ export function findSubject(target: string | undefined): Subject {
   if (target === undefined || Object.hasOwn(scenarios, target))
     return { describe: () => ({ session: { version: 1, kind: 'gallery', scenario: target } }) };
   if (existsSync(join(target, 'study.json'))) return sweepSubject(target);
-  if (!existsSync(join(target, FILES.run)) && !isModelFile(target) && isProject(target)) return projectSubject(target);
-  if (statSync(target, { throwIfNoEntry: false })?.isDirectory()) return runSubject(target);
+  if (statSync(target, { throwIfNoEntry: false })?.isDirectory()) {
+    const holdsProject = readdirSync(target).some((name) => /^config$|\.xml$/i.test(name));
+    return holdsProject && !existsSync(join(target, FILES.run)) ? projectSubject(target) : runSubject(target);
+  }
+  if (isProject(target)) return projectSubject(target);
   if (isModelFile(target)) return modelSubject(target);
   if (/[\\/.]/.test(target))
     throw new InputError(

@@ -85,7 +85,7 @@ export type Action = Intervention extends infer Each ? (Each extends unknown ? O
 export type Question =
   | { type: 'list' }
   | { type: 'preview'; file: InputFile; params: GivenParams; isStack: boolean }
-  | { type: 'unpack'; files: readonly InputFile[] };
+  | { type: 'unpack'; input: InputFile };
 
 export type Command =
   | Question

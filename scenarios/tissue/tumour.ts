@@ -22,6 +22,7 @@ import {
   type WaitingTime,
   waiting,
 } from 'cytoforge';
+import { behaviourRules } from 'cytoforge/kits/physicell';
 
 function countOf(sim: Simulation, state: string): number {
   const { vitality } = sim.columns(Vitality);
@@ -58,6 +59,10 @@ export default scenario({
     inhibition: param.number({ default: 1, min: 0, about: 'The pressure that holds a cell in G1' }),
     margin: param.number({ default: 14, above: 0, unit: 'diameters', about: 'From the first cells to the grid edge' }),
     spacing: param.number({ default: 1.5, above: 0, unit: 'diameters', about: 'Of the oxygen grid' }),
+    rules: param.file({
+      about: 'A table of further rules, such as "all, oxygen, increases, cycle entry, 0.2, 12, 4, 0"',
+      read: (file) => file,
+    }),
     period: param.number({ default: 0.2, above: 0, unit: 'h', about: 'Of oxygen, growth and the handling of events' }),
   },
   units: { length: 'cell diameters', time: 'h' },
@@ -117,6 +122,8 @@ export default scenario({
         (cell, { necrosisRate, hypoxia }) => Math.max(necrosisRate * (1 - cell.oxygen / hypoxia), 0),
       ),
     );
+
+    if (p.rules) sim.use(behaviourRules({ table: p.rules, every }));
 
     for (const point of start) sim.spawn([Cell, Growth, Cycle, oxygen.Exchange], { ...point, oxygenUptake: p.uptake });
     sim.stopWhen(() => sim.count(Cell) >= p.maxCells, `reached maxCells (${p.maxCells})`);

@@ -145,7 +145,12 @@ export function drawPlot(plot: Plot, { width, height: tall, isSmall = false, xs:
   }
   const xs = [...spanned, ...curves.flatMap(({ x }) => x)].filter((value) => fits(value, logX));
   const ys = curves
-    .flatMap(({ y, low = [], high = [] }) => [...y, ...low, ...high])
+    .flatMap(({ y, low = [], high = [], samples = [] }) => [
+      ...y,
+      ...low,
+      ...high,
+      ...samples.map(([, value]) => value),
+    ])
     .filter((value) => fits(value, logY));
   const across = scaleOver(xs, logX);
   const up = { ...scaleOver(ys, logY, isSmall ? 3 : 5), ...(yLabel === '' && { ticks: [] }) };
@@ -168,6 +173,14 @@ export function drawPlot(plot: Plot, { width, height: tall, isSmall = false, xs:
       ),
     ),
   );
+  const dots = curves.flatMap(({ x, y, samples, colour }, index) => {
+    if (!samples) return [];
+    const [faint, means] = [samples, x.map((each, k) => [each, y[k]])].map((pairs) => {
+      const pixels = pairs.filter(([a, b]) => fits(a, logX) && fits(b, logY)).map(([a, b]) => at(a, b));
+      return stroke(pixels, 'points', colourOf({ colour }, index));
+    });
+    return [element('g', { opacity: 0.28 }, faint), means];
+  });
   const foot = bottom + (spanned.length > 0 ? 22 : isSmall ? 36 : 48);
   const key = legend(hasKey && curves.length > 1 ? curves : [], isSmall ? 0 : left, foot, width);
   const height = foot + key.height + (isSmall ? 0 : 6);
@@ -178,6 +191,7 @@ export function drawPlot(plot: Plot, { width, height: tall, isSmall = false, xs:
     axes(across, up, [left, top, right, bottom], at),
     ...curves.map((curve, index) => band(curve, plot, at, colourOf(curve, index))),
     ...lines,
+    ...dots,
     spanned.length > 0 ? '' : text(xLabel, (left + right) / 2, foot - (isSmall ? 4 : 10), centred),
     isSmall ? '' : text(yLabel, -(top + bottom) / 2, 20, { ...centred, transform: 'rotate(-90)' }),
     key.markup,

@@ -8,6 +8,8 @@ export interface Curve {
   readonly high?: readonly number[];
   /** By default `line`. */
   readonly style?: 'line' | 'dashed' | 'points';
+  /** The single values behind its means. They are drawn as faint dots, and the means get markers. */
+  readonly samples?: readonly (readonly [x: number, y: number])[];
   /** As in CSS. By default the next of a palette that suits colour-blind readers. */
   readonly colour?: string;
 }

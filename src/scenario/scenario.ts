@@ -12,6 +12,7 @@ import {
 } from '../core/params.ts';
 import { copyData } from '../core/plain-data.ts';
 import type { SpaceOptions } from '../core/space.ts';
+import type { Units } from '../core/units.ts';
 import { createWithModel, type ExecutionOptions } from '../create-simulation.ts';
 import type { Plot } from '../draw/plot.ts';
 import { allowInterventions, type Intervention, type Interventions, type LiveChange } from './interventions.ts';
@@ -21,13 +22,7 @@ export type { ViewHints };
 
 export type Results = Record<string, Json>;
 
-/** Labels for the model's own units. Nothing is converted. */
-export interface Units {
-  length?: string;
-  time?: string;
-  mass?: string;
-  force?: string;
-}
+export type { Units };
 
 /** A further file for the run's folder. It is made piece by piece, so that a large one need not fit in memory. */
 export interface OutputFile {
@@ -237,7 +232,9 @@ export async function startScenario(definition: Scenario, options: StartOptions 
   const duration = checkNumber('Parameter duration', definition.duration?.(values) ?? values.duration, { min: 0 });
   const [space, size] = [resolve(definition.space), definition.size?.(values)];
   const seed = execution.seed ?? definition.seed?.(values);
-  const sim = await createWithModel({ ...execution, seed, space, size }, (empty) => definition.setup(empty, values));
+  const sim = await createWithModel({ ...execution, seed, space, size, units: resolve(definition.units) }, (empty) =>
+    definition.setup(empty, values),
+  );
   const view = withCategories(sim, resolve(definition.view) ?? {});
   let interventions: Interventions;
   try {
@@ -265,7 +262,7 @@ export async function startScenario(definition: Scenario, options: StartOptions 
     params,
     files,
     duration,
-    units: resolve(definition.units) ?? {},
+    units: sim.units,
     view,
     interventions,
     results,

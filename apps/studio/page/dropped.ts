@@ -27,7 +27,10 @@ function parameterFor({ params }: Description, name: string, isOpen: boolean): s
   const offered = Object.keys(params).filter((key) => params[key].type === 'file');
   const isKnown = /\.[ct]sv(\.gz)?$/i.test(name) || IMAGE.test(name);
   const matching = offered.find((key) => Object.hasOwn(USUAL_NAMES, key) && USUAL_NAMES[key as 'cells'].test(name));
-  const willing = offered.find((key) => !Object.hasOwn(USUAL_NAMES, key) || (!isKnown && key === 'file'));
+  const willing = offered.find(
+    (key) =>
+      (!Object.hasOwn(USUAL_NAMES, key) && (key !== 'rules' || /rule/i.test(name))) || (!isKnown && key === 'file'),
+  );
   return matching ?? (isOpen ? willing : undefined);
 }
 
@@ -52,7 +55,7 @@ export async function findUse(
 async function filesIn(entry: FileSystemEntry, found: File[]): Promise<void> {
   if (found.length >= MOST_FILES)
     throw new RangeError(`That folder has over ${MOST_FILES} files. Drop only what the run needs.`);
-  if (entry.name.startsWith('.') || (entry.isDirectory && entry.name === 'output')) return;
+  if (entry.name.startsWith('.') || (entry.isDirectory && /^(output|node_modules)$/.test(entry.name))) return;
   if (entry.isFile) {
     const file = await new Promise<File>((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject));
     found.push(new File([file], entry.fullPath.slice(1)));

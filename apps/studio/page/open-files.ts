@@ -40,13 +40,13 @@ function repeat(studio: Studio, { name, bytes }: InputFile): void {
 }
 
 export async function openFiles(studio: Studio, files: File[]): Promise<void> {
-  const isProject = files.some(({ name }) => /\.(xml|zip)$/i.test(name)) && !/\.tiff?$/i.test(files[0].name);
+  const isProject = files.some(({ name }) => /(?<!\.ome)\.(xml|zip)$/i.test(name)) && !/\.tiff?$/i.test(files[0].name);
   const input = await readInput(
     isProject ? files.filter(({ name }) => /\.(xml|zip|[ct]sv|txt|mat|gz|c(pp|c|xx))$/i.test(name)) : files,
   );
   if (isProject) {
     // Its two lines of code are ours, and the rest is data, so it needs no consent.
-    studio.visit({ code: await ask<Model>({ type: 'unpack', files: input.entries ?? [input] }) });
+    studio.visit({ code: await ask<Model>({ type: 'unpack', input }) });
     studio.runCode();
     return studio.showTab('parameters');
   }

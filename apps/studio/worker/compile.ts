@@ -1,11 +1,10 @@
 // Runs a model's TypeScript. Sucrase strips the types and keeps every line where it was, so errors point at the source.
 
 import * as cytoforge from 'cytoforge';
-import * as physicell from 'cytoforge/kits/physicell';
 import { transform } from 'sucrase';
 import { describeUnknown } from '../../../src/core/errors.ts';
 import { resolveImport } from '../imports.ts';
-import { projectFilesIn } from '../project.ts';
+import { kitFor } from '../projects.ts';
 import type { Model, Problem } from '../protocol.ts';
 import { ENTRIES } from './packages.ts';
 
@@ -36,11 +35,8 @@ function toScript(path: string, source: string): string {
 
 export function compile({ entry, files }: Model): cytoforge.Scenario {
   const loaded = new Map<string, object>();
-  // A page has no disk, so a PhysiCell project is read from among the model's files.
-  const openProject: typeof physicell.openProject = (place) =>
-    physicell.openProject(Array.isArray(place) ? place : projectFilesIn({ entry, files }));
   const kit = 'cytoforge/kits/physicell';
-  const packages = new Map(PACKAGES).set(kit, strictly({ ...physicell, openProject }, kit));
+  const packages = new Map(PACKAGES).set(kit, strictly(kitFor({ entry, files }), kit));
 
   function load(path: string): object {
     if (path.endsWith('.json')) return JSON.parse(files[path]);

@@ -1,11 +1,10 @@
 // The worker. Each run has one to itself, so ending it frees all that the run held and stops even an endless loop.
 
 import type { GivenParams, Scenario, Units } from 'cytoforge';
-import { openProject } from 'cytoforge/kits/physicell';
 import { scenarioGroups, scenarios } from 'cytoforge/scenarios';
 import { unitIn } from '../../../src/draw/format.ts';
 import { introductionOf } from '../../../src/scenario/scenario.ts';
-import { modelOfProject } from '../project.ts';
+import { droppedProject } from '../projects.ts';
 import type { Command, Description, Model, Question, Send } from '../protocol.ts';
 import { compile, locate } from './compile.ts';
 import { LiveReel } from './live.ts';
@@ -40,7 +39,7 @@ function describe(scenario: Scenario, given: GivenParams = {}): Description {
 }
 
 function answerTo(question: Question) {
-  if (question.type === 'unpack') return modelOfProject(openProject(question.files));
+  if (question.type === 'unpack') return droppedProject(question.input);
   if (question.type === 'preview')
     return (question.isStack ? previewStack : previewTable)(question.file, question.params);
   const groups = Object.entries(scenarioGroups).map(([heading, members]) => [
