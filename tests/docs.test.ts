@@ -1,10 +1,11 @@
 // Every example in the docs runs, and every link leads somewhere.
 
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, sep } from 'node:path';
 import { Cell, startScenario } from 'cytoforge';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import treatment from '../examples/treatment.ts';
+import { runExample } from './support/examples.ts';
 
 const pages = ['README.md', ...readdirSync('docs', { recursive: true }).map((file) => join('docs', file))].filter(
   (file) => file.endsWith('.md'),
@@ -18,30 +19,26 @@ const examples = pages.flatMap((page) =>
   })),
 );
 
-test.each(examples)('example $number of $page runs', async ({ page, number, code }) => {
-  const folder = resolve('scratch', `example-${page.replace(/\W/g, '-')}-${number}`);
-  const [home, log] = [process.cwd(), vi.spyOn(console, 'log').mockImplementation(() => {})];
-  mkdirSync(folder, { recursive: true });
-  onTestFinished(() => {
-    process.chdir(home);
-    log.mockRestore();
-    rmSync(folder, { recursive: true });
-  });
-  writeFileSync(join(folder, 'example.ts'), code);
-  process.chdir(folder);
-  const { default: model } = await import(join(folder, 'example.ts'));
-  expect(log.mock.calls.flat().join(' ')).not.toMatch(/NaN|undefined/);
-  if (!model) return;
-  const { sim, duration } = await startScenario(model, { seed: 1, threads: 1 });
-  await sim.runUntil(duration, { pauseWhen: () => sim.steps >= 5 });
-  sim.dispose();
-  expect(sim.steps).toBeGreaterThan(0);
-});
+test.each(examples)('example $number of $page runs', runExample);
 
-test.each(pages)('the links of %s lead somewhere', (page) => {
+const { files: SHIPPED } = JSON.parse(readFileSync('package.json', 'utf8'));
+const anchorsOf = (file) =>
+  [...readFileSync(file, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N} _-]/gu, '')
+      .replaceAll(' ', '-'),
+  );
+
+test.each(pages)('the links of %s lead somewhere in the installed package', (page) => {
   const prose = readFileSync(page, 'utf8').replace(/```.*?```|`[^`\n]*`/gs, '');
-  const targets = [...prose.matchAll(/\]\((?!https?:|#)([^)#\s]+)/g)].map(([, target]) => target);
-  expect(targets.filter((target) => !existsSync(join(dirname(page), target)))).toEqual([]);
+  const links = [...prose.matchAll(/\]\((?!https?:)([^)#\s]*)(?:#([^)\s]+))?\)/g)];
+  const dead = links.filter(([, target, anchor]) => {
+    const file = target ? join(dirname(page), target) : page;
+    const isShipped = !file.includes(sep) || SHIPPED.some((part) => file.startsWith(join(part)));
+    return !existsSync(file) || !isShipped || (anchor && !anchorsOf(file).includes(anchor));
+  });
+  expect(dead.map(([link]) => link)).toEqual([]);
 });
 
 test("the README's model is the one that init writes, fits in 30 lines, and treats its colony", async () => {

@@ -1,6 +1,7 @@
 // Reads the public API from the declarations that the package ships.
 
 import { readFileSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
 import ts from 'typescript';
 
 export interface Declaration {
@@ -10,9 +11,11 @@ export interface Declaration {
   /** The source file that it is written in. */
   readonly source: string;
   readonly node: ts.Statement;
+  /** What it is when the entry is imported. Undefined for a type. */
+  readonly value: unknown;
 }
 
-function entryFiles(): Map<string, string> {
+export function entryFiles(): Map<string, string> {
   const { name, exports } = JSON.parse(readFileSync('package.json', 'utf8'));
   const typed = Object.entries<{ types?: string }>(exports).filter(([, { types }]) => types);
   return new Map(typed.map(([path, { types }]) => [name + path.slice(1), types as string]));
@@ -29,8 +32,12 @@ function sourceOf(node: ts.Node): string {
 }
 
 /** Everything that is exported, and every type of ours that those declarations reach, in order of name. */
-export function readDeclarations(): Declaration[] {
+export async function readDeclarations(): Promise<Declaration[]> {
   const entries = entryFiles();
+  const modules = new Map<string | undefined, Record<string, unknown>>();
+  // The view can be loaded only in a browser.
+  for (const [entry, file] of [...entries].filter(([name]) => name !== 'cytoforge/view'))
+    modules.set(entry, await import(pathToFileURL(file.replace('.d.ts', '.js')).href));
   const options = { module: ts.ModuleKind.Preserve, noLib: true, types: [] };
   const program = ts.createProgram([...entries.values()], options);
   const checker = program.getTypeChecker();
@@ -41,7 +48,14 @@ export function readDeclarations(): Declaration[] {
       if (ts.isSourceFile(declaration) || declaration.getSourceFile().fileName.includes('node_modules')) continue;
       const node = statementOf(declaration);
       const name = (entry ? symbol : target)?.name as string;
-      if (!found.has(node)) found.set(node, { name, entry, source: sourceOf(node), node });
+      if (!found.has(node))
+        found.set(node, {
+          name,
+          entry,
+          source: sourceOf(node),
+          node,
+          value: modules.get(entry)?.[name] ?? (entry && ts.isFunctionDeclaration(node) ? node : undefined),
+        });
     }
   };
   for (const [entry, file] of entries) {

@@ -7,7 +7,7 @@ import { snapshot } from './snapshot.ts';
 
 const SNAPSHOT = 'tests/api/snapshot.txt';
 
-const declarations = readDeclarations();
+const declarations = await readDeclarations();
 const text = snapshot(declarations);
 const kept = new Set(text.split('\n'));
 const lost = existsSync(SNAPSHOT)

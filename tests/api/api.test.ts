@@ -6,7 +6,7 @@ import { readDeclarations } from '../../scripts/api/declarations.ts';
 import { reference } from '../../scripts/api/reference.ts';
 import { snapshot } from '../../scripts/api/snapshot.ts';
 
-const declarations = readDeclarations();
+const declarations = await readDeclarations();
 const read = (path) => readFileSync(path, 'utf8').replaceAll('\r\n', '\n');
 
 test('the public API is the one in the snapshot', () => {

@@ -2,7 +2,7 @@
 
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -70,6 +70,24 @@ describe.each(Object.keys(SOURCES))('installed from %s', (source) => {
     writeFileSync(join(folder, 'wrong.ts'), model.replace('cell.dose', 'cell.does'));
     expect(check('model.ts')).toBe('');
     expect(() => check('wrong.ts')).toThrow(/Property 'does' does not exist/);
+  });
+
+  test("compiles a copy of each behaviour's file, and runs one", () => {
+    const shipped = join(folder, 'node_modules', 'cytoforge', 'systems', 'behaviour');
+    const files = readdirSync(shipped).filter((name) => name !== 'index.ts');
+    for (const name of files) cpSync(join(shipped, name), join(folder, name));
+    const flags = ['--noEmit', '--strict', '--skipLibCheck', '--module', 'preserve', '--target', 'es2023'];
+    expect(node(folder, resolve('node_modules/typescript/bin/tsc'), ...flags, ...files)).toBe('');
+    const model = `import { Cell, cells, Growth, scenario } from 'cytoforge';
+      import { growth } from './growth.ts';
+      export default scenario({ name: 'copied', params: { duration: 2 }, setup(sim) {
+        sim.use(cells());
+        sim.use(growth());
+        const cell = sim.spawn([Cell, Growth], { radius: 1, targetRadius: 2, growthRate: 0.3 });
+        sim.observe('volume', () => sim.get(cell, 'radius') ** 3);
+      } });`;
+    writeFileSync(join(folder, 'copied.ts'), model);
+    expect(summaryOf('copied', 'copied.ts').results.volume).toBeCloseTo(8 - 7 * Math.exp(-0.6), 9);
   });
 
   test('opens the studio on that model', async () => {
