@@ -4,4 +4,7 @@ export default {
   macrophages: { params: { duration: 0.6, prey: 60, engulfTime: 0.1 } },
   flocking: { params: { duration: 0.3, side: 9 } },
   sprouting: { params: { duration: 3 } },
+  'gene-circuit': { params: { duration: 1, interval: 0.75, dose: 9 } },
+  turing: { params: { duration: 0.3, side: 9 } },
+  duct: { params: { duration: 1, diameter: 40, uptake: 30_000 } },
 };
