@@ -64,7 +64,10 @@ export function mechanics(params: ParamValues<typeof mechanicsParams>, more: Cel
   };
 }
 
-/** Each has the given mean and, where it can vary, the given deviation over mean. */
+/**
+ * Cycle times by their mean and their deviation over mean. The normal one is cut off at 0, which raises its mean: by 5 %
+ * at the greatest variation.
+ */
 const CYCLES = {
   fixed: (mean) => waiting.fixed(mean),
   uniform: (mean, variation) =>

@@ -1,3 +1,6 @@
+// Damped Hertz contact with sliding friction: F = 4/3 E* sqrt(R*) d^(3/2) + 2 xi sqrt(2 E* m* sqrt(R* d)) u, for an
+// overlap d that closes at speed u. Campello and Zohdi 2014, https://doi.org/10.1002/cnm.2649
+
 import { Mass } from '../../components/motion.ts';
 import { neighbourSum, portableMath, rule, type Simulation } from '../../src/engine.ts';
 import { COLLIDERS, COLLISION_HELPERS, type ContactLaw, OVERLAPPING, type Touch } from './collision.ts';

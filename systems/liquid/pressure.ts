@@ -1,3 +1,7 @@
+// Predictive-corrective SPH (PCISPH). Each iteration, or round, predicts the positions at the end of the step, sums the
+// density rho there, and sets p = max(0, p + delta (rho - rho0)). The force is -V_i sum V_j (p_i + p_j) grad W.
+// As used by Palyanov, Khayrulin and Larson 2016, https://doi.org/10.1016/j.advengsoft.2016.03.002
+
 import { MovingWall } from '../../components/liquid.ts';
 import { neighbourSum, reduction, rule, type Simulation, type Smoothing } from '../../src/engine.ts';
 import type { LatticeSums, Material } from './medium.ts';

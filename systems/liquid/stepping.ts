@@ -1,3 +1,6 @@
+// Substeps of the liquid: each `sim.dt` is split to meet the CFL, viscous and spring limits, and a substep is halved if
+// the pressure does not converge.
+
 import { Bond } from '../../components/bond.ts';
 import { MovingWall } from '../../components/liquid.ts';
 import { brief, equalPart, reduction, type Simulation, SimulationError, type System } from '../../src/engine.ts';
@@ -8,9 +11,9 @@ import type { Material } from './medium.ts';
 import { addPressure, type Convergence, type PressureSolver } from './pressure.ts';
 import { FREE } from './work.ts';
 
-/** No particle moves more than this many spacings in a step. */
+/** The CFL number: no particle moves more than this many spacings in a step. */
 export const COURANT = 0.25;
-/** In rounds beyond the least: the step shrinks above the first number and recovers below the second. */
+/** Pressure iterations beyond `minRounds`: the step shrinks above the first number and recovers below the second. */
 const [MANY_ROUNDS, FEW_ROUNDS] = [7, 4];
 const FIRST_COURANT = 0.12;
 const NEARLY_WHOLE = 0.97;
@@ -39,7 +42,7 @@ function record(sim: Simulation) {
     meanCompression: 0,
     peakCompression: 0,
     halvings: 0,
-    /** The longest step that is safe now, and the longest that keeps the rounds few. */
+    /** The longest step that is stable now, and the longest at which the pressure converges in few iterations. */
     safeStep: 0,
     easyStep: Number.MAX_VALUE,
     lightestMass: 0,
@@ -53,8 +56,8 @@ export function liquidStatistics(sim: Simulation): LiquidStatistics {
 }
 
 /**
- * The time in which an overlap is undone in a step of `dt`. An event or the end of a run can leave a sliver of a step,
- * and undoing it in that would take a violent kick.
+ * The time over which compression is undone in a step of `dt`. An event or the end of a run can cut a step very short,
+ * and undoing all compression within that would take a violent kick.
  */
 export function recoveryTime(sim: Simulation, dt: number): number {
   return Math.max(dt, record(sim).safeStep / 2);
@@ -110,7 +113,8 @@ export function stepControl(owner: Simulation, medium: Material, viscousStep: nu
         state.bonds = { count: bonds, reviewAt: sim.steps + BOND_REVIEW, limit };
       }
       if (state.steps === 0) {
-        // Rounds have yet to tell what step is easy, so it is judged from the speed of a wave on this depth.
+        // No pressure solve has yet shown how long a step converges quickly, so the first comes from a CFL condition
+        // on the speed of a gravity wave at this depth.
         const [gx, gy, gz] = gravityOf(sim);
         const { low, high } = await sim.reduce(potentials, { gx, gy, gz });
         state.easyStep = Math.min((FIRST_COURANT * medium.spacing) / Math.sqrt(high - low), sim.dt);

@@ -14,7 +14,7 @@ export interface ShearKernels {
   readonly measure: Rule<never>;
 }
 
-/** A particle without mass that is no wall counts as one liquid particle, at which liquid sticks. */
+/** A pinned particle that is not a wall particle counts as one liquid particle at rest, with no slip at its centre. */
 export const preparePinned = rule({ name: 'liquid-viscosity', over: [...FIXED, without(WallParticle)] }, (particle) => {
   particle.$sphLoad = -1;
   particle.$sphGrip = 0;
@@ -33,7 +33,10 @@ export const addShear = rule({ name: 'liquid-viscosity', over: AWAKE }, (particl
   particle.fz += particle.$sphShearZ;
 });
 
-/** Morris' viscosity. Against a wall the velocity is extrapolated, so that it is the wall's own at the surface. */
+/**
+ * Morris' viscosity, f_i = 2 mu V_i sum V_j beta (v_i - v_j) W'(r) / r. Against a wall, beta extrapolates the velocity so
+ * that it is the wall's own at the surface; elsewhere it is 1.
+ */
 export function shearKernels(
   medium: Material,
   w: Smoothing,
@@ -82,7 +85,7 @@ export function shearKernels(
     // wall of any shape without normals, and is exact for liquid at rest on a flat one.
     const closeness = Math.cbrt((p.share * particle.$sphWallCrowd) / p.oneSide);
     particle.$sphGrip = 1 / Math.max(p.reach - (p.reach - 0.5) * closeness, 0.25);
-    // Its mass may have just been given back.
+    // A particle that was pinned until now still holds minus its volume here, where a free one holds its pressure.
     particle.$sphLoad = Math.max(particle.$sphLoad, 0);
   });
   return { sum, measure };

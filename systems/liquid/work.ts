@@ -10,9 +10,12 @@ export const Work = component(
   {
     /** A free particle's pressure, or minus a fixed one's volume. Sharing a field keeps a pair's record to one vector. */
     $sphLoad: 0,
-    /** For a free particle 1 / its distance from the wall's surface, and for a fixed one its depth, in spacings. */
+    /**
+     * For a free particle 1 / its distance from the wall's surface, and for a fixed one its depth below it, in spacings.
+     * Their product gives the no-slip extrapolation.
+     */
     $sphGrip: 0,
-    /** Sums of the smoothing function's shape over all neighbours, and over the fixed ones. */
+    /** The number density: sums of the smoothing function's shape over all neighbours, and over the fixed ones. */
     $sphCrowd: 0,
     $sphWallCrowd: 0,
     /** The rate at which the first sum grows at the present velocities, times the squared support. */

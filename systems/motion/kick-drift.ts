@@ -1,3 +1,6 @@
+// Symplectic schemes for m dv/dt = f: a kick, v += h f / m, and then a drift, x += h v. In semi-implicit Euler both span
+// the step. In leapfrog the velocities lie at half steps, which makes it second order.
+
 import { Mass } from '../../components/motion.ts';
 import {
   type Axis,
@@ -21,7 +24,10 @@ export interface Bounds {
   readonly stopAtWall: typeof stopAtWall;
 }
 
-/** Between steps, how far the velocity is ahead of its half step. From the kick to the drift, the velocity before. */
+/**
+ * Leapfrog reports velocities at whole steps. This holds the reported velocity less the one at the half step, so that the
+ * next step can go back to the latter. The kick borrows it to pass the old velocity to the drift, which refills it.
+ */
 export const Lead = component('$Lead', vectorFields('$velocityLead'), { internal: true });
 
 /** A kernel helper. */

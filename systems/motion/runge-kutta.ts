@@ -1,3 +1,6 @@
+// Explicit Runge-Kutta schemes for dx/dt = v(x): stage k evaluates v at x + ahead[k - 1] h v_(k - 1), and the step is
+// x += h sum weights[k] v_k. The adaptive scheme takes its error from an embedded pair of orders 2 and 3.
+
 import { portableMath, type Reduction, type Rule, reduction, rule, type Simulation } from '../../src/engine.ts';
 import { type Coordinates, type Fields, POSITIONS, type Work } from './coordinates.ts';
 import { checkMove, collapse, dispatchAll, type Integrator, largest, returnToStart } from './motion.ts';

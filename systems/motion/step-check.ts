@@ -1,6 +1,6 @@
 // Keeps an explicit scheme's step within the stiffness that the forces really have, a model's own included.
 //
-// A probe costs two to six evaluations of the forces, so it is made when there is cause: at the start, after events,
+// A probe (stiffness-probe.ts) costs two to six evaluations of the forces, so it is made when there is cause: at the start, after events,
 // when the top speed keeps rising, and when something is about to jump. A budget holds the rest to a small share.
 
 import { Drag, Mass, Sphere } from '../../components/motion.ts';

@@ -4,7 +4,7 @@ import { type Entity, InputError, type Simulation } from '../../../src/engine.ts
 import type { Motion } from './contacts.ts';
 import { facesOf } from './faces.ts';
 
-/** Who takes part. It is rebuilt when one of the queries that it came from changes. */
+/** The liquid particles and membrane corners that contacts act on. It is rebuilt when any of its source queries changes. */
 export interface Roster {
   readonly sources: readonly Int32Array[];
   /** The other two corners of each face, under its first corner. */
