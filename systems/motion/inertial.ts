@@ -9,6 +9,7 @@ import {
   rule,
   type Simulation,
 } from '../../src/engine.ts';
+import { warnOfStrangers } from '../couplings/meetings.ts';
 import { vectorOption } from '../options.ts';
 import { boundsOf, leapfrog, semiImplicitEuler } from './kick-drift.ts';
 import { joinMotion } from './sharing.ts';
@@ -45,6 +46,7 @@ export const inertial = plugin({
       throw new InputError(`Only the trapezoidal integrator has ${stray}. Choose it, or remove ${stray}.`);
   },
   serves: [Mass],
+  check: (sim) => warnOfStrangers(sim),
   build(sim, options) {
     const gravity = checkVector('gravity', options.gravity ?? [0, 0], sim);
     joinMotion(sim);

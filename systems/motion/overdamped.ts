@@ -2,6 +2,7 @@
 
 import { Drag } from '../../components/motion.ts';
 import { InputError, type OptionsOf, param, plugin, rule, type Simulation, type System } from '../../src/engine.ts';
+import { warnOfStrangers } from '../couplings/meetings.ts';
 import { adamsBashforth } from './adams-bashforth.ts';
 import { backwardEuler } from './backward-euler.ts';
 import { type Coordinates, coordinatesOf, type Fields, POSITIONS, ratedIn } from './coordinates.ts';
@@ -97,6 +98,7 @@ export const overdamped = plugin({
   },
   serves: [Drag],
   check(sim, { integrator }) {
+    warnOfStrangers(sim);
     const solver = sim.plugins.find(({ singleStage }) => singleStage);
     if (!solver || integrator === 'euler') return;
     throw new InputError(`The ${solver.name} takes Euler steps. Give the cells integrator: 'euler'.`);
