@@ -6,7 +6,7 @@ import { unitOfParam } from '../../src/study/param-unit.ts';
 import { findScenario } from './find-scenario.ts';
 
 function describe(scenario: Scenario): string {
-  const { name, about, params } = scenario;
+  const { name, about, description, params } = scenario;
   const entries = Object.entries(params).map(([key, spec]) => {
     const value =
       spec.default === null
@@ -19,7 +19,13 @@ function describe(scenario: Scenario): string {
     ];
     return lines.filter(Boolean).join('\n');
   });
-  return [about ? `${name}: ${about}` : name, '', 'Parameters, to change with --set key=value:', ...entries].join('\n');
+  return [
+    about ? `${name}: ${about}` : name,
+    ...(description ? [description] : []),
+    '',
+    'Parameters, to change with --set key=value:',
+    ...entries,
+  ].join('\n');
 }
 
 export function addListing(program: Command): void {
@@ -33,6 +39,6 @@ export function addListing(program: Command): void {
   program
     .command('describe')
     .description("show a scenario's parameters")
-    .argument('<scenario>', 'a built-in name, or a .ts file')
+    .argument('<scenario>', 'a built-in name, a .ts file, or a PhysiCell project')
     .action(async (target: string) => console.log(describe(await findScenario(target))));
 }

@@ -64,6 +64,9 @@ export function addSessionOptions(command: Command): Command {
 
 function showResult(value: Json): Json {
   if (typeof value === 'number') return Number.isInteger(value) ? value : brief(value);
+  const parts = typeof value === 'object' && value && !Array.isArray(value) ? Object.entries(value) : [];
+  if (parts.length > 0 && parts.length <= 12 && parts.every(([, part]) => part === null || typeof part === 'number'))
+    return parts.map(([name, part]) => `${name} ${showResult(part)}`).join(', ');
   return typeof value === 'object' && value ? '(in summary.json)' : value;
 }
 

@@ -51,7 +51,7 @@ export function addRun(program: Command): void {
   const command = program
     .command('run')
     .description('run a scenario and write its results')
-    .argument('<scenario>', 'a built-in name, or a .ts file')
+    .argument('<scenario>', 'a built-in name, a .ts file, or a PhysiCell project')
     .option('--set <key=value>', 'set a parameter, or a part such as crop.x; the value is JSON, or else text', collect)
     .option('--params <file>', 'a JSON or YAML file of parameters, which --set overrides')
     .option('--seed <N>', 'seed of all random draws (default: a new one, which is recorded)', parseValue)

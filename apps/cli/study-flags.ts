@@ -24,7 +24,7 @@ export interface StudyFlags extends Pick<ExecutorOptions, PassedOn>, SlurmOption
 
 export function addStudyFlags(command: Command): Command {
   return command
-    .argument('<scenario>', 'a built-in name, or a .ts file')
+    .argument('<scenario>', 'a built-in name, a .ts file, or a PhysiCell project')
     .option('--set <key=value>', 'set a parameter in every run; the value is JSON, or else text', collect)
     .option('--params <file>', 'read such values from a JSON or YAML file')
     .option('--replicates <N>', 'runs of each set of values, with different seeds (default: 1)', parseValue)
