@@ -3,6 +3,8 @@ import { addDoctor } from './doctor.ts';
 import { addExport } from './export.ts';
 import { addInit } from './init.ts';
 import { addListing } from './listing.ts';
+import { addRender } from './render.ts';
+import { addRepeat } from './repeat.ts';
 import { addRun } from './run.ts';
 import { addStudies } from './study-commands.ts';
 import { addView } from './view.ts';
@@ -25,6 +27,8 @@ export function buildProgram(version: string): Command {
   addRun(program);
   addStudies(program);
   addView(program);
+  addRender(program);
+  addRepeat(program);
   addExport(program);
   addDoctor(program);
   return program;

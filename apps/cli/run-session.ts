@@ -4,7 +4,9 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import type { RunScenarioOptions, Summary } from '../../node.ts';
-import { brief, InputError, type Json } from '../../src/engine.ts';
+import { formatQuantity } from '../../src/draw/format.ts';
+import { brief, InputError, type Json, type ScenarioRun } from '../../src/engine.ts';
+import { resultUnit } from '../../src/io/report.ts';
 import { readingsOf } from '../../src/io/summary.ts';
 import { interruption } from './interruption.ts';
 import { formatSeconds, ProgressBar } from './progress.ts';
@@ -62,7 +64,8 @@ export function addSessionOptions(command: Command): Command {
     .option('--quiet', 'print only warnings and errors');
 }
 
-function showResult(value: Json): Json {
+function showResult(value: Json, unit = ''): Json {
+  if (typeof value === 'number' && unit) return formatQuantity(value, unit, 6);
   if (typeof value === 'number') return Number.isInteger(value) ? value : brief(value);
   const parts = typeof value === 'object' && value && !Array.isArray(value) ? Object.entries(value) : [];
   if (parts.length > 0 && parts.length <= 12 && parts.every(([, part]) => part === null || typeof part === 'number'))
@@ -70,13 +73,13 @@ function showResult(value: Json): Json {
   return typeof value === 'object' && value ? '(in summary.json)' : value;
 }
 
-function describeOutcome(summary: Summary, out: string): string {
+function describeOutcome(summary: Summary, out: string, run?: ScenarioRun): string {
   const { scenario, time, steps, stopped, timing, backend, adapter, precision, threads, seed, results } = summary;
   const engine = adapter ? `gpu (${adapter})` : backend === 'wasm' ? 'wasm SIMD' : backend;
   return [
     `${scenario}: t = ${brief(time)} after ${steps} steps in ${formatSeconds(timing.stepSeconds)}${stopped ? `; stopped: ${stopped}` : ''}`,
     `  on ${engine}, ${precision}, ${threads} thread${threads === 1 ? '' : 's'}, seed ${seed}`,
-    ...Object.entries(results).map(([name, value]) => `  ${name}: ${showResult(value)}`),
+    ...Object.entries(results).map(([name, value]) => `  ${name}: ${showResult(value, run && resultUnit(run, name))}`),
     `Results are in ${out}; open ${join(out, 'report.html')}`,
   ].join('\n');
 }
@@ -87,13 +90,14 @@ export async function attend(
   quiet: boolean | undefined,
   work: (hooks: Hooks) => Promise<Summary>,
 ): Promise<void> {
+  let started: ScenarioRun | undefined;
   let bar = new ProgressBar(process.stderr);
   const { signal, listen, release } = interruption();
   const progress: Pick<Hooks, 'onProgress' | 'study'> = {
     onProgress: ({ sim, duration }, within) =>
       bar.update(
         (within ?? sim).time / duration,
-        () => within?.detail ?? `t = ${brief(sim.time, 4)}, ${sim.count()} entities`,
+        () => within?.detail ?? `t = ${brief(sim.time, 4)}, ${sim.count()} entit${sim.count() === 1 ? 'y' : 'ies'}`,
       ),
     study: {
       onProgress(done, total) {
@@ -106,9 +110,10 @@ export async function attend(
     ...(quiet ? {} : progress),
     signal,
     // Until now there was nothing to save, and a signal had its usual effect.
-    onStart({ sim }) {
+    onStart(run) {
+      started = run;
       listen();
-      if (!quiet) for (const reading of readingsOf(sim)) console.log(reading);
+      if (!quiet) for (const reading of readingsOf(run.sim)) console.log(reading);
     },
     onWarning(message) {
       bar.clear();
@@ -118,5 +123,5 @@ export async function attend(
     release();
     bar.clear();
   });
-  if (!quiet) console.log(describeOutcome(summary, out));
+  if (!quiet) console.log(describeOutcome(summary, out, started));
 }

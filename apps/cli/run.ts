@@ -2,11 +2,12 @@ import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import type { Command } from 'commander';
 import { runScenario } from '../../node.ts';
-import type { ExecutionOptions, GivenParams, Json, Scenario } from '../../src/engine.ts';
+import type { GivenParams, Json, Scenario, StartOptions } from '../../src/engine.ts';
 import { readParamFile } from '../../src/io/data-file.ts';
 import { readBytes } from '../../src/node/files.ts';
 import { paramsWith } from '../../src/study/nested.ts';
 import { findScenario } from './find-scenario.ts';
+import { readInterventions } from './repeat.ts';
 import { addResume } from './resume.ts';
 import {
   addSessionOptions,
@@ -20,7 +21,7 @@ import {
 
 export { parseSettings, parseValue };
 
-interface RunFlags extends SessionFlags, Pick<ExecutionOptions, 'seed' | 'precision'> {
+interface RunFlags extends SessionFlags, Pick<StartOptions, 'seed' | 'precision' | 'interventions'> {
   params?: string;
 }
 
@@ -54,6 +55,7 @@ export function addRun(program: Command): void {
     .argument('<scenario>', 'a built-in name, a .ts file, or a PhysiCell project')
     .option('--set <key=value>', 'set a parameter, or a part such as crop.x; the value is JSON, or else text', collect)
     .option('--params <file>', 'a JSON or YAML file of parameters, which --set overrides')
+    .option('--interventions <JSON>', 'timed changes as the studio records them, or a file of them', readInterventions)
     .option('--seed <N>', 'seed of all random draws (default: a new one, which is recorded)', parseValue)
     .option('--backend <name>', 'auto, wasm, gpu or js (default: auto, which takes a GPU for a large run)')
     .option('--precision <name>', 'f64 or f32 (default: f64 on the CPU, f32 on the GPU)')

@@ -38,7 +38,7 @@ function setting(value: Json): string {
 
 /** The command that makes the same run again. `origin` is the checkpoint file that it began from, if any. */
 export function repeatingWords(
-  { scenario, params, sim }: ScenarioRun,
+  { scenario, params, sim, interventions }: ScenarioRun,
   model: string | null,
   origin: string | null,
 ): string[] {
@@ -50,6 +50,7 @@ export function repeatingWords(
   if (origin !== null)
     return ['cytoforge', 'resume', origin, '--model', source, ...set(keys.filter((key) => EXTENDING.includes(key)))];
   const how = ['--seed', String(sim.seed), '--backend', sim.backend, '--precision', sim.precision];
+  if (interventions.list().length > 0) how.push('--interventions', JSON.stringify(interventions.list()));
   return ['cytoforge', 'run', source, ...set(keys.filter((key) => !isDefault(key))), ...how];
 }
 

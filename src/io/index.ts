@@ -1,5 +1,6 @@
 // cytoforge/io: readers and writers of tables, meshes, images, checkpoints and recordings.
 
+export { type DrawOptions, drawSimulation } from '../draw/index.ts';
 export { element as markupElement, escapeMarkup } from '../draw/markup.ts';
 export type { Curve, Plot } from '../draw/plot.ts';
 export { plotToSvg } from '../draw/plot-svg.ts';

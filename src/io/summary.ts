@@ -1,5 +1,6 @@
 import type { Simulation } from '../core/api.ts';
 import type { GivenParams } from '../core/params.ts';
+import type { Intervention } from '../scenario/interventions.ts';
 import type { Results, ScenarioRun } from '../scenario/scenario.ts';
 
 /** The contents of summary.json. */
@@ -24,6 +25,8 @@ export interface Summary {
   statistics: Readonly<Record<string, number>>;
   /** How the inputs were read: which columns were taken for what, and which defaults were converted. Left out if there is none. */
   readings?: readonly string[];
+  /** Left out if there are none. */
+  interventions?: readonly Intervention[];
   warnings: readonly string[];
   results: Results;
 }
@@ -37,6 +40,7 @@ export async function summarise(
   const { sim } = run;
   const { seed, backend, adapter, precision, threads, dt, steps, time } = sim;
   const [stateHash, statistics] = [sim.stateHash(), { ...sim.statistics }];
+  const interventions = run.interventions.list();
   const results = await run.results();
   return {
     format: 'cytoforge-summary',
@@ -45,6 +49,7 @@ export async function summarise(
     params: run.params,
     ...{ seed, backend, adapter, precision, threads, dt, steps, time, stopped, stateHash, timing, statistics },
     ...(readingsOf(sim).length > 0 && { readings: readingsOf(sim) }),
+    ...(interventions.length > 0 && { interventions }),
     warnings: [...new Set([...warnings, ...sim.warnings])],
     results,
   };

@@ -8,7 +8,7 @@ import { takeCheckpoint } from '../io/checkpoint.ts';
 import { commandLine, repeatingWords } from '../io/command-line.ts';
 import { finalTable } from '../io/final-table.ts';
 import { FILES, seriesColumns } from '../io/recording.ts';
-import { reportPage } from '../io/report.ts';
+import { earlierMoments, reportPage } from '../io/report.ts';
 import { type Summary, summarise } from '../io/summary.ts';
 import type { ScenarioRun } from '../scenario/scenario.ts';
 import { advanceCheckpoint, type Progress } from './checkpoint-file.ts';
@@ -75,7 +75,9 @@ async function writeEnding(
   const drawings = names
     .filter((name) => name.endsWith('.svg'))
     .map((name) => ({ name, svg: readFileSync(folder.file(name), 'utf8') }));
-  writeAtomically(folder.file(FILES.report), [reportPage(run, summary, { series, command, drawings, ...manifest })]);
+  const earlier = await earlierMoments(run, (path) => readFileSync(folder.file(path)), manifest.every.frame !== null);
+  const details = { series, command, drawings, earlier, ...manifest };
+  writeAtomically(folder.file(FILES.report), [reportPage(run, summary, details)]);
   // Written last, it marks the run as finished.
   writeAtomically(folder.file(FILES.summary), [jsonText(summary)], { durable: true });
 }
