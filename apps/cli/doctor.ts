@@ -60,7 +60,11 @@ async function doctor(): Promise<void> {
       `none: ${gpu}. The webgpu package needs ${GPU_NEEDS[process.platform] ?? 'Linux, macOS or Windows'}.`,
     );
   else if (gpu.isSoftware) line('GPU adapter', `${gpu.name} (software: --backend auto never takes it)`);
-  else line('GPU adapter', `${gpu.name} (hardware: --backend auto takes it from ${LEAST_ENTITIES_FOR_GPU} entities)`);
+  else
+    line(
+      'GPU adapter',
+      `${gpu.name} (hardware: with --precision f32, --backend auto may take it from ${LEAST_ENTITIES_FOR_GPU} entities)`,
+    );
 
   console.log('\nOne small colony on each backend:');
   const reference = await trial({ backend: 'js' });

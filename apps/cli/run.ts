@@ -57,7 +57,7 @@ export function addRun(program: Command): void {
     .option('--params <file>', 'a JSON or YAML file of parameters, which --set overrides')
     .option('--interventions <JSON>', 'timed changes as the studio records them, or a file of them', readInterventions)
     .option('--seed <N>', 'seed of all random draws (default: a new one, which is recorded)', parseValue)
-    .option('--backend <name>', 'auto, wasm, gpu or js (default: auto, which takes a GPU for a large run)')
+    .option('--backend <name>', 'auto, wasm, gpu or js (default: auto, which takes a GPU only for a large run in f32)')
     .option('--precision <name>', 'f64 or f32 (default: f64 on the CPU, f32 on the GPU)')
     .option('--threads <N>', 'number of threads (default: one for each core)', parseValue)
     .option('--out <DIR>', 'folder for the results (default: a new one under runs/)')
