@@ -8,7 +8,7 @@ import { build, distance, outcome, waysOf } from './harness.ts';
 const CASES = Object.assign({}, ...Object.values(import.meta.glob('./cases/*.ts', { eager: true, import: 'default' })));
 
 const INTEGRATORS = {
-  overdamped: ['euler', 'heun', 'adams-bashforth', 'adaptive', 'backward-euler'],
+  overdamped: ['euler', 'heun', 'adams-bashforth', 'adaptive', 'backward-euler', 'stabilised'],
   inertial: ['semi-implicit-euler', 'leapfrog', 'trapezoidal'],
 };
 
