@@ -24,6 +24,7 @@ const TITLES: Record<string, string> = {
   bombardment: 'Jets against a bilayer',
   solid: 'Solids from images',
   tissue: 'Behaviour and fields',
+  fields: 'Regions, chemistry and flow',
   agents: 'The crypt',
   studies: 'Fitting',
 };
