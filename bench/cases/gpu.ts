@@ -1,10 +1,10 @@
-import { Cell, type Simulation, startScenario } from 'cytoforge';
+import { Cell, component, createSimulation, neighbourSum, Position, type Simulation, startScenario } from 'cytoforge';
 import { scenarios } from 'cytoforge/scenarios';
 import { findAdapter } from '../../src/backends/gpu/adapter.ts';
 import { countsPerStep } from '../../src/backends/gpu/trial.ts';
 import { QUICK } from '../../tests/scenarios/quick/index.ts';
 import { DT, jitteredLattice, latticeSimulation, timeLattice } from '../lattice.ts';
-import type { Benchmark, Figure } from '../report.ts';
+import { type Benchmark, type Figure, median } from '../report.ts';
 
 const COUNTED = {
   dispatches: 'Dispatches',
@@ -30,6 +30,26 @@ async function* waitsByMethod(): AsyncIterable<Figure> {
   }
 }
 
+/** A ratio, so a driver in software shows it too. */
+async function costOfOneGiant(): Promise<Figure> {
+  const Ball = component('Ball', { size: 0.5, near: 0 }, { requires: [Position] });
+  const count = neighbourSum({ name: 'near', over: [Ball], range: { field: 'size', times: 1.5 } }, () => ({ near: 1 }));
+  const sim = await createSimulation({ backend: 'gpu', seed: 1 });
+  for (let k = 0; k < 8000; k++) sim.spawn([Ball], { x: k % 20, y: Math.floor(k / 20) % 20, z: Math.floor(k / 400) });
+  const giant = sim.spawn([Ball], { x: 2000 });
+  const costs: number[][] = [[], []];
+  for (let round = 0; round < 10; round++) {
+    sim.set(giant, { size: round % 2 ? 200 : 0.5 });
+    const start = performance.now();
+    sim.dispatch(count);
+    await sim.sync();
+    costs[round % 2].push(performance.now() - start);
+  }
+  sim.dispose();
+  const name = 'A sum over 8,000 entities and one 400 times as large, over equal sizes';
+  return { name, value: median(costs[1]) / median(costs[0]), atMost: 2 };
+}
+
 function farthest(a: Simulation, b: Simulation): number {
   const [here, there] = [a.columns(Cell), b.columns(Cell)];
   let most = 0;
@@ -46,13 +66,15 @@ export default (async function* () {
     yield `Not run, since there is no WebGPU adapter: ${found}.`;
     return;
   }
-  yield `${found.name}. The lattice of the cells benchmark, with 32,768 cells.`;
+  yield found.name;
+  yield await costOfOneGiant();
+  yield* waitsByMethod();
+  yield 'The lattice of the cells benchmark, with 32,768 cells.';
   const small = await latticeSimulation(jitteredLattice(32), { backend: 'gpu' });
   const counts = await countsPerStep(small, 100);
   for (const [key, name] of Object.entries(COUNTED))
     yield { name, value: counts[key], unit: 'per step', atMost: key.startsWith('state') ? 0 : undefined };
   small.dispose();
-  yield* waitsByMethod();
 
   // A device that is asked for nothing has WebGPU's default limits.
   const device = await found.adapter.requestDevice();
