@@ -107,7 +107,7 @@ export default scenario({
     boundary: sim.count(WallParticle),
     springs: sim.count(Bond),
     triangles: sim.count(MembraneTriangle),
-    enclosed: enclosedLiquid(sim),
+    enclosed: [enclosedLiquid(sim)].find(Number.isFinite) ?? null,
     ...liquidStatistics(sim),
   }),
 });
