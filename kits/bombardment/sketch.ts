@@ -1,17 +1,12 @@
 // The end of each of many runs, side by side in one SVG picture.
 
-import { Bond } from '../../components/bond.ts';
 import type { Simulation } from '../../src/engine.ts';
-import { markupElement as element, escapeMarkup } from '../../src/io/index.ts';
-import { Grain, Lipid } from './components.ts';
+import { drawSimulation, markupElement as element, escapeMarkup } from '../../src/io/index.ts';
 import { GRAIN_FATES } from './delivery.ts';
 
 /** In pixels. */
 const [SIDE, CAPTION, GAP, LEGEND] = [240, 38, 8, 30];
-/** Finer grains would not be seen. */
-const LEAST_DOT = 1.6;
-const FATE_COLOURS = ['#8a94a0', '#e69f00', '#d1204a'];
-const [LIPID_COLOUR, BOND_COLOUR] = ['#0b5a9c', '#5b9bd0'];
+const [LIPID_COLOUR, FATE_COLOURS] = ['#0b5a9c', ['#8a94a0', '#e69f00', '#d1204a']];
 
 export interface Sketch {
   /** Up to two lines. */
@@ -22,27 +17,9 @@ export interface Sketch {
 
 /** SVG shapes for the bonds, lipids and grains in a square, seen along z. A torn cell has no grains inside. */
 export function sketchBilayer(sim: Simulation, centre: readonly number[], side: number, isTorn = false): string {
-  const { x, y, radius, fate } = sim.columns(Grain);
-  const { bondA, bondB } = sim.columns(Bond);
-  const scale = SIDE / side;
-  const at = (ball: number): string =>
-    [x[ball] - centre[0], centre[1] - y[ball]].map((offset) => (SIDE / 2 + scale * offset).toFixed(1)).join(' ');
-  const stroke = (pieces: string[], colour: string, width: number): string =>
-    element('path', { d: pieces.join(''), stroke: colour, 'stroke-width': width, 'stroke-linecap': 'round' });
-  // A line of no length with round ends is a disc, in far fewer bytes than a circle.
-  const dots = (balls: Int32Array, colour: string): string[] =>
-    [...new Set(Array.from(balls, (ball) => radius[ball]))].map((size) => {
-      const pieces = [...balls].filter((ball) => radius[ball] === size).map((ball) => `M${at(ball)}h0`);
-      return stroke(pieces, colour, Math.max(2 * size * scale, LEAST_DOT));
-    });
-  const lines = Array.from(sim.query(Bond), (bond) => `M${at(bondA[bond])}L${at(bondB[bond])}`);
-  const withFate = (wanted: number): Int32Array =>
-    sim.query(Grain).filter((grain) => (isTorn ? 0 : fate[grain]) === wanted);
-  return [
-    stroke(lines, BOND_COLOUR, 0.5),
-    ...dots(sim.query(Lipid), LIPID_COLOUR),
-    ...FATE_COLOURS.flatMap((colour, k) => dots(withFate(k), colour)),
-  ].join('');
+  const [min, max] = [-0.5, 0.5].map((end) => centre.map((middle) => middle + end * side));
+  const palettes = { fate: isTorn ? FATE_COLOURS.slice(0, 1) : FATE_COLOURS, '': [LIPID_COLOUR] };
+  return drawSimulation(sim, { width: SIDE, height: SIDE, key: false, region: [min, max], colour: 'fate', palettes });
 }
 
 /** An SVG document with the sketches in rows of `columns`, and a legend. */
@@ -54,7 +31,9 @@ export function sketchSheet(sketches: readonly Sketch[], columns: number): strin
     const [x, top] = [GAP + across * (k % columns), LEGEND + down * Math.floor(k / columns)];
     const square = { x, y: top + CAPTION, width: SIDE, height: SIDE };
     const lines = caption.map((line, row) => text(x, top + 16 * (row + 1), line, row === 0 ? 600 : 400));
-    return lines.join('') + element('rect', { ...square, fill: '#f5f7f9' }) + element('svg', square, drawing);
+    return (
+      lines.join('') + element('svg', square, drawing) + element('rect', { ...square, fill: 'none', stroke: '#dde3e9' })
+    );
   });
   const kinds = [['lipid', LIPID_COLOUR], ...GRAIN_FATES.map((name, k) => [name, FATE_COLOURS[k]])];
   const legend = kinds.map(
