@@ -26,7 +26,12 @@ const TITLES: Record<string, string> = {
   tissue: 'Behaviour and fields',
   fields: 'Regions, chemistry and flow',
   agents: 'The crypt',
+  shapes: 'Cells with a shape',
+  gel: 'Cells in a 3D gel',
+  couplings: 'Turning, relaxation and polygons in the matrix',
+  physicell: 'PhysiCell projects',
   studies: 'Fitting',
+  fits: 'Fits to measurements',
 };
 
 function table(header: readonly string[], rows: readonly (readonly string[])[]): string {

@@ -162,6 +162,9 @@ export function findLayout(
       if (headings === joined) below.shift();
       // A title can mention x and y too.
       else if (below[0] && delimiters.some((other) => isTitleAbove(line, below[0], other, isHeader))) continue;
+      const isProse = delimiter === ' ' || header !== line.text;
+      const later = isProse && firstNumeric > index ? lines.slice(index + 1, firstNumeric) : [];
+      if (later.some((next) => delimiters.some((other) => isTitleAbove(line, next, other, isHeader)))) continue;
       if (firstNumeric >= 0 && firstNumeric < index) {
         throw new InputError(
           `${name}, line ${lines[firstNumeric].number} is a row of numbers above the header on line ${line.number}. Move or remove it.`,

@@ -61,6 +61,7 @@ test.each(having('cells').filter((name) => /\.csv$/.test(name) && !/imaris|masto
 test.each([
   ['id,Nucleus centroid X,Nucleus centroid Y\n7,1,2', [1, 2, 0, undefined]],
   ['x,velocity x,velocity y,center_x,center_y\n7,8,9,1,2', [1, 2, 0, undefined]],
+  ['# Each x and y is in um.\n# Made up.\nx,y\n1,2', [1, 2, 0, undefined]],
   ['axis-0,axis-1,axis-2,axis-3\n5,3,2,1', [1, 2, 3, undefined]],
   ['barcode,pxl_row_in_fullres,pxl_col_in_fullres\nA,2,1', [1, 2, 0, undefined]],
   [`x,y,%Area,Nucleus: Area µm^2,Cell: Area µm^2\n1,2,100,1,${9 * Math.PI}`, [1, 2, 0, 3]],
