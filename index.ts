@@ -99,4 +99,5 @@ export * from './systems/liquid/index.ts';
 export * from './systems/matrix/index.ts';
 export * from './systems/motion/index.ts';
 export * from './systems/regions/index.ts';
+export * from './systems/shapes/index.ts';
 export * from './systems/solid/index.ts';

@@ -2,6 +2,7 @@ import type { Scenario } from 'cytoforge';
 import bombardment from './bombardment/index.ts';
 import cells from './cells/index.ts';
 import cookbook from './cookbook/index.ts';
+import gel from './gel/index.ts';
 import liquid from './liquid/index.ts';
 import matrix from './matrix/index.ts';
 import solid from './solid/index.ts';
@@ -14,6 +15,7 @@ export const scenarioGroups: Readonly<Record<string, readonly Scenario[]>> = Obj
   Cookbook: cookbook,
   'Liquid and soft tissue': liquid,
   'Extracellular matrix': matrix,
+  'Cells in a 3D gel': gel,
   'Drug delivery': bombardment,
   'Solids from images': solid,
 });
