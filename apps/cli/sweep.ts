@@ -1,7 +1,9 @@
+import { join } from 'node:path';
 import type { Command } from 'commander';
 import { InputError, type Json, type Scenario, SimulationError, type StudyPlan } from '../../src/engine.ts';
 import { type SweepOptions, sweepScenario } from '../../src/node/study/index.ts';
 import { readRows } from '../../src/node/study/read-rows.ts';
+import { describeValues } from '../../src/node/study/report-parts.ts';
 import { paramsWith } from '../../src/study/nested.ts';
 import type { Interval } from '../../src/study/sampling.ts';
 import { findScenario } from './find-scenario.ts';
@@ -9,6 +11,7 @@ import { collect, parseValue } from './run-session.ts';
 import { addStudyFlags, followed, type StudyFlags, settingsOf, warn } from './study-flags.ts';
 import { pairsOf, parseVariation } from './study-values.ts';
 
+const LISTED_CASES = 12;
 const LISTED_FAILURES = 3;
 
 interface SweepFlags extends StudyFlags, Pick<SweepOptions, 'retryFailed' | 'keepRuns' | 'series' | 'wait'> {
@@ -55,13 +58,18 @@ function planOf(scenario: Scenario, flags: SweepFlags): StudyPlan {
 async function runSweep(target: string, flags: SweepFlags): Promise<void> {
   const scenario = await findScenario(target);
   const { retryFailed, keepRuns, series, wait } = flags;
-  const { out, seed, total, done, failed, missing, failures, unfinished } = await followed(
+  const { out, seed, total, done, failed, missing, failures, unfinished, means } = await followed(
     'sweep',
     scenario,
     flags,
     (options) => sweepScenario(target, planOf(scenario, flags), { ...options, retryFailed, keepRuns, series, wait }),
   );
-  if (!flags.quiet) console.log(`${scenario.name}: ${done} of ${total} runs done, seed ${seed}\nResults are in ${out}`);
+  const lines = [
+    `${scenario.name}: ${done} of ${total} runs done, seed ${seed}`,
+    ...(done > 0 ? means(LISTED_CASES) : []).map((row) => `  ${describeValues(row, Object.keys(row))}`),
+    `Results are in ${out}; open ${join(out, 'report.html')}`,
+  ];
+  if (!flags.quiet) console.log(lines.join('\n'));
   const pending = `${missing} of ${total} runs are unfinished. ${unfinished} Call it again to carry on.`;
   if (missing > 0 && !wait && !flags.quiet) console.log(pending);
   const faults = missing > 0 && wait ? [pending] : [];

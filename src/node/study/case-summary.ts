@@ -14,6 +14,7 @@ export interface CaseSummary {
   readonly params: GivenParams;
   /** By the result's column. True and false count as 1 and 0. */
   readonly results: Map<string, Tally>;
+  readonly values: Map<string, number[]>;
   /** By observer, then by time. */
   readonly series: Map<string, Map<number, Tally>>;
 }
@@ -30,7 +31,7 @@ function seriesOf({ series, stopped, results, cytoforge }: RunRecord, times: rea
 
 export function summarise(table: ResultsTable, place: number, replicates: number): CaseSummary {
   const { params } = table.runAt(place * replicates);
-  const summary: CaseSummary = { params, results: new Map(), series: new Map() };
+  const summary: CaseSummary = { params, results: new Map(), values: new Map(), series: new Map() };
   const records = Array.from({ length: replicates }, (_, k) => table.record(place * replicates + k) ?? []).flat();
   const times = records.reduce<number[]>(
     (most, { series }) => (series && series.time.length > most.length ? series.time : most),
@@ -41,6 +42,7 @@ export function summarise(table: ResultsTable, place: number, replicates: number
     for (const [name, value] of Object.entries(scalarsOf(results))) {
       if (typeof value !== 'number' && typeof value !== 'boolean') continue;
       entryOf(summary.results, table.results.get(name) as string, () => new Tally()).add(Number(value));
+      entryOf(summary.values, table.results.get(name) as string, () => []).push(Number(value));
     }
   }
   // Past the point at which a run stopped for another reason, a mean would be of the others alone, and so biased.

@@ -40,6 +40,8 @@ export interface RunRecord extends Job {
   /** It stopped with no cell left, so its series carries its last values to the end. */
   readonly isExtinct?: boolean;
   readonly series?: Series;
+  /** In the first run's record: the units of time, of the observers and of the results. */
+  readonly units?: Readonly<Record<string, string>>;
   /** The version that finished it. A record without one is of the version that began the study. */
   readonly cytoforge?: string;
   readonly warnings?: readonly string[];

@@ -10,6 +10,7 @@ import {
 } from '../../io/checkpoint.ts';
 import { finalTable } from '../../io/final-table.ts';
 import { hasDiedOut } from '../../io/lineage.ts';
+import { resultUnit } from '../../io/report.ts';
 import { type Results, type Scenario, type ScenarioRun, startScenario } from '../../scenario/scenario.ts';
 import { paramsWith } from '../../study/nested.ts';
 import { equalIntervals, Sampler, type SamplerState } from '../../study/series.ts';
@@ -113,7 +114,10 @@ export async function makeRun(
     const isExtinct = (stopped !== undefined && hasDiedOut(sim)) || undefined;
     if (isExtinct) await sampler.holdToEnd();
     const { series } = sampler.state;
-    return { results, stopped, isExtinct, series: series.time.length > 0 ? series : undefined };
+    const names = [...sim.observers.map(({ name }) => name), ...Object.keys(results)];
+    const named = [['time', run.units.time], ...names.map((name) => [name, resultUnit(run, name)])];
+    const units = job.run === 0 ? Object.fromEntries(named.filter(([, unit]) => unit)) : undefined;
+    return { results, stopped, isExtinct, units, series: series.time.length > 0 ? series : undefined };
   }
 
   let run: ScenarioRun | undefined;

@@ -1,6 +1,8 @@
 import { brief } from '../../core/errors.ts';
+import { own } from '../../draw/colouring.ts';
+import { withUnit } from '../../draw/format.ts';
 import type { Curve, Plot } from '../../draw/plot.ts';
-import { page, paragraph, plotGrid, section, table, tiles } from '../../io/page.ts';
+import { codeBlock, page, paragraph, plotGrid, section, table, tiles } from '../../io/page.ts';
 import type { Results, RunList, Scenario } from '../../scenario/scenario.ts';
 import { studyStream } from '../../study/seeds.ts';
 import type { Tally } from '../../study/statistics.ts';
@@ -13,6 +15,9 @@ import type { ResultsTable } from './results-table.ts';
 /** Beyond these a page is slow to open or hard to read. The CSV files hold everything. */
 const [MAX_CASES, MAX_CURVES, MAX_PLOTS] = [500, 8, 48];
 
+/** Past this many, a curve's replicates are not drawn one by one. */
+const MAX_DOTS = 400;
+
 const STOPS =
   'The means take their results as they were then. Over time, a colony that died out keeps its last values, ' +
   "and a case's curve ends where one of its runs stopped for another reason.";
@@ -22,6 +27,8 @@ export interface SweepFindings {
   readonly identity: Identity;
   readonly list: RunList;
   readonly runs: ResultsTable;
+  /** The command that makes the sweep again. */
+  readonly command?: string;
   /** What a scenario that is a study makes of its runs. */
   readonly conclusion?: { results: Results; plots: readonly Plot[] };
 }
@@ -34,6 +41,9 @@ function someOf(count: number, most: number): number[] {
   return chosen;
 }
 
+const labelOf = ({ runs }: SweepFindings, name: string): string =>
+  withUnit(name, own(runs.record(0)?.units, name) ?? '');
+
 function separatePoints(name: string, points: readonly [number, Tally][]): Curve {
   return { ...meanCurve(name, points), style: 'points' };
 }
@@ -45,35 +55,44 @@ function isLogarithmic(values: readonly number[]): boolean {
   return least > 0 && sorted.length > 2 && most >= 20 * least && middle < least + (most - least) / 4;
 }
 
-function plotAgainst(key: string, result: string, cases: readonly CaseSummary[], { list }: SweepFindings): Plot {
+function plotAgainst(key: string, result: string, cases: readonly CaseSummary[], findings: SweepFindings): Plot {
+  const { list } = findings;
   const others = list.varied.filter((other) => other !== key);
   const groups = new Map<string, [number, Tally][]>();
   for (const { params, results } of cases) {
     const [x, tally] = [params[key], results.get(result)];
     if (tally && typeof x === 'number') entryOf(groups, describeValues(params, others), () => []).push([x, tally]);
   }
+  const samplesOf = (name: string): [number, number][] => {
+    const members = cases.filter(({ params }) => list.replicates > 1 && describeValues(params, others) === name);
+    const all = members.flatMap(
+      ({ params, values }) => values.get(result)?.map((y): [number, number] => [Number(params[key]), y]) ?? [],
+    );
+    return all.length <= MAX_DOTS ? all : [];
+  };
   const points = [...groups.values()].flat();
   const curves =
     groups.size <= MAX_CURVES && groups.size < points.length
-      ? [...groups].map(([name, group]) => meanCurve(name || result, group))
+      ? [...groups].map(([name, group]) => ({ ...meanCurve(name || result, group), samples: samplesOf(name) }))
       : [separatePoints(result, points)];
   const logX = isLogarithmic(points.map(([x]) => x));
   return {
     title: `${result} against ${key}`,
     xLabel: axisLabel(list.base, key, list.set),
-    yLabel: result,
+    yLabel: labelOf(findings, result),
     logX,
     curves,
   };
 }
 
 /** For a sweep in which no number is varied. */
-function plotByCase(result: string, cases: readonly CaseSummary[], varied: readonly string[]): Plot {
+function plotByCase(result: string, cases: readonly CaseSummary[], findings: SweepFindings): Plot {
+  const { varied } = findings.list;
   const curves = cases.flatMap(({ params, results }, place) => {
     const tally = results.get(result);
     return tally ? [separatePoints(describeValues(params, varied), [[place + 1, tally]])] : [];
   });
-  return { title: `${result} by case`, xLabel: 'case', yLabel: result, curves };
+  return { title: `${result} by case`, xLabel: 'case', yLabel: labelOf(findings, result), curves };
 }
 
 function resultPlots(cases: readonly CaseSummary[], findings: SweepFindings): Plot[] {
@@ -84,22 +103,29 @@ function resultPlots(cases: readonly CaseSummary[], findings: SweepFindings): Pl
   const results = [...new Set(cases.flatMap(({ results }) => [...results.keys()]))];
   if (numbers.length > 0)
     return results.flatMap((name) => numbers.map((key) => plotAgainst(key, name, cases, findings)));
-  return cases.length > 1 && cases.length <= MAX_CURVES ? results.map((name) => plotByCase(name, cases, varied)) : [];
+  return cases.length > 1 && cases.length <= MAX_CURVES ? results.map((name) => plotByCase(name, cases, findings)) : [];
 }
 
-function seriesPlots(cases: readonly CaseSummary[], varied: readonly string[]): Plot[] {
+function seriesPlots(cases: readonly CaseSummary[], findings: SweepFindings): Plot[] {
+  const { varied } = findings.list;
   return [...new Set(cases.flatMap(({ series }) => [...series.keys()]))].map((name) => ({
-    ...{ title: `${name} over time`, xLabel: 'time', yLabel: name },
+    ...{ title: `${name} over time`, xLabel: labelOf(findings, 'time'), yLabel: labelOf(findings, name) },
     curves: cases.map(({ params, series }) =>
       meanCurve(describeValues(params, varied) || name, series.get(name) ?? []),
     ),
   }));
 }
 
-function meansRow({ params, results }: CaseSummary, varied: readonly string[]): Results {
+const placesOf = (mean: number, margin: number): number =>
+  Math.min(Math.max(2 + Math.floor(Math.log10(Math.abs(mean))) - Math.floor(Math.log10(margin)), 1), 8);
+
+/** The mean is given to the last place of its margin. */
+export function meansRow({ params, results }: CaseSummary, varied: readonly string[]): Results {
   const means = [...results].map(([name, { mean, margin }]) => [
     name,
-    margin === null ? mean : `${brief(mean, 5)} ± ${brief(margin, 2)}`,
+    margin === null
+      ? mean
+      : `${margin > 0 ? brief(mean, placesOf(mean, margin)) : brief(mean, 5)} ± ${brief(margin, 2)}`,
   ]);
   return Object.fromEntries([...varied.map((key) => [key, params[key]]), ...means]);
 }
@@ -123,7 +149,7 @@ export function sweepReport(findings: SweepFindings): string {
     replicates > 1
       ? `Means over ${replicates} replicates. Bands and ± are 95 % confidence intervals of the mean (Student's t).`
       : 'One run of each case. Replicates would give confidence bands.';
-  const [plots, curves] = [resultPlots(cases, findings), seriesPlots(traced, varied)];
+  const [plots, curves] = [resultPlots(cases, findings), seriesPlots(traced, findings)];
   return page(
     { title: `Sweep of ${scenario.name}`, about: scenario.about },
     section(
@@ -154,5 +180,6 @@ export function sweepReport(findings: SweepFindings): string {
     section('Means', table(cases.map((each) => meansRow(each, varied)))),
     failureSection(runs),
     settingsSection(identity),
+    section('Repeat this sweep', findings.command ? codeBlock(findings.command) : ''),
   );
 }

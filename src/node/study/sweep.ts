@@ -4,13 +4,14 @@ import { paramsWith, valueAt } from '../../study/nested.ts';
 import { casesOf, listRuns, type StudyPlan } from '../../study/plan.ts';
 import { isStudy, type PreparedStudy } from '../../study/study.ts';
 import type { StudyRow } from '../../study/table.ts';
-import { meansCsv, seriesCsv, summaries } from './case-summary.ts';
+import { shellLine } from '../drive.ts';
+import { meansCsv, seriesCsv, summaries, summarise } from './case-summary.ts';
 import type { StudyFolder } from './folder.ts';
 import { modelOf } from './model.ts';
 import { checkExecutorOptions, type ExecutorOptions } from './options.ts';
 import { type ListedRun, ResultsTable } from './results-table.ts';
 import { seedFor, withSession } from './session.ts';
-import { type SweepFindings, sweepReport } from './sweep-report.ts';
+import { meansRow, type SweepFindings, sweepReport } from './sweep-report.ts';
 
 const SERIES_INTERVALS = 50;
 
@@ -39,8 +40,28 @@ export interface SweepOutcome {
   readonly unfinished?: string;
   /** For a scenario that is a study, once all its runs are done: its own results. */
   readonly results?: Results;
+  /** For each of the first `count` cases: what was varied, and each mean with its 95 % margin. */
+  means(count: number): Results[];
   /** Reads the rows of results.csv. */
   rows(): StudyRow[];
+}
+
+/** A list of cases came from a file, which is not known here. */
+function sweepWords(model: string, plan: StudyPlan, seed: number): string[] {
+  const { set = {}, vary = {}, latinHypercube, cases, replicates, commonSeeds } = plan;
+  const ranges = Object.entries(latinHypercube?.ranges ?? {}).map(
+    ([key, { from, to, log }]) => `${key}=${from}:${to}${log ? ':log' : ''}`,
+  );
+  const lists = Object.entries(vary).map(([key, values]) => `${key}=${values.map((value) => JSON.stringify(value))}`);
+  return [
+    ...['cytoforge', 'sweep', model, '--seed', String(seed)],
+    ...Object.entries(set).flatMap(([key, value]) => ['--set', `${key}=${JSON.stringify(value)}`]),
+    ...[...lists, ...ranges].flatMap((each) => ['--vary', each]),
+    ...(latinHypercube ? ['--lhs', String(latinHypercube.samples)] : []),
+    ...(cases ? ['--cases', 'CASES.csv'] : []),
+    ...(replicates ? ['--replicates', String(replicates)] : []),
+    ...(commonSeeds ? ['--common-seeds'] : []),
+  ];
 }
 
 /** Writes the files of a scenario that is a study, and gives its results. */
@@ -91,7 +112,11 @@ export async function sweepScenario(
     const unfinished = await complete(count, list.jobAt);
     const runs = new ResultsTable(folder.records, count, runAt, keys);
     folder.write('results.csv', runs.csv());
-    folder.write('means.csv', meansCsv(summaries(runs, replicates), varied, [...runs.results.values()]));
+    // A result that is text has no mean.
+    const numeric = new Set<string>();
+    for (const { results } of summaries(runs, replicates)) for (const name of results.keys()) numeric.add(name);
+    const columns = [...runs.results.values()].filter((name) => numeric.has(name));
+    folder.write('means.csv', meansCsv(summaries(runs, replicates), varied, columns));
     if (series > 0) folder.write('series.csv', seriesCsv(summaries(runs, replicates), varied));
     const conclusion = own && conclude(own, runs, folder);
     const { results } = conclusion ?? {};
@@ -102,7 +127,12 @@ export async function sweepScenario(
       ...about,
       stopped: Object.fromEntries(runs.stops),
     });
-    folder.write('report.html', [sweepReport({ scenario: model.scenario, identity, list, runs, conclusion })]);
-    return { out: options.out, ...about, failures: runs.failures, unfinished, rows: () => [...runs.rows()] };
+    const command = shellLine(sweepWords(model.name ?? `${model.scenario.name}.ts`, plan, seed));
+    folder.write('report.html', [sweepReport({ scenario: model.scenario, identity, list, runs, conclusion, command })]);
+    const means = (most: number): Results[] =>
+      Array.from({ length: Math.min(most, count / replicates) }, (_, k) =>
+        meansRow(summarise(runs, k, replicates), varied),
+      );
+    return { out: options.out, ...about, failures: runs.failures, unfinished, means, rows: () => [...runs.rows()] };
   });
 }
