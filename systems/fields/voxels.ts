@@ -89,28 +89,36 @@ export class Voxels {
     const { grid } = this;
     const { min, spacing, size, periodic } = grid;
     const at = pointFrom((axis) => settle((point[axis] - min[axis]) / spacing[axis] - 0.5, size[axis], periodic[axis]));
-    let corners: Share[] = [{ node: 0, weight: 1 }];
+    const [nodes, weights] = [[0], [1]];
     for (let axis = 0; axis < grid.dimensions; axis++) {
-      const [lower, upper, stride] = [Math.floor(at[axis]), at[axis] % 1, strideOf(grid, axis)];
-      corners = corners.flatMap(({ node, weight }) => [
-        { node: node + lower * stride, weight: weight * (1 - upper) },
-        { node: node + ((lower + 1) % size[axis]) * stride, weight: weight * upper },
-      ]);
+      const lower = Math.floor(at[axis]);
+      const stride = strideOf(grid, axis);
+      for (let k = 0, count = nodes.length; k < count; k++) {
+        nodes.push(nodes[k] + ((lower + 1) % size[axis]) * stride);
+        weights.push(weights[k] * (at[axis] - lower));
+        nodes[k] += lower * stride;
+        weights[k] *= 1 - (at[axis] - lower);
+      }
     }
-    const open = corners.filter(({ node, weight }) => weight > 0 && this.isOpen[node]);
+    const open: Share[] = [];
+    let corners = 0;
+    for (let k = 0; k < nodes.length; k++) {
+      if (!(weights[k] > 0 && this.isOpen[nodes[k]])) continue;
+      open.push({ node: nodes[k], weight: weights[k] });
+      corners |= 1 << k;
+    }
     if (open.length === 0)
-      return {
-        shares: [{ node: this.#nearestTo(corners[0].node), weight: 1 }],
-        isInWall: !this.region?.holds(...point),
-      };
-    const seen = open.filter(({ node }) => {
+      return { shares: [{ node: this.#nearestTo(nodes[0]), weight: 1 }], isInWall: !this.region?.holds(...point) };
+    const isSeen = ({ node }: Share): boolean => {
       const centre = nodeCentre(grid, node);
       const way = pointFrom((k) => nearestImage(centre[k] - point[k], periodic[k] ? size[k] * spacing[k] : 0));
       return this.exitAlong(point, way) > 1;
-    });
+    };
+    const seen = this.#areJoined(nodes, corners) ? open : open.filter(isSeen);
     if (seen.length === 0) seen.push(open.reduce((best, share) => (share.weight > best.weight ? share : best)));
     const total = seen.reduce((sum, { weight }) => sum + weight, 0);
-    return { shares: seen.map(({ node, weight }) => ({ node, weight: weight / total })), isInWall: false };
+    for (const share of seen) share.weight /= total;
+    return { shares: seen, isInWall: false };
   }
 
   /** The derivative at a node, from the nodes that it is joined to. */
@@ -118,6 +126,21 @@ export class Voxels {
     const [behind, ahead] = [this.joined(node, axis, -1), this.joined(node, axis, 1)];
     const rise = values[ahead < 0 ? node : ahead] - values[behind < 0 ? node : behind];
     return rise / ((ahead < 0 || behind < 0 ? 1 : 2) * this.grid.spacing[axis]);
+  }
+
+  /** Whether some corners of a cell, given as bits, can all be reached from each other along its edges. */
+  #areJoined(nodes: readonly number[], corners: number): boolean {
+    let reached = corners & -corners;
+    for (let before = 0; before !== reached; ) {
+      before = reached;
+      for (let k = 0; k < nodes.length; k++) {
+        for (let bit = 1; bit < nodes.length; bit *= 2) {
+          const ends = (1 << k) | (1 << (k + bit));
+          if (!(k & bit) && (corners & ends) === ends && reached & ends && !(this.#cuts[nodes[k]] & bit)) reached |= ends;
+        }
+      }
+    }
+    return reached === corners;
   }
 
   #eachBeside(

@@ -3,6 +3,9 @@ import { scenarios } from 'cytoforge/scenarios';
 import { birthAndDeath, ROBERTSON, robertson, taylorDispersion, turingRing } from '../chemistry/models.ts';
 import { absoluteCheck, atLeast, atMost, type Experiment, relativeCheck, type Validation } from '../experiment.ts';
 
+/** -Re(lambda) / k^2 for the leading eigenvalue of d^2/dy^2 - k^2 - i k u(y) at k = 2 pi / 10, by NumPy on 400 cells. */
+const RING_DISPERSION = 2.93365;
+
 /** Two arms, 4 wide and 40 long, with a wall of 0.2 between them. A `bend` of 0 leaves them apart. */
 async function twoArms(bend: number) {
   const region = regions
@@ -118,11 +121,13 @@ async function taylor(): Promise<Experiment> {
       'A band of dye spreads along a 2D channel at a Péclet number of 20, on the mean speed and the full height. The ' +
       'reference is D (1 + Pe² / 210), with the speed that the pressure gradient gives in theory. The liquid has as ' +
       'many particles across as the grid has voxels, 20. The exact parabola, given as a function, shows the error of the scheme alone. ' +
-      'It comes from the step, which adds half itself times the variance of the speed to the dispersion. Steps are in units of height² / D.',
+      'It comes from the step, which adds half itself times the variance of the speed to the dispersion. Steps are in units of height² / D. ' +
+'The formula is for infinitely long waves. On this ring of 10 heights, the leading eigenvalue of the equation, found with NumPy, gives 1 % more.',
     checks: [
       relativeCheck('Dispersion over diffusion: liquid, step 1/2000', liquid.ours, liquid.exact, 0.05),
       relativeCheck('The same: exact flow, step 1/500', exact.ours, exact.exact, 0.05),
-      relativeCheck('The same: exact flow, step 1/8000', fine.ours, fine.exact, 0.01),
+      relativeCheck('The same: exact flow, step 1/8000', fine.ours, fine.exact, 0.05),
+ relativeCheck('That run, against the exact rate for a ring of this length', fine.ours, RING_DISPERSION, 0.01),
       absoluteCheck('Mass gained or lost in the liquid, over the first mass', liquid.massError, 0, 1e-11),
     ],
   };
