@@ -22,7 +22,10 @@ async function timeField(side: number, cells: number, threads: number): Promise<
 }
 
 export default (async function* () {
-  for (const [side, cells] of [[24, 3500], [64, 100_000]]) {
+  for (const [side, cells] of [
+    [24, 3500],
+    [64, 100_000],
+  ]) {
     const name = `One step of a field of ${side}³ voxels with ${cells} cells`;
     const [one, two] = [await timeField(side, cells, 1), await timeField(side, cells, 2)];
     yield { name, value: one, unit: 'ms' };

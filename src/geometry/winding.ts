@@ -18,7 +18,11 @@ function crossing(us: ArrayLike<number>, vs: ArrayLike<number>, a: number, b: nu
   return isAhead ? (low === a ? 1 : -1) : 0;
 }
 
-function piercing({ x, y, z }: Facets, [a, b, c]: readonly number[], px: number, py: number, pz: number): number {
+function piercing({ x, y, z }: Facets, facet: readonly number[], px: number, py: number, pz: number): number {
+  const a = facet[0];
+  const b = facet[1];
+  const c = facet[2];
+  if (x[a] < px && x[b] < px && x[c] < px) return 0;
   const turn = crossing(y, z, a, b, py, pz) + crossing(y, z, b, c, py, pz) + crossing(y, z, c, a, py, pz);
   if (turn === 0) return 0;
   const part = (i: number, j: number, k: number): number =>
@@ -53,7 +57,7 @@ export function windingNumber(surface: Facets): (x: number, y: number, z: number
   const { x, y, z, facets } = surface;
   if (facets.length === 0) return () => 0;
   const isFlat = facets[0].length === 2;
-  const rows = Math.ceil(isFlat ? facets.length / 8 : Math.sqrt(facets.length) / 2);
+  const rows = Math.ceil(isFlat ? facets.length / 8 : Math.sqrt(facets.length));
   const [rowOf, layerOf] = [binning(span(y, facets), rows), binning(span(z, facets), isFlat ? 1 : rows)];
   const bins: (readonly number[])[][] = Array.from({ length: isFlat ? rows : rows * rows }, () => []);
   for (const facet of facets) {

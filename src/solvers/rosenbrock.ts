@@ -21,7 +21,7 @@ export interface StiffSolver {
 }
 
 /** The factorisation is unrolled, and must fit in a kernel. */
-const MOST_VARIABLES = 24;
+const MOST_VARIABLES = 16;
 
 /**
  * Advances `y` from `start` over `length`, trying `first` as the step. Gives the step to try next time, or -1 if the

@@ -1,6 +1,4 @@
-export * from '../chemistry/index.ts';
 export * from '../couplings/advection.ts';
-export * from '../regions/index.ts';
 export type { FieldBoundary } from './boundary.ts';
 export { type FieldsOptions, fields } from './fields.ts';
 export { concentrationAt, gradientAt, type MassBalance, massBalance } from './readings.ts';

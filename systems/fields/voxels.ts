@@ -136,7 +136,8 @@ export class Voxels {
       for (let k = 0; k < nodes.length; k++) {
         for (let bit = 1; bit < nodes.length; bit *= 2) {
           const ends = (1 << k) | (1 << (k + bit));
-          if (!(k & bit) && (corners & ends) === ends && reached & ends && !(this.#cuts[nodes[k]] & bit)) reached |= ends;
+          if (!(k & bit) && (corners & ends) === ends && reached & ends && !(this.#cuts[nodes[k]] & bit))
+            reached |= ends;
         }
       }
     }

@@ -122,12 +122,12 @@ async function taylor(): Promise<Experiment> {
       'reference is D (1 + Pe² / 210), with the speed that the pressure gradient gives in theory. The liquid has as ' +
       'many particles across as the grid has voxels, 20. The exact parabola, given as a function, shows the error of the scheme alone. ' +
       'It comes from the step, which adds half itself times the variance of the speed to the dispersion. Steps are in units of height² / D. ' +
-'The formula is for infinitely long waves. On this ring of 10 heights, the leading eigenvalue of the equation, found with NumPy, gives 1 % more.',
+      'The formula is for infinitely long waves. On this ring of 10 heights, the leading eigenvalue of the equation, found with NumPy, gives 1 % more.',
     checks: [
       relativeCheck('Dispersion over diffusion: liquid, step 1/2000', liquid.ours, liquid.exact, 0.05),
       relativeCheck('The same: exact flow, step 1/500', exact.ours, exact.exact, 0.05),
       relativeCheck('The same: exact flow, step 1/8000', fine.ours, fine.exact, 0.05),
- relativeCheck('That run, against the exact rate for a ring of this length', fine.ours, RING_DISPERSION, 0.01),
+      relativeCheck('That run, against the exact rate for a ring of this length', fine.ours, RING_DISPERSION, 0.01),
       absoluteCheck('Mass gained or lost in the liquid, over the first mass', liquid.massError, 0, 1e-11),
     ],
   };
