@@ -44,7 +44,8 @@ export function loadJob(memory: WebAssembly.Memory, address: number): Library {
   );
   const compiled =
     wasmLength > 0 ? new WebAssembly.Instance(new WebAssembly.Module(wasm), { env: { memory } }).exports : {};
-  return { ...compiled, ...(sourceLength > 0 ? new Function(`return ${source}`)() : {}) };
+  // A spread would become a call to a bundler's helper when built for ES2017.
+  return Object.assign(Object.create(null), compiled, sourceLength > 0 ? new Function(`return ${source}`)() : {});
 }
 
 /** Turns JSON in the heap back into an object, with its typed arrays over the same memory. */
