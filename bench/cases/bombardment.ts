@@ -1,18 +1,11 @@
 import { Collider, startScenario } from 'cytoforge';
 import { scenarios } from 'cytoforge/scenarios';
 import { buildPeer, type Peer } from '../bombardment/peer.ts';
-import { type Benchmark, median } from '../report.ts';
+import { type Benchmark, median, ROUNDS } from '../report.ts';
 
-const ROUNDS = 3;
-
-/** `native` is the time in seconds of a plain C++ cell-list code for the same 75,000 steps, on this kind of machine. */
 const CASES = [
-  {
-    name: 'Small cell, thick fine jet at 100',
-    native: 0.6,
-    params: { cellDiameter: 100, jetWidth: 10, jetSpeed: 100 },
-  },
-  { name: 'Big cell, thick fine jet at 50', native: 3.8, params: { cellDiameter: 500, jetWidth: 50, jetSpeed: 50 } },
+  { name: 'Small cell, thick fine jet at 100', params: { cellDiameter: 100, jetWidth: 10, jetSpeed: 100 }, atMost: 1.5 },
+  { name: 'Big cell, thick fine jet at 50', params: { cellDiameter: 500, jetWidth: 50, jetSpeed: 50 }, atMost: 2 },
 ];
 
 /** In ns: soon after the jet has struck. Later, the collisions have made rounding errors as large as a grain. */
@@ -40,15 +33,15 @@ async function race(
 export default (async function* () {
   const peer = buildPeer();
   yield `wasm, f64, 1 thread, 75,000 steps, median of ${ROUNDS} runs. C++: ${peer ? 'before each' : 'not run, since g++ is not on the PATH'}`;
-  for (const { name, native, params } of CASES) {
+  for (const { name, params, atMost } of CASES) {
     const races = [];
     for (let round = 0; round < ROUNDS; round++) races.push(await race(params, peer));
     const [ours, theirs] = [median(races.map(({ ours }) => ours)), median(races.map(({ theirs }) => theirs))];
-    yield { name, value: ours, unit: 's', atMost: 2 * native };
+    yield { name, value: ours, unit: 's' };
     yield { name: '  cost', value: (1e9 * ours) / races[0].work, unit: 'ns per particle and step' };
     if (!peer) continue;
     yield { name: '  C++ on this machine', value: theirs, unit: 's' };
-    yield { name: "  time over C++'s", value: ours / theirs, atMost: 2 };
+    yield { name: "  time over C++'s", value: ours / theirs, atMost };
     const { apart } = await race({ ...params, duration: COMPARED_AT }, peer);
     yield {
       name: `  greatest difference from its positions at ${COMPARED_AT} ns`,

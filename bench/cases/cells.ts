@@ -1,9 +1,8 @@
 import { pairForce } from 'cytoforge';
 import { lammpsVersion, timeLammps } from '../lammps.ts';
 import { jitteredLattice, type Timed, timeLattice } from '../lattice.ts';
-import { type Benchmark, median } from '../report.ts';
+import { type Benchmark, median, ROUNDS } from '../report.ts';
 
-const ROUNDS = 5;
 const unit = 'ns per cell and step';
 
 const ownLaw = pairForce((r, { mu, rest, range }) => mu * (r - range) ** 2 * (r - rest), {
@@ -42,8 +41,8 @@ export default (async function* () {
   for (const name of Object.keys(contenders)) yield { name, value: median(costs[name]), unit };
   const speed = (name: string, over: string): number => median(costs[over]) / median(costs[name]);
   for (const [precision, atLeast, atMost] of [
-    ['f64', 1.2, 1e-5],
-    ['f32', 2, 1e-3],
+    ['f64', 1.5, 1e-5],
+    ['f32', 2.5, 1e-3],
   ] as const) {
     const one = `${precision}, 1 thread`;
     yield {

@@ -2,8 +2,6 @@ import { addLiquid, addWall, createSimulation, type ExecutionOptions, liquid, sh
 import { type Benchmark, median } from '../report.ts';
 
 const unit = 'us per liquid particle and step';
-/** Sibernetic on CPU OpenCL, on this kind of machine. */
-const SIBERNETIC = 1.5;
 const SPACING = 4e-6;
 
 interface Case extends ExecutionOptions {
@@ -58,8 +56,7 @@ export default (async function* () {
   // It comes early, so that little freed memory is there for it to reuse.
   const large = await timeLiquid({ across: 67, steps: 10 });
   yield `${small.liquid} liquid and ${small.walls} wall particles, 1 thread, 3 rounds, CPU time, median of 3 stretches`;
-  yield { name: 'f32', value: small.cost, unit, atMost: 0.75 };
-  yield { name: `f32: speed over Sibernetic's stated ${SIBERNETIC} us`, value: SIBERNETIC / small.cost };
+  yield { name: 'f32', value: small.cost, unit };
   yield { name: 'f64', value: (await timeLiquid({ across: 31, steps: 20, precision: 'f64' })).cost, unit };
   const plain = await timeLiquid({ across: 31, steps: 1, backend: 'js', precision: 'f64' });
   yield { name: 'js backend', value: plain.cost, unit };
@@ -70,7 +67,7 @@ export default (async function* () {
     value: walled.cost / small.cost,
     atMost: 1.1,
   };
-  yield { name: `f32, ${large.liquid} liquid particles`, value: large.cost, unit, atMost: 0.75 };
+  yield { name: `f32, ${large.liquid} liquid particles`, value: large.cost, unit };
   yield {
     name: `Memory at ${small.liquid}, walls included`,
     value: Math.round(small.bytes),

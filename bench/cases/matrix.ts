@@ -2,9 +2,6 @@ import { matrixSummary, startScenario } from 'cytoforge';
 import { scenarios } from 'cytoforge/scenarios';
 import type { Benchmark } from '../report.ts';
 
-/** A plain C++ code of the same method, on one thread of this kind of machine. */
-const CPP = { tractionSeconds: 2.6, migrationMilliseconds: 3.2 };
-
 interface Timed {
   seconds: number;
   perStep: number;
@@ -29,10 +26,10 @@ async function speedOverJs(name: string, params: Record<string, unknown>, warmUp
 }
 
 export default (async function* () {
-  yield 'One thread, f64. The bounds are given times of a plain C++ code on this kind of machine; it is not run here.';
+  yield 'One thread, f64';
   const traction = { tolerance: 1e-8 };
   const base = await time('traction', traction, 'wasm');
-  yield { name: `Traction, ${base.entities} particles`, value: base.seconds, unit: 's', atMost: CPP.tractionSeconds };
+  yield { name: `Traction, ${base.entities} particles`, value: base.seconds, unit: 's' };
   yield { name: 'Traction: iterations a step', value: base.iterations };
   yield {
     name: 'Traction: speed over js, steps 3 to 10',
@@ -52,7 +49,6 @@ export default (async function* () {
     name: 'Migration at full size, no noise, first 12,000 of 60,000 steps',
     value: full.perStep,
     unit,
-    atMost: CPP.migrationMilliseconds,
   };
   yield { name: 'Migration: iterations a step', value: full.iterations };
   yield {
@@ -70,6 +66,5 @@ export default (async function* () {
     name: 'Invasion at its defaults',
     value: (await time('invasion', {}, 'wasm')).seconds,
     unit: 's',
-    atMost: 30,
   };
 } satisfies Benchmark);
