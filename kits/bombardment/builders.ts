@@ -10,6 +10,7 @@ import {
   unitEdges,
   unitRing,
   unitSphere,
+  type VectorLike,
 } from '../../src/engine.ts';
 import { addBond, type BondProperties } from '../../systems/bonds/add-bond.ts';
 import { pressurise } from '../../systems/contact/pressure.ts';
@@ -35,7 +36,7 @@ export interface BilayerOptions {
   bond: BondProperties;
   /** The outward force on each inner lipid. */
   pressureForce?: number;
-  centre?: readonly number[];
+  centre?: VectorLike;
 }
 
 /** The lipids of a bilayer. Lipid k of each layer stands at site k, and facets list sites. */
@@ -48,7 +49,7 @@ export interface Bilayer {
 export interface JetOptions {
   grain: SphereMaterial;
   /** The middle of its front face. It lies behind that along x, and flies along +x. */
-  front: readonly number[];
+  front: VectorLike;
   length: number;
   /** In 3D its section is a square. */
   width: number;

@@ -98,7 +98,8 @@ export const charges = plugin({
     }),
   },
   serves: [Charge],
-  needs: ({ magneticField }) => (magneticField?.some(Boolean) ? [inertial()] : []),
+  needs: ({ magneticField }) =>
+    checkVector('magneticField', magneticField ?? [0, 0]).some(Boolean) ? [inertial()] : [],
   build(sim, options) {
     const field = checkVector('electricField', options.electricField ?? [0, 0], sim);
     const magnetic = checkVector('magneticField', options.magneticField ?? [0, 0]);

@@ -12,6 +12,7 @@ import {
   type RuleStep,
   rule,
   type Simulation,
+  type VectorLike,
   type View,
   without,
 } from '../../src/engine.ts';
@@ -31,9 +32,9 @@ export interface ContactSurface {
 
 /** A rigid plane. Its surface is that of the spheres unless stated. */
 export interface ContactWall extends ContactSurface {
-  point: readonly number[];
+  point: VectorLike;
   /** It points to the side where the spheres are. */
-  normal: readonly number[];
+  normal: VectorLike;
 }
 
 const SMOOTH = { damping: 0, restitution: 1, friction: 0 };

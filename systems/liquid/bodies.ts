@@ -27,13 +27,14 @@ import {
   type Shape,
   type Simulation,
   splitLongEdges,
+  type VectorLike,
 } from '../../src/engine.ts';
 import { addBond, type BondProperties } from '../bonds/add-bond.ts';
 import { liquidMedium } from './medium.ts';
 
 export interface BodyOptions {
   /** One for all particles, or a function of the place. */
-  velocity?: readonly number[] | ((point: Point) => readonly number[]);
+  velocity?: VectorLike | ((point: Point) => VectorLike);
   /** Further components for each particle, such as a tag of your own. */
   with?: readonly Component[];
 }
