@@ -4,7 +4,11 @@ import { buildPeer, type Peer } from '../bombardment/peer.ts';
 import { type Benchmark, median, ROUNDS } from '../report.ts';
 
 const CASES = [
-  { name: 'Small cell, thick fine jet at 100', params: { cellDiameter: 100, jetWidth: 10, jetSpeed: 100 }, atMost: 1.5 },
+  {
+    name: 'Small cell, thick fine jet at 100',
+    params: { cellDiameter: 100, jetWidth: 10, jetSpeed: 100 },
+    atMost: 1.5,
+  },
   { name: 'Big cell, thick fine jet at 50', params: { cellDiameter: 500, jetWidth: 50, jetSpeed: 50 }, atMost: 2 },
 ];
 

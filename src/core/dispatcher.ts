@@ -4,11 +4,22 @@ import { type Traits, traitsOf } from '../kernel/traits.ts';
 import { fieldsIn } from './component.ts';
 import { InputError } from './errors.ts';
 import { RoundingAudit } from './rounding-audit.ts';
+import type { Selection } from './selection.ts';
 import { FORCE_FIELDS } from './system-entry.ts';
 
 interface Known extends Traits {
   /** The forces and declared rates that it sets, other than to 0. */
   readonly rates: readonly string[];
+}
+
+/** What each dispatch reads, in an object of one shape for all kernels. */
+interface Prepared {
+  readonly known: Known;
+  readonly isRandom: boolean;
+  readonly readsDt: boolean;
+  readonly rate: string | undefined;
+  /** For a sum over links: the entities that it would miss, since they have no Position. */
+  readonly unplaced: Selection | undefined;
 }
 
 /** Sends kernels to the backend, and keeps track of what each dispatch does. */
@@ -20,7 +31,7 @@ export class Dispatcher {
   /** Told of each kernel that sets a force or a declared rate. */
   onRateWrite: ((kernel: Kernel, field: string) => void) | undefined;
   readonly audit: RoundingAudit | undefined;
-  readonly #known = new WeakMap<Kernel, Known>();
+  readonly #prepared = new WeakMap<Kernel, Prepared>();
   /** By a kernel's name: its random dispatches since the step count last rose, outside and within the forces. */
   readonly #draws: { steps: number; counts: Record<string, number>; inForces: Record<string, number> };
 
@@ -35,18 +46,7 @@ export class Dispatcher {
 
   /** Compiles a kernel, or throws what is wrong with it. */
   prepare(kernel: Kernel): Known {
-    let known = this.#known.get(kernel);
-    if (!known) {
-      this.backend.prepare(kernel);
-      const traits = traitsOf(kernel, this.host.programs);
-      const declared = [...fieldsIn(kernel.over).values()].map(({ name, rate, isForce }) => (isForce ? name : rate));
-      const isRate = (name: string): boolean => FORCE_FIELDS.includes(name) || declared.includes(name);
-      known = Object.assign(traits, {
-        rates: traits.writes.filter((name) => isRate(name) && !traits.zeroed.includes(name)),
-      });
-      this.#known.set(kernel, known);
-    }
-    return known;
+    return (this.#prepared.get(kernel) ?? this.#compile(kernel)).known;
   }
 
   /** Every evaluation of the forces within a step draws the same numbers, so that an integrator sees one force. */
@@ -56,15 +56,32 @@ export class Dispatcher {
 
   /** Without `inputs` it runs as a system of the schedule, which may be skipped if nothing has changed. */
   run(kernel: Rule | Sum, inputs?: Inputs): void {
-    const known = this.prepare(kernel);
-    if (kernel.shape === 'sum' && kernel.unplaced && this.host.entities.select(kernel.unplaced).refresh().count > 0)
+    const { known, isRandom, readsDt, rate, unplaced } = this.#prepared.get(kernel) ?? this.#compile(kernel);
+    if (unplaced && unplaced.refresh().count > 0)
       throw new InputError(`Kernel "${kernel.name}" sums over links, so its entities need a Position. Give them one.`);
-    if (known.isRandom) this.#countDraw(kernel.name);
-    if (known.readsDt) this.hasReadDt = true;
-    if (known.rates.length > 0) this.onRateWrite?.(kernel, known.rates[0]);
+    if (isRandom) this.#countDraw(kernel.name);
+    if (readsDt) this.hasReadDt = true;
+    if (rate) this.onRateWrite?.(kernel, rate);
     this.audit?.note(kernel, known, inputs);
     if (inputs) this.backend.dispatch(kernel, inputs);
     else this.backend.runAsSystem(kernel);
+  }
+
+  #compile(kernel: Kernel): Prepared {
+    this.backend.prepare(kernel);
+    const traits = traitsOf(kernel, this.host.programs);
+    const declared = [...fieldsIn(kernel.over).values()].map(({ name, rate, isForce }) => (isForce ? name : rate));
+    const isRate = (name: string): boolean => FORCE_FIELDS.includes(name) || declared.includes(name);
+    const rates = traits.writes.filter((name) => isRate(name) && !traits.zeroed.includes(name));
+    const prepared = {
+      known: Object.assign(traits, { rates }),
+      isRandom: traits.isRandom,
+      readsDt: traits.readsDt,
+      rate: rates.at(0),
+      unplaced: kernel.shape === 'sum' && kernel.unplaced ? this.host.entities.select(kernel.unplaced) : undefined,
+    };
+    this.#prepared.set(kernel, prepared);
+    return prepared;
   }
 
   #countDraw(name: string): void {

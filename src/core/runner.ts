@@ -58,9 +58,9 @@ export class Runner {
 
   /** Brings up to date the neighbour lists that the force phase is about to use. */
   searchNeighbours(): void {
-    for (const { system, enabled, access } of this.systems.schedule.phases.force) {
-      if (enabled && !access) this.backend.search(system as Rule | Sum);
-    }
+    const entries = this.systems.schedule.phases.force;
+    for (let k = 0; k < entries.length; k++)
+      if (entries[k].enabled && !entries[k].access) this.backend.search(entries[k].system as Rule | Sum);
   }
 
   run(entries: readonly Entry[], first = 0): Waiting {

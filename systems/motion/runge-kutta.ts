@@ -42,7 +42,7 @@ function stageKernels(
         hasBlend: weights.slice(0, stage).some(Boolean),
       };
       return rule(
-        { name: 'integrate', over: set.over(...work), params, inputs: ['maxMove'] },
+        { name: 'integrate', over: set.over(...work), params, inputs: (isChecked ? ['maxMove'] : []) as 'maxMove'[] },
         (entity: Fields, p, step) => {
           const mobility = p.isPosition ? 1 / entity.drag : 1;
           if (p.first && mobility < 0) step.fail('its drag is negative. Check the rules that set it.');

@@ -97,6 +97,14 @@ test('the adaptive error follows the tolerance, and steps lengthen at rest', asy
   }
 });
 
+test.each(['adaptive', 'stabilised'])('%s gives the same on the js backend', async (integrator) => {
+  const runs = await Promise.all(
+    ['js', 'wasm'].map((backend) => population([[0], [0.3, 0.1]], { integrator }, { backend })),
+  );
+  for (const sim of runs) await sim.run(0.3);
+  expect(farthest(coordinates(runs[0]), coordinates(runs[1]))).toBeLessThan(1e-9);
+});
+
 test('backward Euler solves its equation, and stays calm far past the explicit bound', async () => {
   const pair = await population([[0], [0.3]], { force: SPRING, integrator: 'backward-euler', dt: 2, tolerance: 1e-10 });
   await pair.step();

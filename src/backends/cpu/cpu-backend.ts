@@ -27,8 +27,8 @@ type Run = (inputs: Inputs) => Record<string, number> | undefined;
 interface Bound {
   readonly run: Run;
   /** For a rule whose outputs follow from other fields alone: a number that moves when any of them may have. */
-  readonly stamp?: () => number;
-  lastStamp?: number;
+  readonly stamp: (() => number) | undefined;
+  lastStamp: number;
 }
 
 /** Runs kernels on the host's own columns. */
@@ -75,7 +75,7 @@ export class CpuBackend implements Backend {
     const bound = this.prepare(kernel);
     if (bound.stamp && bound.stamp() === bound.lastStamp) return;
     bound.run(NO_INPUTS);
-    bound.lastStamp = bound.stamp?.();
+    if (bound.stamp) bound.lastStamp = bound.stamp();
   }
 
   reduce(kernel: Reduction, inputs: Inputs): Record<string, number> {
@@ -111,13 +111,13 @@ export class CpuBackend implements Backend {
     entities.select(kernel.ends);
     if (kernel.shape === 'reduction') {
       const loop = this.loops.reduction(kernel, programs.reduction(kernel));
-      return { run: (inputs) => loop(selection.refresh(), inputs) };
+      return { run: (inputs) => loop(selection.refresh(), inputs), stamp: undefined, lastStamp: -1 };
     }
     if (kernel.shape === 'rule') {
       const program = programs.rule(kernel);
       const loop = this.loops.rule(kernel, program);
       const run = this.#writer(kernel, program, selection, (inputs) => loop(selection, inputs));
-      return { run, stamp: this.#stamper(program, selection) };
+      return { run, stamp: this.#stamper(program, selection), lastStamp: -1 };
     }
     const { links, range = 0, over } = kernel;
     const program = programs.sum(kernel);
@@ -130,7 +130,8 @@ export class CpuBackend implements Backend {
     const takesHalf = this.loops.takesHalf?.(kernel, program) ?? false;
     const current = (): PairList => list.current(takesHalf);
     this.#listOf.set(kernel, current);
-    return { run: this.#writer(kernel, program.store, selection, (inputs) => loop(selection, inputs, current())) };
+    const run = this.#writer(kernel, program.store, selection, (inputs) => loop(selection, inputs, current()));
+    return { run, stamp: undefined, lastStamp: -1 };
   }
 
   #stamper(program: RuleProgram, selection: Selection): Bound['stamp'] {

@@ -18,8 +18,8 @@ const CALM_BUILDS = 8;
  * `misplaced` at every moment until the next build.
  */
 const COSTS = {
-  half: { mover: 2.5, turnover: 8, member: 0.01, misplaced: 0.35 },
-  full: { mover: 2, turnover: 5, member: 0.15, misplaced: 0.02 },
+  half: { mover: 3.5, turnover: 9, member: 0.01, misplaced: 0.35 },
+  full: { mover: 5, turnover: 7, member: 0.3, misplaced: 0.02 },
 };
 const COST_OF_ANY_BUILD = 100;
 /** A sum over a half list costs about this for each member. */
@@ -77,7 +77,9 @@ export class ListPolicy {
     const moments = Math.max(record.life - record.patchedAt, 1);
     const patch = costs.mover * moved.length + costs.turnover * (added.length + vacated.length) + costs.member * count;
     const cost = patch + costs.misplaced * record.misplaced * moments;
-    record.rate += (cost / moments - record.rate) * Math.min(moments / 4, 1);
+    // The time until the first patch was bought by the build, and says nothing of how long a patch will last.
+    if (record.spent === 0) record.rate = cost;
+    else record.rate += (cost / moments - record.rate) * Math.min(moments / 4, 1);
     record.spent += cost;
     record.misplaced += added.length;
     record.patchedAt = record.life;
