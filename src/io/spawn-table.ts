@@ -36,6 +36,8 @@ const LINEAGE = ['parent', 'founder', 'generation', 'born'];
 const [MAX_KEPT_COLUMNS, MAX_KEPT_VALUES] = [100, 20e6];
 /** In diameters. The default force laws reach this far. */
 const USUAL_RANGE = 1.5;
+/** In diameters. Measured cells that lie further apart than this suggest two units in one table. */
+const SPARSEST = 10;
 const SAMPLED_CELLS = 100;
 
 function renumberTypes({ name, columns, typeNames, lines }: CellTable, types: readonly string[]): Float64Array {
@@ -151,6 +153,8 @@ function checkSpacing(sim: Simulation, table: CellTable, entities: readonly Enti
     gaps.push(Math.sqrt(least));
   }
   const gap = gaps.sort((a, b) => a - b)[gaps.length >> 1];
+  // Cells of measured sizes may really lie apart.
+  if (table.columns.radius && gap < SPARSEST) return;
   const remedy = table.columns.radius
     ? 'Check that its sizes and positions have one unit.'
     : `If they should touch, set scale to about ${brief(1 / gap, 2)} times its present value, or give the cells a larger radius.`;
