@@ -1,4 +1,4 @@
-import { type Component, componentsIn, isEnd, type Term } from './component.ts';
+import { type Component, componentsIn, isEnd, type Term, type Without } from './component.ts';
 import { InputError, SimulationError } from './errors.ts';
 import { Selection } from './selection.ts';
 import { type Column, MAX_ENTITIES, type Storage } from './storage.ts';
@@ -40,6 +40,15 @@ interface EntityColumns {
   readonly seen: number;
 }
 
+/** A tree with a branch for each term, which finds a selection without building its key. */
+interface TermNode {
+  readonly holding: Map<unknown, TermNode>;
+  readonly lacking: Map<unknown, TermNode>;
+  selection: Selection | undefined;
+}
+
+const termNode = (): TermNode => ({ holding: new Map(), lacking: new Map(), selection: undefined });
+
 /** What bitECS knows a component by: its definition, or until the model has used that, the kind itself. */
 const keyOf = (kind: Kind): object => kind.definition ?? kind;
 
@@ -53,6 +62,7 @@ export class Entities {
   /** Whether any two components share a field. */
   sharesFields = false;
   #entityColumns: EntityColumns | undefined;
+  readonly #byTerms = termNode();
   readonly #selections = new Map<string, Selection>();
 
   constructor(readonly storage: Storage) {}
@@ -173,6 +183,19 @@ export class Entities {
 
   /** The entities that match `terms`. Call `refresh` on it before each use. */
   select(terms: readonly Term[]): Selection {
+    let node = this.#byTerms;
+    for (const term of terms) {
+      const [branches, key] = (term as Without)?.without
+        ? [node.lacking, (term as Without).without]
+        : [node.holding, term];
+      if (!branches.has(key)) branches.set(key, termNode());
+      node = branches.get(key) as TermNode;
+    }
+    node.selection ??= this.#selectAfresh(terms);
+    return node.selection;
+  }
+
+  #selectAfresh(terms: readonly Term[]): Selection {
     const held = componentsIn(terms).map((found) => this.register(found));
     const lacked = terms.flatMap((term) => ('without' in term ? [this.register(term.without)] : []));
     return this.selectKinds(

@@ -102,7 +102,10 @@ export class Systems {
     const periods =
       every === undefined ? undefined : new TimeGrid(checkNumber(`"every" of system "${name}"`, every, { above: 0 }));
     const entry: Entry = {
-      ...{ name, phase, before, after, last, periods, catchUp, derived, shortens, atStart, origin, ...body },
+      // After a leading spread, V8 would give each entry a shape of its own, which slows every tick.
+      name,
+      ...{ phase, before, after, last, periods, catchUp, derived, shortens, atStart, origin },
+      ...body,
       ...{ isMechanical: isMechanical(origin), placedIn: phase ?? 'behaviour' },
       ...{ enabled, enabledAtFirst: enabled, runs: 0, seconds: 0 },
     };
