@@ -17,6 +17,13 @@ import { Balance, drive, viscousResponse } from './forces.ts';
 import type { Material } from './material.ts';
 import { hostColumns, type Walls } from './walls.ts';
 
+const CORRECTIONS = ['last', 'older'].map((age) => ({
+  x: `$${age}CorrectionX`,
+  y: `$${age}CorrectionY`,
+  responseX: `$${age}ResponseX`,
+  responseY: `$${age}ResponseY`,
+}));
+
 const Solver = component(
   '$MatrixSolver',
   {
@@ -31,9 +38,21 @@ const Solver = component(
     $compliance: 0,
     $earlierVx: 0,
     $earlierVy: 0,
+    /** What the last two solves added to their extrapolated velocities, and the viscous force against that. */
+    ...Object.fromEntries(
+      CORRECTIONS.flatMap((part) => [
+        [part.x, 0],
+        [part.y, 0],
+        [part.responseX, 0],
+        [part.responseY, 0],
+      ]),
+    ),
   },
   { internal: true },
 );
+
+/** Two corrections that differ by less than this share of their energy count as one. */
+const LEAST_SPREAD = 1e-4;
 
 const name = 'matrix-velocities';
 const over = [MatrixNode, Balance, Solver, GridPlace] as const;
@@ -66,6 +85,47 @@ const begin = rule({ ...onHost, params: { drive } }, (node, p, step) => {
   node.$compliance = isSolved ? 1 / friction : 0;
   node.$imbalanceX = isSolved ? fx - node.$responseX : 0;
   node.$imbalanceY = isSolved ? fy - node.$responseY : 0;
+});
+
+type Fields = Record<string, number>;
+const params = { last: CORRECTIONS[0], older: CORRECTIONS[1] };
+
+/** The corrections' products with the residual and with their own responses. */
+const overlaps = reduction(
+  { ...onHost, params, combine: { last: 'sum', older: 'sum', lastLast: 'sum', lastOlder: 'sum', olderOlder: 'sum' } },
+  (view, { last, older }) => {
+    const node = view as Fields;
+    const dot = (part: typeof last, x: string, y: string): number =>
+      node.$compliance > 0 ? node[part.x] * node[x] + node[part.y] * node[y] : 0;
+    return {
+      last: dot(last, '$imbalanceX', '$imbalanceY'),
+      older: dot(older, '$imbalanceX', '$imbalanceY'),
+      lastLast: dot(last, last.responseX, last.responseY),
+      lastOlder: dot(last, older.responseX, older.responseY),
+      olderOlder: dot(older, older.responseX, older.responseY),
+    };
+  },
+);
+
+/** Makes a blend of the corrections the direction to search. The last becomes the older, and a new one is opened. */
+const recall = rule({ ...onHost, params, inputs: ['ofLast', 'ofOlder'] }, (view, { last, older }, step) => {
+  const node = view as Fields;
+  node.$trialX = node.$compliance > 0 ? step.ofLast * node[last.x] + step.ofOlder * node[older.x] : 0;
+  node.$trialY = node.$compliance > 0 ? step.ofLast * node[last.y] + step.ofOlder * node[older.y] : 0;
+  for (const part of ['x', 'y', 'responseX', 'responseY'] as const) node[older[part]] = node[last[part]];
+  [node[last.x], node[last.y], node[last.responseX], node[last.responseY]] = [
+    node.vx,
+    node.vy,
+    node.$imbalanceX,
+    node.$imbalanceY,
+  ];
+});
+
+const closeCorrection = rule({ ...onHost, params }, (view, { last }) => {
+  const node = view as Fields;
+  [node[last.x], node[last.y]] = [node.vx - node[last.x], node.vy - node[last.y]];
+  node[last.responseX] -= node.$imbalanceX;
+  node[last.responseY] -= node.$imbalanceY;
 });
 
 const driving = reduction({ ...onHost, params: { drive }, combine: { squared: 'sum', speed: 'max' } }, (node, p) => {
@@ -148,8 +208,11 @@ export class VelocitySolver implements LinearSystem {
     tally.scale = Math.max(tally.scale, first, Math.sqrt(squared));
     this.#grid?.age(speed * sim.dt);
     const absolute = tally.scale * (material.tolerance ?? (sim.precision === 'f32' ? 1e-5 : 1e-6));
-    this.#hasGrid = first > absolute && (await this.#prepareGrid());
+    const isOff = first > absolute;
+    if (isOff) await this.#reuseCorrections();
+    this.#hasGrid = this.start() > absolute && (await this.#prepareGrid());
     const { iterations, problem } = await conjugateGradient(this, { absolute, maxIterations: material.maxIterations });
+    if (isOff) sim.dispatch(closeCorrection);
     tally.solves++;
     tally.iterations += iterations;
     if (!problem) return;
@@ -193,6 +256,23 @@ export class VelocitySolver implements LinearSystem {
   advance(alpha: number): Promise<number> {
     this.sim.dispatch(advance, { alpha });
     return this.#measure();
+  }
+
+  /**
+   * Noise in a few forces spoils the extrapolation in the same few ways at every step. So the best blend of the last two
+   * corrections is tried first (a Galerkin projection), for one product and no preconditioning.
+   */
+  async #reuseCorrections(): Promise<void> {
+    const { last, older, lastLast, lastOlder, olderOlder } = await this.sim.reduce(overlaps);
+    const [shared, spread] = [lastOlder / lastLast, olderOlder - lastOlder * (lastOlder / lastLast)];
+    const ofOlder = spread > LEAST_SPREAD * olderOlder ? (older - shared * last) / spread : 0;
+    const ofLast = last / lastLast - shared * ofOlder;
+    const isUsable = lastLast > 0 && Number.isFinite(ofLast + ofOlder);
+    this.sim.dispatch(recall, isUsable ? { ofLast, ofOlder } : { ofLast: 0, ofOlder: 0 });
+    if (!isUsable) return;
+    // The stored responses are those of earlier steps, so the length comes from a true one.
+    const length = (ofLast * last + ofOlder * older) / (await this.multiply());
+    if (length > 0 && length < Infinity) await this.advance(length);
   }
 
   async #respond(): Promise<void> {
