@@ -50,7 +50,7 @@ interface Grid {
   height: number;
   builtAt: number;
   particles: number;
-  /** A bound on how far any particle has moved since. */
+  /** A bound on how far any particle has moved since the grid was built. */
   travel: number;
 }
 
@@ -132,7 +132,7 @@ export class CoarseGrid {
     }
   }
 
-  /** Comes before the corrections of a step. */
+  /** Call it once in a step, before `correct`. */
   prepare(particles: Int32Array, { $coarseCell, $coarseU, $coarseV }: Places): void {
     const grid = this.#saved.grid as Grid;
     if (this.#solver?.grid !== grid)

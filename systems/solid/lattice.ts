@@ -4,9 +4,9 @@
 // [line][slot][dx + 1][i][k][x], where a slot is a neighbouring line; symmetry supplies the other half. Rows are padded
 // with zeros to `width`, and both have zeros before and after them, so that no loop along x tests for the edge.
 
-import type { Workspace } from '../../src/engine.ts';
+import type { Point, Workspace } from '../../src/engine.ts';
 
-export type Triple = readonly [number, number, number];
+export { type Point as Triple, pointFrom as triple } from '../../src/engine.ts';
 export type Reals = Float32Array | Float64Array;
 
 export const LANES = { f32: 4, f64: 2 } as const;
@@ -15,10 +15,6 @@ const CHUNK_VALUES = 20_000;
 
 export function countTo(count: number): number[] {
   return Array.from({ length: count }, (_, index) => index);
-}
-
-export function triple(value: (axis: number) => number): Triple {
-  return [value(0), value(1), value(2)];
 }
 
 export function chunkOf(valuesPerItem: number): number {
@@ -61,7 +57,7 @@ export class Lattice {
 
   /** In 2D there is one node along z. */
   constructor(
-    readonly nodes: Triple,
+    readonly nodes: Point,
     readonly dimensions: number,
   ) {
     const [nx, ny, nz] = nodes;
@@ -99,7 +95,7 @@ export class Lattice {
       for (let y = 0; y < ny; y++) for (let x = 0; x < nx; x++) visit(node++, this.index(x, y, z), x, y, z);
   }
 
-  /** It has at least the lines of the lattice. */
+  /** A zeroed vector, with room for `lines` if that is more than the lattice has. */
   vector(workspace: Workspace, lines = 0): Float32Array {
     return padded(workspace, Math.max(lines, this.lines) * this.vectorLine);
   }

@@ -38,7 +38,7 @@ export class LinearSolver {
     return Number.isFinite(this.stiffest) && (this.#multigrid?.prepare() ?? true);
   }
 
-  /** It overwrites b. `size` is about the norm of b, by which it is scaled to stay within single precision's range. */
+  /** Overwrites b. `size` is about the norm of b, which is divided by it to stay within single precision's range. */
   async solve(relative: number, size: number): Promise<SolveOutcome> {
     const { stencil, solution } = this;
     const { b: residual, x: preconditioned, work: image } = stencil;

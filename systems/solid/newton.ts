@@ -78,7 +78,7 @@ export class Newton {
     this.state = sim.state('solid.solver', { ...counts, energy: 0 });
   }
 
-  /** The last step says nothing about the next, as after a reset of the grid. */
+  /** Stops the next step from extrapolating its first guess, as is needed after a reset of the grid. */
   forget(): void {
     this.#extrapolation.forget();
   }

@@ -32,7 +32,7 @@ const MOST_KEPT_STRESSES = 2 ** 25;
 
 /** A body of material points with its grid and solver. */
 export class Specimen {
-  /** It has the component SolidBody. */
+  /** The entity that stands for the whole body, with the component SolidBody. */
   readonly entity: Entity;
   /** The grid's nodes, with x running fastest, then y, then z. */
   readonly nodes: Int32Array;

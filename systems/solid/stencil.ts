@@ -31,7 +31,7 @@ function routinesFor({ d, width }: Shape): Record<string, Routine> {
   const compile = (steps: number[], build: Parameters<typeof routine>[1]): Routine =>
     routine({ name: 'stiffness product', precision: 'f32', steps }, build);
   return {
-    // It sums K (x_other - x_own), which equals K x since a translation takes no force. In this form that stays exact
+    // The product sums K (x_other - x_own), which equals K x since a translation takes no force. In this form that stays exact
     // after rounding, so single precision cannot swamp the soft modes of a slender specimen.
     block: compile([4 * d * d, 4, 4, 4, 4], (f, matrix, ownX, otherX, ownOut, otherOut) => {
       const change = axes.map((k) => f.sub(otherX.load(k * width), ownX.load(k * width)));
@@ -219,7 +219,7 @@ export class Stencil {
     return largest;
   }
 
-  /** Makes the matrix fit for products, and for nothing else. */
+  /** Reorders the matrix for fast products. Its entries can no longer be read or added to. */
   pack(): void {
     this.#overLayers(this.#pack, this.work, this.x);
   }
