@@ -90,7 +90,7 @@ type Values = ParamValues<typeof specimenParams>;
 /** The thresholds in use, and how many voxels passed them before any were left out to make whole cells. */
 export type Segmentation = { low: number; high: number; voxels: number };
 
-export type SpecimenSettings = Pick<SolidOptions, 'reset' | 'preconditioner' | 'tolerance'> & {
+export type SpecimenSettings = Pick<SolidOptions, 'reset' | 'preconditioner' | 'tolerance' | 'antiLocking'> & {
   /** For a grid that will be reset: the strain for which to leave room. */
   roomFor?: number;
 };

@@ -17,11 +17,11 @@ import {
   Pressure,
   param,
   portableMath,
+  regions,
   rule,
   scenario,
   substance,
 } from 'cytoforge';
-import { regions } from 'cytoforge/engine';
 import { gelOptionsFrom, gelParams } from 'cytoforge/kits/specimen';
 
 /** In µm: the mean radius of a cell, and that at which it divides. Stress is in Pa, which is pN/µm^2. */
@@ -80,7 +80,7 @@ export default scenario({
   setup(sim, p) {
     const { stopPressure, startRadius } = p;
     const block = gelOptionsFrom(sim, p);
-    const corner = block.origin ?? [-p.width / 2];
+    const corner = (block.origin as readonly number[] | undefined) ?? [-p.width / 2];
     if (startRadius + p.spacing > -Math.max(...corner))
       throw new InputError(`A startRadius of ${startRadius} µm does not fit in the gel. Lower it, or widen the gel.`);
     const protease = substance('protease', { diffusion: 50, decay: 2, every });

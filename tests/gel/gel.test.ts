@@ -3,6 +3,7 @@
 import {
   Anchored,
   Cell,
+  cellDeath,
   cells,
   fields,
   gel,
@@ -11,11 +12,11 @@ import {
   gelSummary,
   honeycomb,
   pin,
+  regions,
   rule,
   specimenOf,
   substance,
 } from 'cytoforge';
-import { regions } from 'cytoforge/engine';
 import { tensileTest } from 'cytoforge/kits/specimen';
 import { expect, test } from 'vitest';
 import { expectNear } from '../solid/specimens.ts';
@@ -109,6 +110,22 @@ test('a stretched gel carries an anchored cell along', async () => {
   const cell = sim.spawn([Cell, Anchored], { x: 0.25 });
   await sim.run(1);
   expectNear(sim.get(cell, 'y'), 0.3, 0.002);
+});
+
+test('a cell that dies lets go, and one that lets go of its own accord draws the gel in further', async () => {
+  const pulled = async (anchorTime, dies) => {
+    const sim = await embedded({ spacing: 0.25, every: 0.02 }, {}, { dt: 0.02 });
+    sim.use(cellDeath({ swelling: 1 }));
+    const cell = sim.spawn([Cell, Anchored], { x: 0.25, contraction: 0.1, anchorReach: 0.6, anchorTime });
+    pin(sim, cell);
+    if (dies) sim.schedule('necrosis', 0.04, { entity: cell });
+    await sim.run(0.12);
+    return -gelAt(sim, [0.25, 1.5], 'start').displacement.y;
+  };
+  const held = await pulled(0, false);
+  expect(held).toBeGreaterThan(0.01);
+  expect(await pulled(0.04, false)).toBeGreaterThan(1.5 * held);
+  expect(await pulled(0, true)).toBeLessThan(0.01 * held);
 });
 
 test('warns of a cell that is put into intact gel', async () => {

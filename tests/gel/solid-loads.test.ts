@@ -1,5 +1,4 @@
-import { NodeForce, neoHookean, solid, specimenOf } from 'cytoforge';
-import { regions } from 'cytoforge/engine';
+import { NodeForce, neoHookean, regions, solid, specimenOf } from 'cytoforge';
 import { loadCurve, stressByPhase } from 'cytoforge/kits/specimen';
 import { expect, test } from 'vitest';
 import { expectNear, gel, mounted, phasesOf, pulled, speckled } from '../solid/specimens.ts';

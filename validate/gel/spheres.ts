@@ -9,10 +9,12 @@ import {
   gel,
   gelAt,
   gelSummary,
+  InGel,
   pin,
+  regions,
+  rule,
   type Simulation,
 } from 'cytoforge';
-import { regions } from 'cytoforge/engine';
 
 const SHELL = 4;
 /** A cell's surface is this many times as stiff as a brick of gel. */
@@ -41,6 +43,7 @@ async function inShell<T>({ bricks, poisson }: Sphere, act: (sim: Simulation, ce
       held,
       cellModulus: STIFFER * bricks,
       tolerance: 1e-5,
+      every: 1e-3,
     }),
   );
   const cell = sim.spawn([Cell], { radius: 1 });
@@ -112,4 +115,39 @@ export function exactSphere(poisson: number): { compliance: number; decay: numbe
       (24 * Math.PI * (1 - poisson) * a * (1 - l ** 5)) /
       (a * b * (1 - l) * (1 - l ** 5) - 1.25 * l * (1 - l * l) ** 2),
   };
+}
+
+/** One cell grows until the gel's pressure on it reaches `limit`. Gives the stretch of the cavity at which it stops. */
+export function stoppingStretch(sphere: Sphere, limit: number): Promise<number> {
+  return inShell(sphere, async (sim) => {
+    await sim.step();
+    const first = gelSummary(sim).radius;
+    const grow = rule({ name: 'grow', over: [InGel], params: { limit } }, (cell, p) => {
+      cell.radius *= 1 + 0.2 * (1 - cell.gelPressure / p.limit);
+    });
+    sim.addSystem(grow, { derived: false });
+    await sim.run(12 * sim.dt);
+    return gelSummary(sim).radius / first;
+  });
+}
+
+/** Pressure over G against stretch for the solid's law with k = 10 G in this shell, from 200 radial finite elements. */
+export const INFLATION = {
+  poisson: 28 / 62,
+  stretch: [1, 1.1, 1.2, 1.5, 2],
+  pressure: [0, 0.4008, 0.7277, 1.537, 3.062],
+};
+
+/** That curve between its points, by the cubic through the first four. It holds up to a stretch of about 1.5. */
+export function exactPressure(stretch: number): number {
+  const nodes = INFLATION.stretch.slice(0, 4);
+  return nodes.reduce(
+    (sum, own, k) =>
+      sum +
+      nodes.reduce(
+        (product, other) => (other === own ? product : (product * (stretch - other)) / (own - other)),
+        INFLATION.pressure[k],
+      ),
+    0,
+  );
 }

@@ -3,6 +3,7 @@
 import {
   AXES,
   brief,
+  checkVector,
   InputError,
   isRegion,
   type ParamValues,
@@ -106,7 +107,8 @@ export function solidOf(space: Space, block: Block): SolidOptions {
   const { voxels } = planGrid(size, space.dimensions, made);
   const corner = (far: number): number[] =>
     AXES.slice(0, space.dimensions).map(
-      (_, axis) => (made.origin?.[axis] ?? 0) + (far ? voxels[axis] - 0.5 : 0.5) * voxelSize[axis],
+      (_, axis) =>
+        checkVector('The origin', made.origin ?? [0, 0])[axis] + (far ? voxels[axis] - 0.5 : 0.5) * voxelSize[axis],
     );
   const { held = regions.box({ min: corner(0), max: corner(1) }).outside() } = block;
   return {

@@ -50,7 +50,12 @@ export const gelDigestion = plugin({
           y[voxel] = now[1];
           z[voxel] = now[2];
         }
-        transfersOf(sim).select(voxels, { x, y, z }).sample(nodal, levels);
+        const transfers = transfersOf(sim).select(voxels, { x, y, z });
+        transfers.sample(nodal, levels);
+        if (transfers.isOffGrid)
+          sim.warn(
+            `Part of the gel lies beyond the grid of ${protease.name}, and is digested as its nearest voxels are. Give the fields the gel's extent.`,
+          );
         soundness?.change((_, intact, voxel) => {
           const dose = rate * dt * levels[voxel];
           // Single precision would drop a smaller loss anyway.

@@ -1,7 +1,8 @@
 // Each cell's list of nearby markers, kept with a skin as a Verlet list is, and its anchors.
 
+import { Dying } from '../../../components/cell.ts';
 import { Anchored, InGel } from '../../../components/solid.ts';
-import type { Entity, Simulation } from '../../../src/engine.ts';
+import { checkNumber, type Entity, type Simulation, without } from '../../../src/engine.ts';
 import type { Triple } from '../../solid/lattice.ts';
 import { Grasp, NO_ANCHORS } from './grasp.ts';
 import { HOLD, type Markers, MODE, PLACE, SIZE } from './markers.ts';
@@ -66,19 +67,27 @@ export class Grasps {
         const tilt = [own.contractionX[cell], own.contractionY[cell], own.contractionZ[cell]];
         const length = Math.sqrt(tilt[0] ** 2 + tilt[1] ** 2 + tilt[2] ** 2) || 1;
         for (let axis = 0; axis < 3; axis++) grasp.tilt[axis] = tilt[axis] / length;
-        grasp.contraction = own.contraction[cell];
+        grasp.contraction = checkNumber(`The contraction of cell ${id[cell]}`, own.contraction[cell], {
+          min: 0,
+          max: 0.9,
+        });
       }
       this.#cover(this.#kept[cell], q);
       return grasp;
     });
   }
 
-  /** Drops the anchors of cells that have gone or let go, and gives new ones to those that hold nothing. */
+  /** Drops the anchors of cells that have gone, died or let go, and gives new ones to those that hold nothing. */
   anchor(q: number): void {
     const { sim, markers } = this;
     if (!sim.components.includes(Anchored)) return;
     const { id, anchorTime, x, y, z, radius, anchorReach } = sim.columns(Anchored);
-    const holders = new Map<number, Entity>(Array.from(sim.query(Anchored), (cell) => [id[cell], cell]));
+    const holders = new Map<number, Entity>(
+      Array.from(sim.components.includes(Dying) ? sim.query(Anchored, without(Dying)) : sim.query(Anchored), (cell) => [
+        id[cell],
+        cell,
+      ]),
+    );
     for (const [key, { since }] of Object.entries(this.#anchors)) {
       const cell = holders.get(Number(key));
       const isOver = cell === undefined || (anchorTime[cell] > 0 && sim.time - since >= anchorTime[cell] * (1 - 1e-9));
