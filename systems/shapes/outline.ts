@@ -41,6 +41,13 @@ export function untilRestored<T>(sim: Simulation, name: string, make: () => T): 
   };
 }
 
+/** Gives the test of whether a vertex is pinned, which costs nothing in a model that pins none. */
+export function pinTest(sim: Simulation): (vertex: Entity) => boolean {
+  const hasPins = sim.count(Drag, Vertex) < sim.count(Vertex);
+  // A vertex that the running system has spawned holds no component yet, and counts as free.
+  return (vertex) => hasPins && !sim.has(vertex, Drag) && sim.has(vertex, Vertex);
+}
+
 /** Calls `shift` for each cell that forces on it, a rule or `sim.set` have moved off its centroid. */
 export function forMovedCells(
   sim: Simulation,
@@ -77,16 +84,16 @@ export function followPins(
   });
 }
 
-/** A wall takes the part of a vertex's force that pushes into it, so no stage of an integrator passes through. */
-export function addWallReaction(sim: Simulation): void {
+/** A wall takes the part of a vertex's force that pushes into it, so no stage of an integrator passes through. A sticky one also takes the part that pulls. */
+export function addWallReaction(sim: Simulation, isSticky = false): void {
   const { space } = sim;
   if (AXES.every((axis) => space[axis].boundary !== 'walls')) return;
-  const taken = (at: number, force: number, axis: Axis): number =>
-    axis.boundary === 'walls' && ((at <= axis.min && force < 0) || (at >= axis.max && force > 0)) ? force : 0;
-  const react = rule({ name: 'wall-reaction', over: [Vertex], params: { space, taken } }, (vertex, p) => {
-    const x = p.taken(vertex.x, vertex.fx, p.space.x);
-    const y = p.taken(vertex.y, vertex.fy, p.space.y);
-    const z = p.taken(vertex.z, vertex.fz, p.space.z);
+  const taken = (at: number, force: number, axis: Axis, holds: boolean): number =>
+    axis.boundary === 'walls' && ((at <= axis.min && (holds || force < 0)) || (at >= axis.max && (holds || force > 0))) ? force : 0;
+  const react = rule({ name: 'wall-reaction', over: [Vertex], params: { space, taken, isSticky } }, (vertex, p) => {
+    const x = p.taken(vertex.x, vertex.fx, p.space.x, p.isSticky);
+    const y = p.taken(vertex.y, vertex.fy, p.space.y, p.isSticky);
+    const z = p.taken(vertex.z, vertex.fz, p.space.z, p.isSticky);
     [vertex.fx, vertex.fy, vertex.fz] = [vertex.fx - x, vertex.fy - y, vertex.fz - z];
     vertex.wallForce = Math.abs(x) + Math.abs(y) + Math.abs(z);
   });

@@ -84,13 +84,14 @@ function addSizes(sim: Simulation): void {
   sim.addSystem({ ...resize, name: 'rod-sizes-after-rules' }, { phase: 'events', derived: false });
   const start = ({ entity, given, cause }: Arrival): void => {
     const sizes = fieldsOf(sim, entity, ['radius', 'rodLength', 'rodRadius']);
-    // A type's values are not among those given, so they are told by their difference from the default.
-    const isOwn = (field: 'radius' | 'rodLength'): boolean =>
-      given.includes(field) || (cause !== 'clone' && Math.fround(sizes[field]) !== Math.fround(sim.defaultOf(field)));
-    const [hasRadius, hasLength] = [isOwn('radius'), isOwn('rodLength')];
-    const seen = { $rodLength: hasLength || !(hasRadius || cause === 'clone') ? -1 : sizes.rodLength, $rodSize: -1 };
+    // What a type or an original gives is not among the given, so it is told by its difference from the default.
+    const isGiven = given.includes('radius') || given.includes('rodLength');
+    const [hasRadius, hasLength] = (['radius', 'rodLength'] as const).map((field) =>
+      isGiven ? given.includes(field) : Math.fround(sizes[field]) !== Math.fround(sim.defaultOf(field)),
+    );
+    const seen = { $rodLength: hasRadius && !hasLength ? sizes.rodLength : -1, $rodSize: -1 };
     const [radius, rodLength] = agreed({ ...sizes, ...seen }, sim.space.dimensions, portableMath);
-    if (hasRadius && hasLength && Math.abs(radius / sizes.radius - 1) > 1e-3)
+    if (hasRadius && hasLength && cause !== 'clone' && Math.abs(radius / sizes.radius - 1) > 1e-3)
       throw new InputError(
         `Rod ${sim.get(entity, 'id')} was given a radius and a rodLength that disagree. Its width is rodRadius.`,
       );

@@ -22,7 +22,7 @@ import { extremeOf } from '../../cells/cell-types.ts';
 import { cells } from '../../cells/cells.ts';
 import { adoptCells, leastDrag, limitFor } from '../adopt.ts';
 import { cornersOf } from '../faces.ts';
-import { addWallReaction, Centroid, followPins, forMovedCells, RADIUS, untilRestored } from '../outline.ts';
+import { addWallReaction, Centroid, followPins, forMovedCells, pinTest, RADIUS, untilRestored } from '../outline.ts';
 import { setShape } from '../shape.ts';
 import { divide, meshNewcomers } from './births.ts';
 import { Cortices } from './cortices.ts';
@@ -112,8 +112,7 @@ function checkAdhesion(sim: Simulation, options: Options): void {
 function upkeep(sim: Simulation, cortices: () => Cortices, packing: Packing, length: number): () => void {
   const clock = sim.state('remeshing', { routine: 0, urgent: 0 });
   const { space } = sim;
-  const isPinned = (vertex: Entity): boolean => !sim.has(vertex, Drag);
-  function remeshBeyond([shortest, longest, bluntest]: number[]): void {
+  function remeshBeyond([shortest, longest, bluntest]: number[], isPinned: (vertex: Entity) => boolean): void {
     const { cells, bodies } = packing.data;
     for (let k = 0; k < packing.cellCount; k++) {
       const [least, greatest, cosine] = bodies.subarray(8 * k + 5, 8 * k + 8);
@@ -125,6 +124,7 @@ function upkeep(sim: Simulation, cortices: () => Cortices, packing: Packing, len
   }
   return () => {
     const { x, y, z } = sim.columns(Vertex);
+    const isPinned = pinTest(sim);
     forMovedCells(sim, (cell, dx, dy, dz) => {
       for (const vertex of cortices().byCell.get(cell)?.vertices ?? []) {
         if (isPinned(vertex)) continue;
@@ -137,7 +137,7 @@ function upkeep(sim: Simulation, cortices: () => Cortices, packing: Packing, len
     if (sim.steps >= clock.urgent + URGENT) {
       const isRoutine = sim.steps >= clock.routine + ROUTINE;
       Object.assign(clock, { urgent: sim.steps }, isRoutine && { routine: sim.steps });
-      remeshBeyond(isRoutine ? OFF : FAR_OFF);
+      remeshBeyond(isRoutine ? OFF : FAR_OFF, isPinned);
     }
     const [{ cells, bodies, firstVertex, slots }, now] = [packing.measure().data, sim.columns(Cell, Drag, Centroid)];
     const { drag, $centroidX, $centroidY, $centroidZ } = now;

@@ -73,41 +73,37 @@ function pushContacts(
   loads: number[],
 ): number {
   const { fx, fy, fz, $adhesionRoot, $overlapEnergy } = sim.columns(CortexVertex, Stress);
-  const { slots, owners, corners, fans, firstFan, areas, shares, adhesions, contacts, touches, dimensions } = data;
+  const { slots, owners, fans, firstFan, areas, shares, adhesions, contacts, touches, dimensions } = data;
   let deepest = 0;
   loads.length = cellCount;
   loads.fill(0);
   for (let vertex = 0; vertex < vertexCount; vertex++) {
     const slot = slots[vertex];
     let energy = 0;
-    for (let record = 32 * vertex; record < 32 * vertex + 8 * touches[vertex]; record += 8) {
-      const face = 3 * contacts[record];
-      const depth = -contacts[record + 3];
+    for (let record = 40 * vertex; record < 40 * vertex + 10 * touches[vertex]; record += 10) {
+      const depth = -contacts[record + 5];
       let force = 0;
       if (depth > 0) {
         force = 0.5 * stiffness * shares[vertex] * depth;
         energy += 0.25 * stiffness * depth * depth;
         loads[owners[vertex]] += force;
-        loads[owners[corners[face]]] += force;
+        loads[owners[contacts[record] | 0]] += force;
         if (depth > deepest) deepest = depth;
-      } else if (contacts[record + 7] === 0) continue;
+      } else if (contacts[record + 9] === 0) continue;
       else {
-        for (let k = firstFan[vertex]; k < firstFan[vertex + 1]; k++) {
-          let grip = areas[fans[k]];
-          for (let end = 3 * fans[k]; end < 3 * fans[k] + dimensions; end++)
-            if (corners[end] !== vertex) grip *= adhesions[corners[end]];
-          force += 0.5 * contacts[record + 7] * grip;
-        }
+        for (let k = 3 * firstFan[vertex]; k < 3 * firstFan[vertex + 1]; k += 3)
+          force += areas[fans[k]] * adhesions[fans[k + 1]] * (dimensions === 3 ? adhesions[fans[k + 2]] : 1);
+        force *= 0.5 * contacts[record + 9];
       }
-      const x = force * contacts[record + 4];
-      const y = force * contacts[record + 5];
-      const z = force * contacts[record + 6];
+      const x = force * contacts[record + 6];
+      const y = force * contacts[record + 7];
+      const z = force * contacts[record + 8];
       fx[slot] += x;
       fy[slot] += y;
       fz[slot] += z;
       for (let end = 0; end < 3; end++) {
-        const weight = end === 0 ? 1 - contacts[record + 1] - contacts[record + 2] : contacts[record + end];
-        const other = slots[corners[face + end]];
+        const weight = end === 0 ? 1 - contacts[record + 3] - contacts[record + 4] : contacts[record + 2 + end];
+        const other = slots[contacts[record + end] | 0];
         fx[other] -= weight * x;
         fy[other] -= weight * y;
         fz[other] -= weight * z;
@@ -122,12 +118,12 @@ function pushContacts(
 /** A contact's size is the mean of the two cells' areas that touch. */
 export function visitContacts(packing: Packing, visit: ContactVisitor): void {
   const { data, vertexCount, cellCount } = packing.measure().search();
-  const { cells, owners, corners, contacts, touches, shares, range } = data;
+  const { cells, owners, contacts, touches, shares, range } = data;
   const sizes = new Map<number, number>();
   for (let vertex = 0; vertex < vertexCount; vertex++) {
-    for (let record = 32 * vertex; record < 32 * vertex + 8 * touches[vertex]; record += 8) {
-      if (contacts[record + 3] > TOUCHING * range) continue;
-      const other = owners[corners[3 * contacts[record]]];
+    for (let record = 40 * vertex; record < 40 * vertex + 10 * touches[vertex]; record += 10) {
+      if (contacts[record + 5] > TOUCHING * range) continue;
+      const other = owners[contacts[record]];
       const pair = Math.min(owners[vertex], other) * cellCount + Math.max(owners[vertex], other);
       sizes.set(pair, (sizes.get(pair) ?? 0) + shares[vertex] / 2);
     }

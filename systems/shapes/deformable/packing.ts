@@ -4,10 +4,11 @@ import { CortexVertex, Deformable } from '../../../components/shapes.ts';
 import { closestOnFace, nearestImage, portableMath, type Simulation, type Task } from '../../../src/engine.ts';
 import { faceIn } from '../faces.ts';
 import type { Cortices } from './cortices.ts';
-import { closestInFan, findContacts, measureCells, type Packed, type Search } from './tasks.ts';
+import { closestInFan, findContacts, rankVertices, type Search } from './contact-task.ts';
+import { measureCells, type Packed } from './measure-task.ts';
 
 /** In target lengths. No point of a face within the range of adhesion is further than this from all of its corners. */
-const REACH = 1.1;
+const REACH = 1;
 const [CELLS_PER_CHUNK, VERTICES_PER_CHUNK] = [8, 512];
 
 export interface ContactLaw {
@@ -24,6 +25,7 @@ export class Packing {
   vertexCount = 0;
   #edition: object | undefined;
   readonly #measure: Task<Parameters<typeof measureCells>[0]>;
+  readonly #rank: Task<Search>;
   readonly #search: Task<Search>;
 
   constructor(
@@ -37,6 +39,7 @@ export class Packing {
     const root = dimensions === 2 ? Math.sqrt : portableMath.cbrt;
     this.#reserve('roots', Float64Array, adhesion.length ** 2).set(adhesion.flat().map((energy) => root(energy)));
     this.#measure = sim.workspace.task({ run: measureCells, nearestImage });
+    this.#rank = sim.workspace.task({ run: rankVertices });
     this.#search = sim.workspace.task({ run: findContacts, nearestImage, closestOnFace, closestInFan });
   }
 
@@ -56,14 +59,15 @@ export class Packing {
   /** Finds the contacts, once the meshes are measured. */
   search(): this {
     const { sim, data } = this;
-    if (this.cellCount < 2) {
-      for (const list of [data.touches, data.adhesions]) list.fill(0);
-      return this;
-    }
+    for (const list of [data.touches, data.adhesions]) list.fill(0);
+    if (this.cellCount < 2) return this;
     const { type } = sim.columns(Deformable);
     for (let cell = 0; cell < this.cellCount; cell++) data.rows[cell] = data.types > 1 ? type[data.cells[cell]] : 0;
-    const { count, order, rank, spans, entries } = sim.workspace.pairs([CortexVertex], data.reach);
-    this.#search(Object.assign(data, { count, order, rank, spans, entries }), this.vertexCount, VERTICES_PER_CHUNK);
+    const { count, order, spans, entries } = sim.workspace.pairs([CortexVertex], data.reach);
+    for (const name of ['ranked', 'rankedOwners'] as const) this.#reserve(name, Int32Array, count);
+    this.#reserve('rankedPoints', Float64Array, 3 * count);
+    this.#rank(Object.assign(data, { count, order, spans, entries }), count, 8 * VERTICES_PER_CHUNK);
+    this.#search(data, count, VERTICES_PER_CHUNK);
     return this;
   }
 
@@ -97,11 +101,11 @@ export class Packing {
         numbers: slotCount,
       },
       ...{ slots: vertexCount, owners: vertexCount, touches: vertexCount, firstFan: vertexCount + 2 },
-      ...{ fans: 3 * faceCount, corners: 3 * faceCount },
+      ...{ fans: 9 * faceCount, corners: 3 * faceCount },
     };
     const real: Partial<Record<keyof Packed, number>> = {
       ...{ points: 3 * vertexCount, normals: 3 * vertexCount, shares: vertexCount, adhesions: vertexCount },
-      ...{ contacts: 32 * vertexCount, areas: faceCount, bodies: 8 * cellCount },
+      ...{ contacts: 40 * vertexCount, areas: faceCount, bodies: 8 * cellCount },
     };
     for (const [name, length] of Object.entries(whole)) this.#reserve(name as never, Int32Array, length);
     for (const [name, length] of Object.entries(real)) this.#reserve(name as never, Float64Array, length);
@@ -131,8 +135,14 @@ export class Packing {
     }
     // A counting sort: each vertex's cursor starts one place on, and ends at the start of the next vertex.
     for (let k = 2; k < vertexCount + 2; k++) firstFan[k] += firstFan[k - 1];
-    for (let k = 0; k < faceCount; k++)
-      for (let end = 0; end < dimensions; end++) fans[firstFan[corners[3 * k + end] + 1]++] = k;
+    for (let k = 0; k < faceCount; k++) {
+      for (let end = 0; end < dimensions; end++) {
+        const place = 3 * firstFan[corners[3 * k + end] + 1]++;
+        fans[place] = k;
+        fans[place + 1] = corners[3 * k + ((end + 1) % dimensions)];
+        fans[place + 2] = corners[3 * k + ((end + dimensions - 1) % dimensions)];
+      }
+    }
     [this.cellCount, this.vertexCount, this.#edition] = [cellCount, vertexCount, edition];
   }
 }

@@ -23,15 +23,7 @@ const compression = rule({ name: 'pressure', over: [VertexCell, Pressure] }, (ce
   cell.pressure = Math.max(cell.innerPressure, 0);
 });
 
-const vertexForces = linkSum(
-  { name: 'vertex-forces', over: [Vertex], links: StressedEdge, accumulate: true },
-  ({ r, dx, dy, link, end }) => {
-    const [pull, push] = [link.edgeTension / r, (end === 0 ? 0.5 : -0.5) * link.$pressureStep];
-    return { fx: pull * dx + push * dy, fy: pull * dy - push * dx };
-  },
-);
-
-export function addSheetForces(sim: Simulation, table: TensionTable, hasPressure: boolean): void {
+export function addSheetForces(sim: Simulation, table: TensionTable, shortest: number, hasPressure: boolean): void {
   sim.require(Edge, StressedEdge);
   const edgeStress = rule(
     { name: 'edge-stress', over: [Edge, Stress], ends: [VertexCell, Stress], params: { table } },
@@ -44,6 +36,14 @@ export function addSheetForces(sim: Simulation, table: TensionTable, hasPressure
       edge.$pressureStep = left.innerPressure - (isRim ? 0 : right.innerPressure);
     },
   );
+  // The pull of an edge that cannot flip fades with its length, or its stiffness T / |e| would have no bound.
+const vertexForces = linkSum(
+  { name: 'vertex-forces', over: [Vertex], links: StressedEdge, params: { shortest }, accumulate: true },
+  ({ r, dx, dy, link, end }, p) => {
+    const [pull, push] = [link.edgeTension / Math.max(r, p.shortest), (end === 0 ? 0.5 : -0.5) * link.$pressureStep];
+    return { fx: pull * dx + push * dy, fy: pull * dy - push * dx };
+  },
+);
   sim.addSystem(cellStress, { phase: 'force', derived: true });
   if (hasPressure) {
     sim.require(VertexCell, Pressure);

@@ -75,7 +75,8 @@ export function encloses(corners: readonly Place[], point: Place): boolean {
 
 /** The part of a convex polygon in which normal . point <= limit. */
 export function clipped(corners: readonly Place[], normal: Place, limit: number): readonly Place[] {
-  if (corners.every((corner) => inner(corner, normal) <= limit)) return corners;
+  // A side that lies on the line already must not be cut by rounding.
+  if (corners.every((corner) => inner(corner, normal) <= limit * (1 + 1e-9))) return corners;
   const kept: Place[] = [];
   corners.forEach((a, k) => {
     const b = corners[(k + 1) % corners.length];

@@ -2,10 +2,9 @@
 // back, so the sheet is sound. Then its topology changes wherever an edge, a cell or a gap has closed.
 
 import { Cell } from '../../../components/cell.ts';
-import { Drag } from '../../../components/motion.ts';
 import { Edge, Vertex, VertexCell } from '../../../components/shapes.ts';
 import { brief, confine, type Entity, nearestImage, SimulationError } from '../../../src/engine.ts';
-import { forMovedCells } from '../outline.ts';
+import { forMovedCells, pinTest } from '../outline.ts';
 import { Edit } from './edit.ts';
 import { inner, isSimple, moved, norm, type Place, selfCrossing } from './polygon.ts';
 import { type Approach, RimSearch } from './rim.ts';
@@ -18,6 +17,7 @@ export type TransitionKind = 'T1' | 'T2' | 'T3' | 'held';
 export interface UpkeepSettings {
   /** A triangle under this share of its preferred area is extruded. */
   readonly smallestArea: number;
+  readonly stickyWalls: boolean;
   report(kind: TransitionKind, cells: readonly Entity[]): void;
 }
 
@@ -59,6 +59,7 @@ export class Upkeep {
     const [sheet, { transitions, settings }] = [this.#sheet.refresh(), this];
     const { sim } = sheet;
     this.#carryVertices();
+    if (settings.stickyWalls) this.#stickToWalls();
     const closing = this.#closingSides();
     const { held, pinched, crossing } = this.#holdBack();
     const approaches = [...this.#rim.approaches(), ...crossing];
@@ -98,13 +99,24 @@ export class Upkeep {
   #carryVertices(): void {
     const { sim, cellsAt } = this.#sheet;
     const { x, y } = sim.columns(Vertex);
+    const isPinned = pinTest(sim);
     forMovedCells(sim, (cell, dx, dy) => {
       for (const vertex of this.#sheet.ringOf(cell)) {
-        if (!sim.has(vertex, Drag)) continue;
+        if (isPinned(vertex)) continue;
         x[vertex] = confine(x[vertex] + dx / cellsAt[vertex].length, sim.space.x);
         y[vertex] = confine(y[vertex] + dy / cellsAt[vertex].length, sim.space.y);
       }
     });
+  }
+
+  /** A vertex of the rim that was within a shortest edge of a wall, as one is after a flip there, goes on to it. */
+  #stickToWalls(): void {
+    const { sim, rim } = this.#sheet;
+    const { x, y, $lastX, $lastY } = sim.columns(Vertex, LastPlace);
+    for (const [place, last, { boundary, min, max }] of [[x, $lastX, sim.space.x], [y, $lastY, sim.space.y]] as const) {
+      for (const { a } of boundary === 'walls' ? rim : [])
+        for (const wall of [min, max]) if (Math.abs(last[a] - wall) < this.transitions.shortest) place[a] = wall;
+    }
   }
 
   /** Measures the edges, and gives those that are short and shrinking, or have passed through zero. */
@@ -194,7 +206,10 @@ export class Upkeep {
     const [cells, least, found] = [sim.query(Cell), this.settings.smallestArea * Math.PI, [] as Entity[]];
     for (let k = 0; k < cells.length; k++) {
       const cell = cells[k];
-      if (cellSides[cell] === 3 && (cellArea[cell] < least * radius[cell] ** 2 || pinched.has(cell))) found.push(cell);
+      if (cellSides[cell] !== 3) continue;
+      const ring = this.#sheet.rings[cell];
+      const isTiny = ring.every((a, at) => norm(this.#sheet.span(a, ring[(at + 1) % 3])) < this.transitions.shortest);
+      if (isTiny || cellArea[cell] < least * radius[cell] ** 2 || pinched.has(cell)) found.push(cell);
     }
     return found;
   }

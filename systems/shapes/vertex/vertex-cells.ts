@@ -66,12 +66,13 @@ const OPTIONS = {
     above: 0,
     max: 0.5,
     unit: 'A0',
-    about: 'A smaller triangle is extruded',
+    about: 'A triangle is extruded if it is smaller, or if all its edges are short enough to flip',
   }),
   confluent: param.flag({
     optional: true,
     about: 'Whether the first cells tile the whole space. By default they do if they prefer over 0.7 of it',
   }),
+  stickyWalls: param.flag({ default: false, about: 'A vertex that reaches a wall stays on it, and slides' }),
   onTransition: param.value<(transition: Transition) => void>({
     ...{ optional: true, expected: 'a function', accepts: isFunction },
     about: 'Called for each T1, T2 and T3, and for each vertex that is held back',
@@ -192,12 +193,14 @@ export const vertexCells = plugin({
   needs: [cells],
   stepLimit: sheetStep,
   build(sim, options) {
-    const { areaStiffness, contractility, shapeIndex, smallestArea, onTransition } = options;
+    const { areaStiffness, contractility, shapeIndex, smallestArea, stickyWalls, onTransition } = options;
     const { x, y, dimensions } = sim.space;
     if (dimensions !== 2)
       throw new InputError('Vertex cells are 2D. Set space.dimensions to 2, or use deformableCells.');
     if (options.confluent && !((x.max - x.min) * (y.max - y.min) < Infinity))
       throw new InputError('A confluent sheet fills the space, so give both axes two walls or a period.');
+    if (stickyWalls && x.boundary !== 'walls' && y.boundary !== 'walls')
+      throw new InputError('vertexCells has stickyWalls, but the space has no walls. Give it some, or remove that option.');
     const { types, pressure = false } = adoptCells(sim, 'vertexCells', VertexCell, options, options.radius);
     refuseDrags(sim, 'a vertex cell has that of its vertices. Set it on them');
     sim.require(Vertex, Drag);
@@ -207,7 +210,7 @@ export const vertexCells = plugin({
       onTransition?.({ kind, time: sim.time, cells: concerned.map((cell) => sim.get(cell, 'id')) });
     const current = untilRestored(sim, 'vertex sheet', () => {
       const transitions = new Transitions(new Sheet(sim), shortestOf(options));
-      return { transitions, upkeep: new Upkeep(transitions, { smallestArea, report }) };
+      return { transitions, upkeep: new Upkeep(transitions, { smallestArea, stickyWalls, report }) };
     });
     sim.workspace.shared.set('vertex sheet', current);
     setShape(sim, {
@@ -219,8 +222,8 @@ export const vertexCells = plugin({
     const uses = ['x', 'y', 'cellArea', 'cellPerimeter', Edge, Centroid];
     const measure = (): void => void current().transitions.sheet.measure(sim.query(Cell), false);
     sim.addSystem({ name: 'vertex-cell-sizes', phase: 'neighbours', uses, run: measure });
-    addSheetForces(sim, tensionTable(options, types), pressure);
-    addWallReaction(sim);
+    addSheetForces(sim, tensionTable(options, types), shortestOf(options), pressure);
+    addWallReaction(sim, stickyWalls);
     const moves = sim.state('vertex moves', { all: 0, held: 0 });
     sim.addSystem({
       name: 'vertex-topology',
