@@ -34,11 +34,17 @@ function closedPieces(faces: readonly Face[]): Face[] {
 
 /**
  * How many liquid particles are inside closed membranes, by counting the faces that a ray crosses. Call it between runs,
- * as observers are. It refuses a membrane that lies across a periodic boundary.
+ * as observers are. If every membrane has an open edge, nothing is inside or outside, and it gives NaN with a warning.
+ * It refuses a membrane that lies across a periodic boundary.
  */
 export function enclosedLiquid(sim: Simulation): number {
-  const faces = closedPieces(facesOf(sim));
-  if (faces.length === 0) return 0;
+  const all = facesOf(sim);
+  if (all.length === 0) return 0;
+  const faces = closedPieces(all);
+  if (faces.length === 0) {
+    sim.warn('Every membrane has an open edge, so the liquid that they enclose cannot be counted.');
+    return Number.NaN;
+  }
   const { x, y, z } = sim.columns(Position);
   const crossed = AXES.find((axis, k) => {
     const [{ period }, at] = [sim.space[axis], [x, y, z][k]];
