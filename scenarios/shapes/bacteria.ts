@@ -39,8 +39,19 @@ export default scenario({
     depth: param.number({ default: 30, min: 6, max: 500, unit: 'µm', about: 'From its back wall to its opening' }),
     height: param.number({ default: 3, min: 1.1, max: 100, unit: 'µm', about: 'Of the trap, in 3D' }),
     doublingTime: param.number({ default: 25, above: 0, unit: 'min', about: 'With ample nutrient' }),
-    addedLength: param.number({ default: 2.5, min: 1.2, max: 10, unit: 'µm', about: 'From birth to division, on average' }),
-    diffusion: param.number({ default: 500, above: 0, unit: 'µm²/min', about: 'Of the nutrient, which is 1 at the opening' }),
+    addedLength: param.number({
+      default: 2.5,
+      min: 1.2,
+      max: 10,
+      unit: 'µm',
+      about: 'From birth to division, on average',
+    }),
+    diffusion: param.number({
+      default: 500,
+      above: 0,
+      unit: 'µm²/min',
+      about: 'Of the nutrient, which is 1 at the opening',
+    }),
     uptake: param.number({ default: 3, min: 0, unit: 'µm²/min', about: 'Cleared by each µm of rod; in 3D a volume' }),
     halfSaturation: param.number({ default: 0.2, above: 0, about: 'The nutrient that halves the rate of growth' }),
     stiffness: param.number({ default: 40, above: 0, about: 'Of a contact, over the drag of 1 µm of rod, per minute' }),
@@ -51,10 +62,23 @@ export default scenario({
     ...{ dimensions: dimensions as 2 | 3, x: { walls: [0, width] }, y: { walls: [0, Infinity] } },
     z: dimensions === 3 ? { walls: [0, height] } : undefined,
   }),
-  view: ({ width, depth }) => ({ colour: 'lineage', raster: 'nutrient', ranges: { nutrient: [0, 1] }, region: [[0, 0], [width, depth]] }),
+  view: ({ width, depth }) => ({
+    colour: 'lineage',
+    raster: 'nutrient',
+    ranges: { nutrient: [0, 1] },
+    region: [
+      [0, 0],
+      [width, depth],
+    ],
+  }),
 
   setup(sim, p) {
-    const nutrient = substance('nutrient', { diffusion: p.diffusion, initial: 1, faces: { yMax: { value: 1 } }, every: p.period });
+    const nutrient = substance('nutrient', {
+      diffusion: p.diffusion,
+      initial: 1,
+      faces: { yMax: { value: 1 } },
+      every: p.period,
+    });
     sim.eventResolution = p.period;
     sim.use(cells({ shape: rods({ length: p.addedLength - 1, stiffness: p.stiffness }), integrator: 'euler' }));
     // The grid reaches past the opening, since a rod is washed out only once its centre has left.
@@ -78,7 +102,8 @@ export default scenario({
     });
 
     const z = p.dimensions === 3 ? p.height / 2 : 0;
-    for (const share of [0.2, 0.5, 0.8]) sim.spawn([Cell, Adder, nutrient.Exchange], { x: share * p.width, y: (share * p.depth) / 1.5, z });
+    for (const share of [0.2, 0.5, 0.8])
+      sim.spawn([Cell, Adder, nutrient.Exchange], { x: share * p.width, y: (share * p.depth) / 1.5, z });
     sim.observe('cells', () => sim.count(Cell));
     sim.observe('washedOut', () => washed.count);
     sim.observe('alignment', alignment);

@@ -26,7 +26,12 @@ export default scenario({
   presets: { Weak: { adhesion: 0.2 }, Strong: { adhesion: 1 }, Polygons: { dimensions: 2 } },
   advanced: ['resolution'],
   params: {
-    duration: param.number({ default: 8, min: 0, unit: 'time', about: 'In units of zeta R² / gamma, with zeta the drag of a unit of area' }),
+    duration: param.number({
+      default: 8,
+      min: 0,
+      unit: 'time',
+      about: 'In units of zeta R² / gamma, with zeta the drag of a unit of area',
+    }),
     adhesion: param.number({ default: 0.5, min: 0, max: 1.9, about: 'W / gamma' }),
     dimensions: param.number({ default: 3, min: 2, max: 3, integer: true, about: '2 makes them polygons' }),
     resolution: deformableCells.options.resolution,
@@ -38,8 +43,13 @@ export default scenario({
   setup(sim, { adhesion, resolution, dimensions }) {
     const shape = deformableCells({ radius: 1, tension: 1, adhesion, resolution });
     sim.use(cells({ shape, drag: 2 * (dimensions - 1) * Math.PI, integrator: 'euler' }));
-    const [a, b] = [-1, 1].map((x) => sim.spawn([Cell], { x }));
-    sim.observe('distance', () => Math.hypot(...['x', 'y', 'z'].map((axis) => sim.get(b, axis) - sim.get(a, axis))) / freeRadius(sim));
+    // Off the meshes' axes of symmetry, so that no choice hangs on a tie.
+    const [x, y, z] = dimensions === 2 ? [0.96, 0.28, 0] : [18 / 19, 6 / 19, 1 / 19];
+    const [a, b] = [-1, 1].map((side) => sim.spawn([Cell], { x: side * x, y: side * y, z: side * z }));
+    sim.observe(
+      'distance',
+      () => Math.hypot(...['x', 'y', 'z'].map((axis) => sim.get(b, axis) - sim.get(a, axis))) / freeRadius(sim),
+    );
     sim.observe('pressure', () => (sim.get(a, 'innerPressure') * freeRadius(sim)) / (dimensions - 1));
   },
 

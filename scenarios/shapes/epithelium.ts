@@ -20,7 +20,10 @@ import { type ImageStack, openImage, readVolume } from 'cytoforge/io';
 function spawnImage(sim: Simulation, image: ImageStack): void {
   const { size, values } = readVolume(image, { voxelSize: [1, 1, 1] });
   const [labels, pixels] = [new Set(values).add(0).size - 1, values.filter(Boolean).length];
-  const [pixel, aspect] = [Math.sqrt((Math.PI * labels) / (4 * pixels)), (image.voxelSize[1] ?? 1) / (image.voxelSize[0] ?? 1)];
+  const [pixel, aspect] = [
+    Math.sqrt((Math.PI * labels) / (4 * pixels)),
+    (image.voxelSize[1] ?? 1) / (image.voxelSize[0] ?? 1),
+  ];
   const voxelSize = [pixel / Math.sqrt(aspect), pixel * Math.sqrt(aspect)];
   spawnSheet(sim, { size, values, voxelSize }, { components: [Cycle, Growth] });
 }
@@ -51,17 +54,26 @@ export default scenario({
     maxCells: param.number({ default: 20_000, min: 1, max: 5e5, integer: true, about: 'The run stops at this many' }),
     cycleTime: param.number({ default: 12, above: 0, unit: 'h', about: 'The mean, given room' }),
     inhibition: param.number({ default: 2, min: 0, about: 'The pressure that holds a cell in G1' }),
-    shapeIndex: param.number({ default: 3.5, min: 0, max: 4.2, about: 'The preferred perimeter over the root of the area' }),
+    shapeIndex: param.number({
+      default: 3.5,
+      min: 0,
+      max: 4.2,
+      about: 'The preferred perimeter over the root of the area',
+    }),
     lineTension: param.number({ default: 0.05, min: 0, max: 2, about: 'Of an edge between two cells' }),
     rimTension: param.number({ default: 0.1, min: 0, max: 2, about: 'Of a free edge' }),
     edge: param.choice(['free', 'walls', 'periodic'], { default: 'free', about: 'What bounds the tissue' }),
     box: param.number({ default: 16, min: 4, unit: 'diameters', about: 'The side of a walled or periodic space' }),
-    image: param.file({ read: openImage, about: 'A 2D TIFF with one label for each cell, and 0 outside; by default one cell' }),
+    image: param.file({
+      read: openImage,
+      about: 'A 2D TIFF with one label for each cell, and 0 outside; by default one cell',
+    }),
     period: param.number({ default: 0.1, above: 0, unit: 'h', about: 'Of growth and the handling of divisions' }),
   },
   units: { length: 'cell diameters', time: 'h' },
   space({ edge, box }) {
-    const axis = edge === 'free' ? undefined : edge === 'walls' ? { walls: [0, box] as const } : { periodic: [0, box] as const };
+    const axis =
+      edge === 'free' ? undefined : edge === 'walls' ? { walls: [0, box] as const } : { periodic: [0, box] as const };
     return { dimensions: 2, x: axis, y: axis };
   },
   view: { colour: 'cellSides' },
@@ -73,7 +85,9 @@ export default scenario({
     sim.use(cells({ shape, integrator: 'euler', pressure: true }));
     sim.use(growth({ every }));
     sim.setDefaults(Growth, { growthRate: 4 / p.cycleTime });
-    sim.use(phasedCycle({ G1: waiting.erlang(0.7 * p.cycleTime, 8), 'S-G2-M': waiting.fixed(0.3 * p.cycleTime) }, { every }));
+    sim.use(
+      phasedCycle({ G1: waiting.erlang(0.7 * p.cycleTime, 8), 'S-G2-M': waiting.fixed(0.3 * p.cycleTime) }, { every }),
+    );
     sim.use(contactInhibition({ threshold: p.inhibition, every }));
 
     const middle = p.edge === 'free' ? 0 : p.box / 2;

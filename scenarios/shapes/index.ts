@@ -10,4 +10,15 @@ import osborneInhibition from './osborne-inhibition.ts';
 import osborneMorphogen from './osborne-morphogen.ts';
 import osborneSorting from './osborne-sorting.ts';
 
-export default [epithelium, bacteria, organoid, doublet, osborneSorting, osborneCrypt, osborneInhibition, osborneMorphogen, openvtMonolayer, openvtChain] as Scenario[];
+export default [
+  epithelium,
+  bacteria,
+  organoid,
+  doublet,
+  osborneSorting,
+  osborneCrypt,
+  osborneInhibition,
+  osborneMorphogen,
+  openvtMonolayer,
+  openvtChain,
+] as Scenario[];

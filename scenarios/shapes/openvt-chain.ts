@@ -20,12 +20,13 @@ export default scenario({
   space: { dimensions: 2 },
 
   setup(sim, { law, flank }) {
-    sim.use(cells({ force: repulsion(law, 1), integrator: 'adaptive', tolerance: 1e-6 }));
+    sim.use(cells({ force: repulsion(law, 1), dt: 0.001 }));
     const chain = Array.from({ length: 11 + 2 * flank }, (_, k) => {
       const place = k - 5 - flank;
       return sim.spawn([Cell], { x: place - Math.min(Math.max(place, -5), 5) / 2 });
     });
-    const widthFrom = (first: number) => (): number => sim.get(chain[chain.length - 1 - first], 'x') - sim.get(chain[first], 'x');
+    const widthFrom = (first: number) => (): number =>
+      sim.get(chain[chain.length - 1 - first], 'x') - sim.get(chain[first], 'x');
     sim.observe('width', widthFrom(0), { unit: 'length' });
     sim.observe('innerWidth', widthFrom(flank), { unit: 'length' });
   },

@@ -1,4 +1,15 @@
-import { Cell, cells, component, conditionEvent, neighbourSum, param, reduction, rule, scenario, waiting } from 'cytoforge';
+import {
+  Cell,
+  cells,
+  component,
+  conditionEvent,
+  neighbourSum,
+  param,
+  reduction,
+  rule,
+  scenario,
+  waiting,
+} from 'cytoforge';
 import { LAW, repulsion } from './openvt.ts';
 
 const Monolayer = component('Monolayer', {
@@ -12,11 +23,14 @@ const Monolayer = component('Monolayer', {
 const CYCLE = 5;
 
 // Both sums are taken from 1 by the rule that follows.
-const overlaps = neighbourSum({ name: 'overlaps', over: [Cell, Monolayer], range: { field: 'radius', times: 1 } }, ({ r }, _, a, b) => {
-  const cos = Math.min(Math.max((r * r + a.radius ** 2 - b.radius ** 2) / (2 * r * a.radius), -1), 1);
-  const sin = Math.sqrt(1 - cos * cos);
-  return { freeSurface: sin / Math.PI, areaFraction: (Math.acos(cos) - cos * sin) / Math.PI };
-});
+const overlaps = neighbourSum(
+  { name: 'overlaps', over: [Cell, Monolayer], range: { field: 'radius', times: 1 } },
+  ({ r }, _, a, b) => {
+    const cos = Math.min(Math.max((r * r + a.radius ** 2 - b.radius ** 2) / (2 * r * a.radius), -1), 1);
+    const sin = Math.sqrt(1 - cos * cos);
+    return { freeSurface: sin / Math.PI, areaFraction: (Math.acos(cos) - cos * sin) / Math.PI };
+  },
+);
 
 const census = reduction(
   { name: 'census', over: [Cell, Monolayer], combine: { x: 'sum', y: 'sum', squared: 'sum', f: 'sum', a: 'sum' } },
@@ -40,7 +54,12 @@ export default scenario({
     gamma: param.number({ default: 0, min: 0, max: 1, about: 'The least free surface at which a cell grows' }),
     deviation: param.number({ default: 0.4, min: 0, max: 1, about: 'Of the area at division, whose mean is 2' }),
     law: LAW,
-    period: param.number({ default: 0.02, above: 0, unit: 'time', about: 'Of growth, and of the handling of divisions' }),
+    period: param.number({
+      default: 0.02,
+      above: 0,
+      unit: 'time',
+      about: 'Of growth, and of the handling of divisions',
+    }),
   },
   units: { length: 'first radii', time: 'T' },
   space: { dimensions: 2 },
@@ -62,11 +81,18 @@ export default scenario({
       const dividesAt = waiting.normal(2, p.deviation)(sim.random('division area', entity), entity);
       sim.set(entity, { dividesAt, radius: Math.sqrt(sim.get(entity, 'preferredArea')) });
     });
-    sim.use(conditionEvent({ kind: 'division', over: [Monolayer], every }, (cell) => cell.preferredArea >= cell.dividesAt - 1e-5));
+    sim.use(
+      conditionEvent(
+        { kind: 'division', over: [Monolayer], every },
+        (cell) => cell.preferredArea >= cell.dividesAt - 1e-5,
+      ),
+    );
     sim.spawn([Cell, Monolayer]);
     sim.stopWhen(() => sim.count(Cell) >= p.maxCells, `reached maxCells (${p.maxCells})`);
-    const mean = async (part: 'x' | 'y' | 'squared' | 'f' | 'a'): Promise<number> => (await sim.reduce(census))[part] / sim.count(Cell);
-    const spread = async (): Promise<number> => (await mean('squared')) - (await mean('x')) ** 2 - (await mean('y')) ** 2;
+    const mean = async (part: 'x' | 'y' | 'squared' | 'f' | 'a'): Promise<number> =>
+      (await sim.reduce(census))[part] / sim.count(Cell);
+    const spread = async (): Promise<number> =>
+      (await mean('squared')) - (await mean('x')) ** 2 - (await mean('y')) ** 2;
     sim.observe('cells', () => sim.count(Cell));
     sim.observe('gyrationRadius', async () => Math.sqrt(Math.max(await spread(), 0)), { unit: 'length' });
     sim.observe('meanFreeSurface', () => mean('f'));

@@ -9,6 +9,14 @@ export const LAW = param.choice(['linear', 'quadratic'], { default: 'linear', ab
 
 /** Between cells of another size, the linear law keeps its stiffness, and the quadratic one its strength, as in PhysiCell. */
 export function repulsion(law: string, diameter: number): ForceLaw {
-  const params = { mu: diameter * RATES[law as keyof typeof RATES], rest: diameter, range: diameter, power: law === 'linear' ? 1 : 2 };
-  return pairForce((r, { mu, rest, power }) => -mu * (1 - r / rest) ** power, params, { name: law, fixedStrength: law !== 'linear' });
+  const params = {
+    mu: diameter * RATES[law as keyof typeof RATES],
+    rest: diameter,
+    range: diameter,
+    power: law === 'linear' ? 1 : 2,
+  };
+  return pairForce((r, { mu, rest, power }) => -mu * (1 - r / rest) ** power, params, {
+    name: law,
+    fixedStrength: law !== 'linear',
+  });
 }

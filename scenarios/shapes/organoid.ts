@@ -1,4 +1,16 @@
-import { Cell, cells, colonyRadius, deformableCells, Growth, growth, param, scenario, touching, Vertex, waiting } from 'cytoforge';
+import {
+  Cell,
+  cells,
+  colonyRadius,
+  deformableCells,
+  Growth,
+  growth,
+  param,
+  scenario,
+  touching,
+  Vertex,
+  waiting,
+} from 'cytoforge';
 
 export default scenario({
   name: 'organoid',
@@ -8,7 +20,11 @@ export default scenario({
     'Each cell is a closed mesh under cortical tension, which adhesion lowers where it touches another. It divides across ' +
     'its long axis. With weak adhesion the ball stays a heap of spheres; with strong adhesion it is compact and smooth.',
   source: 'After SimuCell3D: Runser, Vetter and Iber 2024, https://doi.org/10.1038/s43588-024-00620-9',
-  presets: { Loose: { adhesion: 0.15 }, Compact: { adhesion: 0.75 }, Polygons: { dimensions: 2, maxCells: 200, duration: 12 } },
+  presets: {
+    Loose: { adhesion: 0.15 },
+    Compact: { adhesion: 0.75 },
+    Polygons: { dimensions: 2, maxCells: 200, duration: 12 },
+  },
   advanced: ['resolution', 'period'],
   params: {
     duration: param.number({ default: 6, min: 0, unit: 'time', about: 'A lone cell rounds up in about one unit' }),

@@ -26,7 +26,10 @@ const Crowding = component('Crowding', {
 const fromArea = rule({ name: 'area-share', over: [Crowding, VertexCell] }, (cell) => {
   cell.areaShare = cell.cellArea;
 });
-const spacings = neighbourSum({ name: 'spacings', over: [Cell, Crowding], range: 1 }, ({ r }) => ({ overlaps: 1, spacings: r }));
+const spacings = neighbourSum({ name: 'spacings', over: [Cell, Crowding], range: 1 }, ({ r }) => ({
+  overlaps: 1,
+  spacings: r,
+}));
 const fromSpacing = rule({ name: 'area-share', over: [Crowding] }, (cell) => {
   cell.areaShare = cell.overlaps > 0 ? (cell.spacings / cell.overlaps) ** 2 : 1;
 });
@@ -61,12 +64,18 @@ export default scenario({
   setup(sim, { shape, markAt, threshold, cycleScale }) {
     const [every, tally] = [PERIOD, tallyOf(sim)];
     useCells(sim, shape);
-    sim.use(phasedCycle({ G1: waiting.normal(2 * cycleScale, cycleScale), 'S-G2-M': waiting.fixed(10 * cycleScale) }, { every }));
+    sim.use(
+      phasedCycle(
+        { G1: waiting.normal(2 * cycleScale, cycleScale), 'S-G2-M': waiting.fixed(10 * cycleScale) },
+        { every },
+      ),
+    );
     const params = { threshold, CYCLING_BELOW, top: shape === 'spheres' ? HEIGHT - 0.5 : HEIGHT };
     const checkpoint = rule({ name: 'checkpoint', over: [Cell, Crowding, Cycle], params }, (cell, p) => {
       cell.arrested = cell.phase === 0 && (cell.y > p.CYCLING_BELOW || cell.areaShare < p.threshold) ? 1 : 0;
     });
-    for (const system of [...(shape === 'spheres' ? [spacings, fromSpacing] : [fromArea]), checkpoint]) sim.addSystem(system);
+    for (const system of [...(shape === 'spheres' ? [spacings, fromSpacing] : [fromArea]), checkpoint])
+      sim.addSystem(system);
     sim.use(conditionEvent({ kind: 'shedding', over: [Cell], params, every }, (cell, { top }) => cell.y > top));
     sim.on('shedding', ({ entity }) => {
       sim.destroy(entity, 'shed');
@@ -78,7 +87,8 @@ export default scenario({
       const { y, lastHeight } = sim.columns(Cell, Crowding);
       for (const cell of sim.query(Cell)) {
         const bin = binOf((y[cell] + lastHeight[cell]) / 2);
-        if (sim.time > markAt) [tally.stays[bin], tally.rises[bin]] = [tally.stays[bin] + dt, tally.rises[bin] + y[cell] - lastHeight[cell]];
+        if (sim.time > markAt)
+          [tally.stays[bin], tally.rises[bin]] = [tally.stays[bin] + dt, tally.rises[bin] + y[cell] - lastHeight[cell]];
         lastHeight[cell] = y[cell];
       }
     };

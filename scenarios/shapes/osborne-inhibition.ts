@@ -1,4 +1,16 @@
-import { Cell, cellOde, component, conditionEvent, contactSignal, honeycomb, param, rateEvent, rule, scenario, touching } from 'cytoforge';
+import {
+  Cell,
+  cellOde,
+  component,
+  conditionEvent,
+  contactSignal,
+  honeycomb,
+  param,
+  rateEvent,
+  rule,
+  scenario,
+  touching,
+} from 'cytoforge';
 import { COMMON, PERIOD, profile, profilePlot, SHAPE, useCells } from './osborne.ts';
 
 const DeltaNotch = component('DeltaNotch', {
@@ -16,7 +28,11 @@ export default scenario({
   description:
     'A cell with much Delta represses it in the cells that it touches. Division keeps upsetting that pattern in the ' +
     'middle, and it settles as the cells flow outward. The results give the share of such cells at each radius.',
-  presets: { Spheres: { shape: 'spheres' }, 'No division': { divisionRate: 0 }, "The paper's length": { duration: 1000 } },
+  presets: {
+    Spheres: { shape: 'spheres' },
+    'No division': { divisionRate: 0 },
+    "The paper's length": { duration: 1000 },
+  },
   params: {
     duration: param.number({ default: 60, min: 0, unit: 'h', about: 'How long to run' }),
     shape: SHAPE,
@@ -30,19 +46,39 @@ export default scenario({
   setup(sim, params) {
     const every = PERIOD;
     useCells(sim, params.shape, { range: 1 });
-    sim.use(contactSignal({ over: [Cell, DeltaNotch], from: 'delta', to: 'deltaAround', reach: params.shape === 'spheres' ? 1 : undefined, every }));
     sim.use(
-      cellOde({ name: 'delta-notch', over: [DeltaNotch], variables: ['delta', 'notch'], every }, ({ delta, notch, deltaAround }) => ({
-        notch: deltaAround ** 2 / (0.01 + deltaAround ** 2) - notch,
-        delta: 1 / (1 + 100 * notch ** 2) - delta,
-      })),
+      contactSignal({
+        over: [Cell, DeltaNotch],
+        from: 'delta',
+        to: 'deltaAround',
+        reach: params.shape === 'spheres' ? 1 : undefined,
+        every,
+      }),
+    );
+    sim.use(
+      cellOde(
+        { name: 'delta-notch', over: [DeltaNotch], variables: ['delta', 'notch'], every },
+        ({ delta, notch, deltaAround }) => ({
+          notch: deltaAround ** 2 / (0.01 + deltaAround ** 2) - notch,
+          delta: 1 / (1 + 100 * notch ** 2) - delta,
+        }),
+      ),
     );
     const leave = rule({ name: 'leave-zone', over: [Cell, DeltaNotch], params }, (cell, { zone }) => {
       if (Math.hypot(cell.x, cell.y) > zone) cell.hasLeft = 1;
     });
     sim.addSystem(leave);
-    sim.use(rateEvent({ kind: 'division', over: [DeltaNotch], params, every }, (cell, p) => (cell.hasLeft ? 0 : p.divisionRate)));
-    sim.use(conditionEvent({ kind: 'shedding', over: [Cell], params, every }, ({ x, y }, { radius }) => Math.hypot(x, y) > radius));
+    sim.use(
+      rateEvent({ kind: 'division', over: [DeltaNotch], params, every }, (cell, p) =>
+        cell.hasLeft ? 0 : p.divisionRate,
+      ),
+    );
+    sim.use(
+      conditionEvent(
+        { kind: 'shedding', over: [Cell], params, every },
+        ({ x, y }, { radius }) => Math.hypot(x, y) > radius,
+      ),
+    );
     sim.on('shedding', ({ entity }) => sim.destroy(entity, 'shed'));
 
     const random = sim.random('levels');
@@ -57,7 +93,12 @@ export default scenario({
 
   async results(sim, { radius }) {
     const { x, y, delta } = sim.columns(Cell, DeltaNotch);
-    const highShareByRadius = profile(sim, Math.ceil(radius), (cell) => Math.hypot(x[cell], y[cell]), (cell) => Number(delta[cell] > 0.5));
+    const highShareByRadius = profile(
+      sim,
+      Math.ceil(radius),
+      (cell) => Math.hypot(x[cell], y[cell]),
+      (cell) => Number(delta[cell] > 0.5),
+    );
     return { ...(await sim.measure()), highShareByRadius };
   },
   plots: ({ highShareByRadius }) => [profilePlot('Share of high-Delta cells', 'radius', highShareByRadius)],

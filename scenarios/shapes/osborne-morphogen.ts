@@ -17,7 +17,8 @@ function diffuse(sim: Simulation, diffusion: number, isSheet: boolean): void {
   const areaOf = (cell: number): number => (isSheet ? sim.get(cell, 'cellArea') : Math.sqrt(3) / 2);
   for (const cell of sim.query(Cell)) morphogenInflow[cell] = 0;
   for (const { a, b, size } of touching(sim, HEXAGONAL_REACH)) {
-    const flow = (diffusion * size * (morphogen[b] - morphogen[a])) / Math.sqrt((x[b] - x[a]) ** 2 + (y[b] - y[a]) ** 2);
+    const flow =
+      (diffusion * size * (morphogen[b] - morphogen[a])) / Math.sqrt((x[b] - x[a]) ** 2 + (y[b] - y[a]) ** 2);
     morphogenInflow[a] += flow / areaOf(a);
     morphogenInflow[b] -= flow / areaOf(b);
   }
@@ -52,17 +53,30 @@ export default scenario({
   setup(sim, params) {
     const every = PERIOD;
     useCells(sim, params.shape);
-    sim.addSystem({ name: 'diffusion', every: 5 * every, catchUp: false, run: () => diffuse(sim, params.diffusion, params.shape === 'vertices') });
+    sim.addSystem({
+      name: 'diffusion',
+      every: 5 * every,
+      catchUp: false,
+      run: () => diffuse(sim, params.diffusion, params.shape === 'vertices'),
+    });
     sim.use(
-      cellOde({ name: 'morphogen', over: [Cell, Morphogen], variables: ['morphogen', 'cellMass'], params, every }, (cell, { response }) => ({
-        morphogen: cell.morphogenInflow - 0.01 * cell.morphogen + (Math.abs(cell.x) < 1 ? 0.01 : 0),
-        cellMass: cell.massRate * (1 + response * cell.morphogen) * cell.cellMass * (1 - cell.cellMass),
-      })),
+      cellOde(
+        { name: 'morphogen', over: [Cell, Morphogen], variables: ['morphogen', 'cellMass'], params, every },
+        (cell, { response }) => ({
+          morphogen: cell.morphogenInflow - 0.01 * cell.morphogen + (Math.abs(cell.x) < 1 ? 0.01 : 0),
+          cellMass: cell.massRate * (1 + response * cell.morphogen) * cell.cellMass * (1 - cell.cellMass),
+        }),
+      ),
     );
-    sim.use(rateEvent({ kind: 'division', over: [Morphogen], params, every }, (cell, p) => p.divisionRate * cell.cellMass));
-    sim.onAdd(Morphogen, ({ entity }) => sim.set(entity, { massRate: Math.max(sim.random('growth', entity).normal(0.05, 0.01), 0.01) }));
+    sim.use(
+      rateEvent({ kind: 'division', over: [Morphogen], params, every }, (cell, p) => p.divisionRate * cell.cellMass),
+    );
+    sim.onAdd(Morphogen, ({ entity }) =>
+      sim.set(entity, { massRate: Math.max(sim.random('growth', entity).normal(0.05, 0.01), 0.01) }),
+    );
     for (const point of honeycomb(Math.ceil(1.2 * params.radius)))
-      if (Math.hypot(point.x, point.y) < params.radius + 1e-6) sim.spawn([Cell, Morphogen], { ...point, cellMass: sim.random('mass').uniform(0.5, 1) });
+      if (Math.hypot(point.x, point.y) < params.radius + 1e-6)
+        sim.spawn([Cell, Morphogen], { ...point, cellMass: sim.random('mass').uniform(0.5, 1) });
     sim.observe('cells', () => sim.count(Cell));
     sim.observe('peak', () => sim.query(Cell).reduce((most, cell) => Math.max(most, sim.get(cell, 'morphogen')), 0));
     sim.observe('widthOverHeight', () => spreadAlong(sim, 'x') / spreadAlong(sim, 'y'));
@@ -71,7 +85,17 @@ export default scenario({
   async results(sim) {
     const { x, morphogen } = sim.columns(Cell, Morphogen);
     const bins = 1 + Math.floor(sim.query(Cell).reduce((most, cell) => Math.max(most, Math.abs(x[cell])), 0));
-    return { ...(await sim.measure()), morphogenByDistance: profile(sim, bins, (cell) => Math.abs(x[cell]), (cell) => morphogen[cell]) };
+    return {
+      ...(await sim.measure()),
+      morphogenByDistance: profile(
+        sim,
+        bins,
+        (cell) => Math.abs(x[cell]),
+        (cell) => morphogen[cell],
+      ),
+    };
   },
-  plots: ({ morphogenByDistance }) => [profilePlot('Morphogen', 'distance from the middle of the stripe', morphogenByDistance)],
+  plots: ({ morphogenByDistance }) => [
+    profilePlot('Morphogen', 'distance from the middle of the stripe', morphogenByDistance),
+  ],
 });

@@ -39,7 +39,11 @@ const spring = pairForce(
   { name: 'gls', components: [Aging] },
 );
 
-export function useCells(sim: Simulation, shape: string, { types, range = 1.5 }: { types?: CellTypes; range?: number } = {}): void {
+export function useCells(
+  sim: Simulation,
+  shape: string,
+  { types, range = 1.5 }: { types?: CellTypes; range?: number } = {},
+): void {
   const shared = { types, integrator: 'euler' } as const;
   sim.eventResolution = PERIOD;
   if (shape === 'spheres') {
@@ -47,7 +51,9 @@ export function useCells(sim: Simulation, shape: string, { types, range = 1.5 }:
     sim.addSystem(age, { phase: 'force', before: 'cell-forces' });
   } else if (shape === 'polygons') {
     // The paper has no such cells. These values make adhesion about as strong, against the noise, as for its spheres.
-    sim.use(cells({ ...shared, shape: deformableCells({ tension: 0.4, adhesion: 0.3, bulkModulus: 20, resolution: 0.45 }) }));
+    sim.use(
+      cells({ ...shared, shape: deformableCells({ tension: 0.4, adhesion: 0.3, bulkModulus: 20, resolution: 0.45 }) }),
+    );
   } else {
     // The form of Nagai and Honda, which counts an edge's energy of 1 once for each cell. With the factor 0.1, it is 2.
     const [adhesion, radius] = [2 / 0.9, 1 / Math.sqrt(Math.PI)];
@@ -72,7 +78,12 @@ export function rows(across: number, up: number): { x: number; y: number }[] {
 }
 
 /** The mean of `value` over the cells in each bin of width 1, by `place`. Null for a bin that has none. */
-export function profile(sim: Simulation, bins: number, place: (cell: number) => number, value: (cell: number) => number): (number | null)[] {
+export function profile(
+  sim: Simulation,
+  bins: number,
+  place: (cell: number) => number,
+  value: (cell: number) => number,
+): (number | null)[] {
   const binned = Array.from({ length: bins }, (): number[] => []);
   for (const cell of sim.query(Cell)) binned[Math.floor(place(cell))]?.push(value(cell));
   return binned.map((values) => (values.length > 0 ? values.reduce((sum, each) => sum + each) / values.length : null));
@@ -80,5 +91,10 @@ export function profile(sim: Simulation, bins: number, place: (cell: number) => 
 
 export function profilePlot(title: string, xLabel: string, values: unknown): Plot {
   const known = (values as (number | null)[]).flatMap((y, bin) => (y === null ? [] : [[bin + 0.5, y]]));
-  return { title, xLabel, yLabel: title, curves: [{ name: title, x: known.map(([x]) => x), y: known.map(([, y]) => y) }] };
+  return {
+    title,
+    xLabel,
+    yLabel: title,
+    curves: [{ name: title, x: known.map(([x]) => x), y: known.map(([, y]) => y) }],
+  };
 }

@@ -5,6 +5,8 @@ import {
   cellDeath,
   cells,
   cellTypes,
+  confinement,
+  regions,
   CortexFace,
   Deformable,
   deformableCells,
@@ -138,4 +140,15 @@ test('deformable cells report adhesion beyond what is sound, and refuse what can
   await expect(start({}, { radius: 500 })).rejects.toThrow(/Give deformableCells that radius/);
   const sim = await start({}, {});
   expect(() => sim.destroy(sim.query(Vertex)[0])).toThrow(/Destroy the cell/);
+});
+
+test.each(['vertices', 'polygons'])('a region confines the outline of growing %s', async (name) => {
+  const sim = await simulation(FLAT);
+  sim.use(cells({ shape: SHAPES[name], integrator: 'euler' }));
+  sim.use(growth());
+  sim.use(confinement({ inside: regions.ball({ centre: [0, 0], radius: 0.6 }), over: [Vertex], stiffness: 0, spacing: 0.02 }));
+  sim.spawn([Cell, Growth], { targetRadius: 0.7, growthRate: 20 });
+  await sim.run(0.3);
+  const [x, y] = ['x', 'y'].map((axis) => valuesOf(sim, Vertex, axis));
+  expect(farthest(x.map((_, k) => Math.hypot(x[k], y[k])), x.map(() => 0.6))).toBeLessThan(1e-3);
 });
