@@ -1,4 +1,17 @@
-import { ball, Cell, cells, createSimulation, deformableCells, Growth, growth, Motility, motility, type Simulation, Vertex, vertexCells } from 'cytoforge';
+import {
+  ball,
+  Cell,
+  cells,
+  createSimulation,
+  deformableCells,
+  Growth,
+  growth,
+  Motility,
+  motility,
+  type Simulation,
+  Vertex,
+  vertexCells,
+} from 'cytoforge';
 import { lammpsVersion, timeLammps } from '../lammps.ts';
 import { jitteredLattice } from '../lattice.ts';
 import type { Benchmark } from '../report.ts';
@@ -35,13 +48,19 @@ export async function vertexSheet(side: number): Promise<{ sim: Simulation; flip
   const [height, flips] = [Math.sqrt(3) / 2, { count: 0 }];
   const space = { dimensions: 2, x: { periodic: [0, side] }, y: { periodic: [0, side * height] } } as const;
   const sim = await createSimulation({ seed: 1, threads: 1, space });
-  const shape = vertexCells({ radius: Math.sqrt(height / Math.PI), shapeIndex: 3.7, onTransition: () => flips.count++ });
+  const shape = vertexCells({
+    radius: Math.sqrt(height / Math.PI),
+    shapeIndex: 3.7,
+    onTransition: () => flips.count++,
+  });
   sim.use(cells({ shape, integrator: 'euler' }));
   sim.use(motility());
   const random = sim.random('jitter');
   for (let k = 0; k < side * side; k++) {
     const row = Math.floor(k / side);
-    const [x, y] = [(k % side) + 0.25 + (row % 2) / 2, (row + 0.5) * height].map((at) => at + random.uniform(-0.24, 0.24));
+    const [x, y] = [(k % side) + 0.25 + (row % 2) / 2, (row + 0.5) * height].map(
+      (at) => at + random.uniform(-0.24, 0.24),
+    );
     sim.spawn([Cell, Motility], { x, y, motileSpeed: 1.5 });
   }
   return { sim, flips };
@@ -50,7 +69,11 @@ export async function vertexSheet(side: number): Promise<{ sim: Simulation; flip
 export default (async function* () {
   const mesh = await meshCells();
   const vertexStep = await cost(mesh, Vertex, 150, 250);
-  yield { name: `Deformable cells: ${mesh.count(Cell)} at the end, ${mesh.count(Vertex)} vertices`, value: vertexStep, unit: 'ns per vertex and step' };
+  yield {
+    name: `Deformable cells: ${mesh.count(Cell)} at the end, ${mesh.count(Vertex)} vertices`,
+    value: vertexStep,
+    unit: 'ns per vertex and step',
+  };
   mesh.dispose();
   if (lammpsVersion()) {
     const peer = timeLammps(jitteredLattice(64)).cost;
@@ -58,10 +81,17 @@ export default (async function* () {
     yield { name: "A vertex and step, in LAMMPS' cell-steps", value: vertexStep / peer, atMost: 8 };
   } else yield 'LAMMPS is not run, since lmp is not on the PATH';
   const costs: number[] = [];
-  for (const [side, steps] of [[100, 30], [316, 30]]) {
+  for (const [side, steps] of [
+    [100, 30],
+    [316, 30],
+  ]) {
     const { sim, flips } = await vertexSheet(side);
     costs.push(await cost(sim, Cell, steps, steps));
-    yield { name: `Vertex sheet of ${side * side} cells, ${flips.count} flips in ${sim.steps} steps`, value: costs.at(-1) as number, unit: 'ns per cell and step' };
+    yield {
+      name: `Vertex sheet of ${side * side} cells, ${flips.count} flips in ${sim.steps} steps`,
+      value: costs.at(-1) as number,
+      unit: 'ns per cell and step',
+    };
     sim.dispose();
   }
   yield { name: 'Cost per cell at 100,000 over that at 10,000', value: costs[1] / costs[0], atMost: 1.3 };

@@ -44,9 +44,9 @@ export default scenario({
     'form. A label image of a real epithelium can take the place of the first cell.',
   source: 'Farhadifar et al. 2007, https://doi.org/10.1016/j.cub.2007.11.049; the values are illustrative',
   presets: {
-    Fluid: { shapeIndex: 3.9, lineTension: 0, rimTension: 0.3 },
+    Soft: { shapeIndex: 3.7, inhibition: 0.5 },
     'In a box': { edge: 'walls' },
-    'No contact inhibition': { inhibition: 100, cycleTime: 6 },
+    'No contact inhibition': { inhibition: 100, duration: 100 },
   },
   advanced: ['period'],
   params: {
@@ -55,7 +55,7 @@ export default scenario({
     cycleTime: param.number({ default: 12, above: 0, unit: 'h', about: 'The mean, given room' }),
     inhibition: param.number({ default: 2, min: 0, about: 'The pressure that holds a cell in G1' }),
     shapeIndex: param.number({
-      default: 3.5,
+      default: 3,
       min: 0,
       max: 4.2,
       about: 'The preferred perimeter over the root of the area',

@@ -89,7 +89,9 @@ export function addWallReaction(sim: Simulation, isSticky = false): void {
   const { space } = sim;
   if (AXES.every((axis) => space[axis].boundary !== 'walls')) return;
   const taken = (at: number, force: number, axis: Axis, holds: boolean): number =>
-    axis.boundary === 'walls' && ((at <= axis.min && (holds || force < 0)) || (at >= axis.max && (holds || force > 0))) ? force : 0;
+    axis.boundary === 'walls' && ((at <= axis.min && (holds || force < 0)) || (at >= axis.max && (holds || force > 0)))
+      ? force
+      : 0;
   const react = rule({ name: 'wall-reaction', over: [Vertex], params: { space, taken, isSticky } }, (vertex, p) => {
     const x = p.taken(vertex.x, vertex.fx, p.space.x, p.isSticky);
     const y = p.taken(vertex.y, vertex.fy, p.space.y, p.isSticky);

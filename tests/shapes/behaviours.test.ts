@@ -2,12 +2,11 @@
 
 import {
   Cell,
+  CortexFace,
   cellDeath,
   cells,
   cellTypes,
   confinement,
-  regions,
-  CortexFace,
   Deformable,
   deformableCells,
   fields,
@@ -19,6 +18,7 @@ import {
   Polarised,
   polarity,
   Rod,
+  regions,
   rods,
   rule,
   substance,
@@ -42,7 +42,10 @@ describe.each(Object.entries(SHAPES))('%s', (_, shape) => {
   test('take one model of types, growth, uptake, division, lineage and death', async () => {
     const sim = await simulation(FLAT);
     const food = substance('food', { diffusion: 1, initial: 1, every: 0.1 });
-    const types = cellTypes({ eater: { components: [Growth, food.Exchange], foodUptake: 0.5, growthRate: 0 }, idle: {} });
+    const types = cellTypes({
+      eater: { components: [Growth, food.Exchange], foodUptake: 0.5, growthRate: 0 },
+      idle: {},
+    });
     sim.use(cells({ shape, types, integrator: 'euler', pressure: true }));
     sim.use(growth());
     sim.use(cellDeath({ apoptosisTime: 0.1 }));
@@ -54,7 +57,8 @@ describe.each(Object.entries(SHAPES))('%s', (_, shape) => {
     await sim.run(0.3);
     expect([valuesOf(sim, Cell, 'parent'), valuesOf(sim, Cell, 'type'), sim.warnings]).toEqual([[id, id], [0, 0], []]);
     // A rod's new caps take some of its area.
-    for (const each of valuesOf(sim, Cell, 'radius')) expect((each / radius) ** 2).toBeCloseTo(0.5, shape === SHAPES.rods ? 1 : 9);
+    for (const each of valuesOf(sim, Cell, 'radius'))
+      expect((each / radius) ** 2).toBeCloseTo(0.5, shape === SHAPES.rods ? 1 : 9);
     expect(touching(sim)).toHaveLength(1);
     expect(valuesOf(sim, food.Exchange, 'food').every((level) => level < 0.99)).toBe(true);
   });
@@ -75,10 +79,15 @@ test("a rod's length and radius follow each other, and its daughters span what i
   const rod = sim.spawn([Cell], { x: 1, axisZ: 1, radius: Math.cbrt(0.4 ** 3 + 0.75 * 0.4 ** 2 * 2) });
   sim.addSystem(rule({ name: 'elongate', over: [Rod] }, (cell, _, { dt }) => void (cell.rodLength += 10 * dt)));
   await sim.run(0.1);
-  expect([sim.get(rod, 'rodLength'), sim.get(rod, 'radius') ** 3]).toEqual([expect.closeTo(3, 9), expect.closeTo(0.064 + 0.36, 9)]);
+  expect([sim.get(rod, 'rodLength'), sim.get(rod, 'radius') ** 3]).toEqual([
+    expect.closeTo(3, 9),
+    expect.closeTo(0.064 + 0.36, 9),
+  ]);
   sim.schedule('division', sim.time, { entity: rod });
   await sim.run(0);
-  expect(farthest([...valuesOf(sim, Rod, 'rodLength'), ...valuesOf(sim, Rod, 'z')], [1.1, 1.1, 0.95, -0.95])).toBeLessThan(1e-9);
+  expect(
+    farthest([...valuesOf(sim, Rod, 'rodLength'), ...valuesOf(sim, Rod, 'z')], [1.1, 1.1, 0.95, -0.95]),
+  ).toBeLessThan(1e-9);
   sim.spawn([Cell], { x: 9, radius: 2, rodLength: 1 });
   await expect(sim.step()).rejects.toThrow(/disagree/);
 });
@@ -87,7 +96,10 @@ test('a rod that is pressed on a wall lies down, at the depth of force over twic
   const sim = await simulation({ space: { dimensions: 2, y: { walls: [0, Infinity] } } });
   sim.use(cells({ shape: rods({ length: 2 }) }));
   const rod = sim.spawn([Cell], { y: 1, axisX: 0.9, axisY: 0.4 });
-  sim.addSystem(rule({ name: 'press', over: [Rod] }, (cell) => void (cell.fy -= 4)), { phase: 'force' });
+  sim.addSystem(
+    rule({ name: 'press', over: [Rod] }, (cell) => void (cell.fy -= 4)),
+    { phase: 'force' },
+  );
   await sim.run(3);
   expect(farthest([sim.get(rod, 'y'), sim.get(rod, 'axisY')], [0.4, 0])).toBeLessThan(1e-6);
 });
@@ -102,7 +114,8 @@ test('a row of constricted cells curls to the radius spacing / (2 sin(wedge / 2)
   const layer = await simulation();
   layer.use(cells());
   layer.use(polarity());
-  for (const point of honeycomb(1)) layer.schedule('division', 0, { entity: layer.spawn([Polarised], { ...point, axisZ: 1 }) });
+  for (const point of honeycomb(1))
+    layer.schedule('division', 0, { entity: layer.spawn([Polarised], { ...point, axisZ: 1 }) });
   await layer.run(0.1);
   expect(farthest(valuesOf(layer, Cell, 'z'), Array(14).fill(0))).toBeLessThan(1e-12);
 });
@@ -146,9 +159,16 @@ test.each(['vertices', 'polygons'])('a region confines the outline of growing %s
   const sim = await simulation(FLAT);
   sim.use(cells({ shape: SHAPES[name], integrator: 'euler' }));
   sim.use(growth());
-  sim.use(confinement({ inside: regions.ball({ centre: [0, 0], radius: 0.6 }), over: [Vertex], stiffness: 0, spacing: 0.02 }));
+  sim.use(
+    confinement({ inside: regions.ball({ centre: [0, 0], radius: 0.6 }), over: [Vertex], stiffness: 0, spacing: 0.02 }),
+  );
   sim.spawn([Cell, Growth], { targetRadius: 0.7, growthRate: 20 });
   await sim.run(0.3);
   const [x, y] = ['x', 'y'].map((axis) => valuesOf(sim, Vertex, axis));
-  expect(farthest(x.map((_, k) => Math.hypot(x[k], y[k])), x.map(() => 0.6))).toBeLessThan(1e-3);
+  expect(
+    farthest(
+      x.map((_, k) => Math.hypot(x[k], y[k])),
+      x.map(() => 0.6),
+    ),
+  ).toBeLessThan(1e-3);
 });

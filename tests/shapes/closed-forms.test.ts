@@ -1,5 +1,12 @@
 import { expect, test } from 'vitest';
-import { freeHoneycomb, polarisedPair, rodLoads, shearModulus, squeezedCell, strainedHoneycomb } from '../../validate/shapes/closed-forms.ts';
+import {
+  freeHoneycomb,
+  polarisedPair,
+  rodLoads,
+  shearModulus,
+  squeezedCell,
+  strainedHoneycomb,
+} from '../../validate/shapes/closed-forms.ts';
 import { farthest } from '../support/simulation.ts';
 
 test.each([

@@ -1,4 +1,14 @@
-import { Cell, CortexVertex, cells, deformableCells, honeycomb, rule, Vertex, VertexCell, vertexCells } from 'cytoforge';
+import {
+  Cell,
+  CortexVertex,
+  cells,
+  deformableCells,
+  honeycomb,
+  rule,
+  Vertex,
+  VertexCell,
+  vertexCells,
+} from 'cytoforge';
 import { expect, test } from 'vitest';
 import { outcomeOf, squeezedCell } from '../../validate/shapes/closed-forms.ts';
 import { cortexFault, sheetFault } from '../../validate/shapes/soundness.ts';
@@ -17,13 +27,18 @@ test.each([
   const [counts, random] = [{ T1: 0, T2: 0, T3: 0, held: 0, asked: 0 }, sim.random('changes')];
   const shape = vertexCells({ shortestEdge: 0.1, lineTension: 0.05, onTransition: ({ kind }) => counts[kind]++ });
   sim.use(cells({ shape, integrator: 'euler' }));
-  sim.addSystem({ name: 'noise', phase: 'correction', run: () => sim.dispatch(shake, { size: 0.12 * random.uniform() ** 3 }) });
+  sim.addSystem({
+    name: 'noise',
+    phase: 'correction',
+    run: () => sim.dispatch(shake, { size: 0.12 * random.uniform() ** 3 }),
+  });
   for (const point of honeycomb(3)) sim.spawn([Cell], point);
   for (let round = 0; round < 1500; round++) {
     await sim.step();
     expect(sheetFault(sim), `round ${round}`).toBeUndefined();
     // No two cells overlap, so together they cannot exceed a closed space.
-    if (axes.x) expect(valuesOf(sim, VertexCell, 'cellArea').reduce((sum, area) => sum + area)).toBeLessThan(39.6 + 1e-9);
+    if (axes.x)
+      expect(valuesOf(sim, VertexCell, 'cellArea').reduce((sum, area) => sum + area)).toBeLessThan(39.6 + 1e-9);
     const members = sim.query(Cell);
     const [entity, draw] = [members[Math.floor(random.uniform(0, members.length))], random.uniform()];
     if (draw > 0.6) continue;
@@ -56,9 +71,14 @@ test.each([2, 3])('deformable cells in %dD stay closed through thousands of rand
     else if (round % 3 === 0) sim.schedule('division', sim.time, { entity });
     else sim.set(entity, { radius: random.uniform(0.35, 0.6) });
     // A stretch along one axis at constant volume.
-    const [columns, stretch, axis] = [sim.columns(Vertex), random.uniform(0.85, 1.18), Math.floor(random.uniform(0, dimensions))];
+    const [columns, stretch, axis] = [
+      sim.columns(Vertex),
+      random.uniform(0.85, 1.18),
+      Math.floor(random.uniform(0, dimensions)),
+    ];
     for (const vertex of sim.query(Vertex))
-      for (let k = 0; k < dimensions; k++) columns['xyz'[k]][vertex] *= k === axis ? stretch : stretch ** (-1 / (dimensions - 1));
+      for (let k = 0; k < dimensions; k++)
+        columns['xyz'[k]][vertex] *= k === axis ? stretch : stretch ** (-1 / (dimensions - 1));
   }
   expect(changes.count).toBeGreaterThan(2000);
 });
@@ -66,13 +86,24 @@ test.each([2, 3])('deformable cells in %dD stay closed through thousands of rand
 test.each([2, 3])('the forces on deformable cells in %dD have no net force and no net torque', async (dimensions) => {
   const sim = await simulation({ space: { dimensions } });
   sim.use(cells({ shape: deformableCells({ adhesion: 0.06 }), integrator: 'euler' }));
-  for (const [x, y] of [[0, 0], [0.83, 0.11], [0.35, 0.79]]) sim.spawn([Cell], { x, y, radius: 0.45 + 0.1 * x });
+  for (const [x, y] of [
+    [0, 0],
+    [0.83, 0.11],
+    [0.35, 0.79],
+  ])
+    sim.spawn([Cell], { x, y, radius: 0.45 + 0.1 * x });
   await sim.run(0.05);
   await sim.run(1e-12);
   const [x, y, fx, fy] = ['x', 'y', 'fx', 'fy'].map((field) => valuesOf(sim, Vertex, field));
   const sum = (term) => Math.abs(x.reduce((total, _, k) => total + term(k), 0));
   const scale = sum((k) => Math.abs(fx[k]));
-  expect(Math.max(sum((k) => fx[k]), sum((k) => fy[k]), sum((k) => x[k] * fy[k] - y[k] * fx[k])) / scale).toBeLessThan(1e-9);
+  expect(
+    Math.max(
+      sum((k) => fx[k]),
+      sum((k) => fy[k]),
+      sum((k) => x[k] * fy[k] - y[k] * fx[k]),
+    ) / scale,
+  ).toBeLessThan(1e-9);
 });
 
 test('a doublet and a cell between plates have their exact shapes within 3 %', async () => {

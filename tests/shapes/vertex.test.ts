@@ -36,10 +36,16 @@ async function patch(...settings) {
   return { ...made, members, middle: members[9] };
 }
 
-const square = (x, y, side = 1) => [[x, y], [x + side, y], [x + side, y + side], [x, y + side]];
+const square = (x, y, side = 1) => [
+  [x, y],
+  [x + side, y],
+  [x + side, y + side],
+  [x, y + side],
+];
 const total = (sim) => valuesOf(sim, VertexCell, 'cellArea').reduce((sum, area) => sum + area);
 const euler = (sim) => sim.count(Vertex) - sim.count(Edge) + sim.count(Cell);
-const doTouch = (sim, one, other) => touching(sim).some(({ a, b }) => a === Math.min(one, other) && b === Math.max(one, other));
+const doTouch = (sim, one, other) =>
+  touching(sim).some(({ a, b }) => a === Math.min(one, other) && b === Math.max(one, other));
 
 test('a rule that tenses one edge makes it flip, and the T1 is logged by lasting id', async () => {
   const { sim, log, members } = await patch();
@@ -66,7 +72,10 @@ test('a cell that shrinks is extruded as a triangle, a dead one is squeezed out,
   sim.addSystem(constrict, { phase: 'force' });
   await sim.run(3);
   expect([causes, log.at(-1).kind, euler(sim), sheetFault(sim)]).toEqual([['extruded'], 'T2', 1, undefined]);
-  for (const [reason, characteristic] of [['died', 1], ['removed', 0]]) {
+  for (const [reason, characteristic] of [
+    ['died', 1],
+    ['removed', 0],
+  ]) {
     const other = await patch();
     const before = total(other.sim) - (reason === 'died' ? 0 : other.sim.get(other.middle, 'cellArea'));
     other.sim.destroy(other.middle, reason);
@@ -78,7 +87,10 @@ test('a cell that shrinks is extruded as a triangle, a dead one is squeezed out,
 test('two cells that are pushed together join by T3, and never overlap', async () => {
   const { sim, log } = await sheet({ lineTension: 0, rimTension: 0.1 });
   const pair = spawnSheet(sim, [square(0, 0), square(1.3, 0.4)]);
-  sim.addSystem(rule({ name: 'push', over: [Cell] }, (cell) => void (cell.fx += cell.x < 1.15 ? 2 : -2)), { phase: 'force' });
+  sim.addSystem(
+    rule({ name: 'push', over: [Cell] }, (cell) => void (cell.fx += cell.x < 1.15 ? 2 : -2)),
+    { phase: 'force' },
+  );
   for (let step = 0; step < 60; step++) {
     await sim.step();
     expect(sheetFault(sim)).toBeUndefined();
@@ -88,7 +100,19 @@ test('two cells that are pushed together join by T3, and never overlap', async (
 
 test('a division halves a cell across its long axis, and its edges keep what was stored on them', async () => {
   const { sim } = await sheet();
-  const [mother] = spawnSheet(sim, [[[0, 0], [3, 0], [3, 1], [0, 1]], [[0, 1], [3, 1], [1.5, 2]]]);
+  const [mother] = spawnSheet(sim, [
+    [
+      [0, 0],
+      [3, 0],
+      [3, 1],
+      [0, 1],
+    ],
+    [
+      [0, 1],
+      [3, 1],
+      [1.5, 2],
+    ],
+  ]);
   for (const edge of sim.query(Edge)) sim.set(edge, { extraTension: 0.25 });
   sim.schedule('division', 0, { entity: mother });
   await sim.run(0);
@@ -102,16 +126,29 @@ test('tensions go by pair of types, and signals and sums by shared edges', async
   const types = cellTypes({ a: {}, b: {} }, { adhesion: { b: { b: 3 } } });
   const Signal = component('Signal', { shown: 0, heard: 0, shared: 0 });
   const tensions = { a: { b: 0.7 }, medium: { b: 0.9 } };
-  const { sim } = await sheet({ contractility: 0, lineTension: 0.5, adhesion: 0.1, rimTension: 0.3, tensions }, { types });
+  const { sim } = await sheet(
+    { contractility: 0, lineTension: 0.5, adhesion: 0.1, rimTension: 0.3, tensions },
+    { types },
+  );
   sim.use(contactSignal({ over: [Cell, Signal], from: 'shown', to: 'heard', combine: 'sum' }));
-  sim.addSystem(linkSum({ name: 'shared', over: [Cell, Signal], links: Junction }, ({ link }) => ({ shared: link.edgeLength })));
+  sim.addSystem(
+    linkSum({ name: 'shared', over: [Cell, Signal], links: Junction }, ({ link }) => ({ shared: link.edgeLength })),
+  );
   // The cells are so tall that spheres of their size would all touch.
-  const strips = [0, 1, 2, 3].map((k) => [[k / 4, 0], [(k + 1) / 4, 0], [(k + 1) / 4, 5], [k / 4, 5]]);
+  const strips = [0, 1, 2, 3].map((k) => [
+    [k / 4, 0],
+    [(k + 1) / 4, 0],
+    [(k + 1) / 4, 5],
+    [k / 4, 5],
+  ]);
   spawnSheet(sim, strips, { components: [Signal], values: (k) => ({ type: k >> 1, shown: 10 ** k }) });
   await sim.run(1e-9);
   const rounded = (values) => values.map((value) => Number(value.toFixed(6)));
   expect([...new Set(rounded(valuesOf(sim, Edge, 'edgeTension')))].sort()).toEqual([0.2, 0.3, 0.4, 0.7, 0.9]);
-  expect([valuesOf(sim, Signal, 'heard'), rounded(valuesOf(sim, Signal, 'shared'))]).toEqual([[10, 101, 1010, 100], [5, 10, 10, 5]]);
+  expect([valuesOf(sim, Signal, 'heard'), rounded(valuesOf(sim, Signal, 'shared'))]).toEqual([
+    [10, 101, 1010, 100],
+    [5, 10, 10, 5],
+  ]);
 });
 
 test('a force on cells moves the sheet by force over the drag of its vertices, and pinned cells stay', async () => {
@@ -150,9 +187,14 @@ test('moves that would tangle the sheet are held back, and the run says so', asy
 });
 
 function voronoiImage(line) {
-  const sites = Array.from({ length: 12 }, (_, k) => [9 + 19 * (k % 4) + ((7 * k) % 5), 9 + 18 * (k >> 2) + ((5 * k) % 7)]);
+  const sites = Array.from({ length: 12 }, (_, k) => [
+    9 + 19 * (k % 4) + ((7 * k) % 5),
+    9 + 18 * (k >> 2) + ((5 * k) % 7),
+  ]);
   const values = Uint16Array.from({ length: 80 * 60 }, (_, pixel) => {
-    const [[nearest, k], [next]] = sites.map(([x, y], k) => [Math.hypot((pixel % 80) - x, Math.floor(pixel / 80) - y), k]).sort((a, b) => a[0] - b[0]);
+    const [[nearest, k], [next]] = sites
+      .map(([x, y], k) => [Math.hypot((pixel % 80) - x, Math.floor(pixel / 80) - y), k])
+      .sort((a, b) => a[0] - b[0]);
     return nearest > 16 || next - nearest < line ? 0 : 7 * k + 3;
   });
   return { size: [80, 60, 1], voxelSize: [0.05, 0.07, 1], values };
@@ -168,7 +210,11 @@ test('a label image gives the same neighbours and areas, with or without lines b
     expect([labels.length, euler(sim), sheetFault(sim), sim.warnings]).toEqual([12, 1, undefined, []]);
     expect(Math.max(...errors.map(Math.abs))).toBeLessThan(0.15);
     expect(sim.count(Vertex)).toBeLessThan(70);
-    found.push(touching(sim).flatMap(({ a, b, size }) => (size > 0.4 ? [`${a} ${b}`] : [])).sort());
+    found.push(
+      touching(sim)
+        .flatMap(({ a, b, size }) => (size > 0.4 ? [`${a} ${b}`] : []))
+        .sort(),
+    );
   }
   expect(found[0].length).toBeGreaterThan(15);
   expect(found[1]).toEqual(found[0]);
@@ -179,9 +225,28 @@ const image = (...rows) => ({ size: [rows[0].length, rows.length], values: [...r
 test.each([
   [[square(0, 0), square(0.5, 0.5)], /Polygon \d crosses itself or overlaps/],
   [[square(0, 0, 3), square(1, 1)], /Polygon \d crosses itself or overlaps/],
-  [[[[0, 0], [1, 1], [1, 0], [0, 2]]], /Polygon 0 crosses/],
+  [
+    [
+      [
+        [0, 0],
+        [1, 1],
+        [1, 0],
+        [0, 2],
+      ],
+    ],
+    /Polygon 0 crosses/,
+  ],
   [[square(0, 0), square(0, 0)], /overlaps/],
-  [[[[0, 0], [1, Number.NaN], [1, 0]]], /corner of polygon 0/],
+  [
+    [
+      [
+        [0, 0],
+        [1, Number.NaN],
+        [1, 0],
+      ],
+    ],
+    /corner of polygon 0/,
+  ],
   [[square(0, -5)], /outside the walls/],
   [image('111', '121', '111'), /Label \d surrounds another/],
   [image('1221', '1221'), /Label 1 is in 2 separate pieces/],

@@ -1,6 +1,14 @@
 import type { Simulation } from 'cytoforge';
 import type { Curve } from 'cytoforge/io';
-import { absoluteCheck, atLeast, atMost, type Check, type Experiment, relativeCheck, type Validation } from '../experiment.ts';
+import {
+  absoluteCheck,
+  atLeast,
+  atMost,
+  type Check,
+  type Experiment,
+  relativeCheck,
+  type Validation,
+} from '../experiment.ts';
 import { outcomeOf } from '../shapes/closed-forms.ts';
 
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
@@ -24,7 +32,11 @@ async function chain(): Promise<Experiment> {
   const checks: Check[] = [];
   for (const [law, flank, exact] of CHAINS) {
     const widths: number[] = [];
-    await outcomeOf('openvt-chain', { law, flank }, { every: 0.5, look: async (sim) => widths.push((await sim.measure()).width) });
+    await outcomeOf(
+      'openvt-chain',
+      { law, flank },
+      { every: 0.5, look: async (sim) => widths.push((await sim.measure()).width) },
+    );
     const error = Math.max(...[0, 1, 3, 9].map((round, k) => Math.abs(widths[round] - exact[k])));
     checks.push(absoluteCheck(`${11 + 2 * flank} cells, ${law}: greatest error of the width`, error, 0, 0.005));
   }
@@ -48,20 +60,27 @@ async function monolayer(): Promise<Experiment> {
     return { name, x, y };
   };
   const curves = [await sweep('beta', [0, 0.9, 0.95, 0.98]), await sweep('gamma', [0, 0.1, 0.3, 0.5])];
-  const { results } = await outcomeOf('openvt-monolayer', { law: 'quadratic', deviation: 0, duration: 5 * 9.470124, period: 0.05 });
+  const { results } = await outcomeOf('openvt-monolayer', {
+    law: 'quadratic',
+    deviation: 0,
+    duration: 5 * 9.470124,
+    period: 0.05,
+  });
   return {
     title: "OpenVT's growing monolayer",
     about:
       '`openvt-monolayer` without inhibition grows to 10,000 cells on five seeds. The reference is the mean of 100 runs of the ' +
       'division rule alone, whose deviation is 0.27, and the tolerance is three standard errors. The deterministic case is compared ' +
-      "with one run in PhysiCell (github.com/rheiland/OpenVT_monolayer_PhysiCell at 7d99638), at 9.47 cycles.",
+      'with one run in PhysiCell (github.com/rheiland/OpenVT_monolayer_PhysiCell at 7d99638), at 9.47 cycles.',
     checks: [
       absoluteCheck('Cycles to 10,000 cells', sum(free) / free.length, 13.57, (3 * 0.27) / Math.sqrt(free.length)),
       absoluteCheck('Deterministic: cells', results.cells, 512, 0),
       relativeCheck('Deterministic: radius of gyration', results.gyrationRadius, 17.75953, 0.05),
       absoluteCheck('Deterministic: mean area fraction', results.meanAreaFraction, 0.8707244, 0.03),
       absoluteCheck('Deterministic: mean free surface', results.meanFreeSurface, 0.2372851, 0.05),
-      ...curves.map(({ name, y }) => atLeast(`Cycles to 1,000 cells at the highest ${name}, over those at 0`, y[3] / y[0], 1.05)),
+      ...curves.map(({ name, y }) =>
+        atLeast(`Cycles to 1,000 cells at the highest ${name}, over those at 0`, y[3] / y[0], 1.05),
+      ),
     ],
     plots: [{ title: 'Inhibition slows growth', xLabel: 'threshold', yLabel: 'cycles to 1,000 cells', curves }],
     notReproduced:
@@ -72,18 +91,29 @@ async function monolayer(): Promise<Experiment> {
 
 async function sorting(): Promise<Experiment> {
   const [checks, curves]: [Check[], Curve[]] = [[], []];
-  for (const [shape, side, duration] of [['spheres', 20, 110], ['vertices', 12, 40], ['polygons', 6, 12]] as const) {
+  for (const [shape, side, duration] of [
+    ['spheres', 20, 110],
+    ['vertices', 12, 40],
+    ['polygons', 6, 12],
+  ] as const) {
     const [x, y]: number[][] = [[], []];
-    const look = async (sim: Simulation): Promise<unknown> => x.push(sim.time) && y.push((await sim.measure()).fractionalLength);
+    const look = async (sim: Simulation): Promise<unknown> =>
+      x.push(sim.time) && y.push((await sim.measure()).fractionalLength);
     const relaxation = shape === 'spheres' ? 10 : 1;
-    const { results, warnings } = await outcomeOf('osborne-sorting', { shape, side, duration, relaxation }, { every: 1, look });
-    console.error(shape, results, warnings, y.map((v) => v.toFixed(2)).join(' '));
-    checks.push(atMost(`${side} x ${side} ${shape}: length between unlike cells at ${duration} h, over its first value`, results.fractionalLength, 0.7));
+    const { results } = await outcomeOf('osborne-sorting', { shape, side, duration, relaxation }, { every: 1, look });
+    checks.push(
+      atMost(
+        `${side} x ${side} ${shape}: length between unlike cells at ${duration} h, over its first value`,
+        results.fractionalLength,
+        0.7,
+      ),
+    );
     curves.push({ name: shape, x, y });
   }
   return {
     title: 'Osborne et al. 2017: sorting',
-    about: '`osborne-sorting`, in which `shape` alone chooses among three kinds of cell. Vertices and polygons relax for 1 h, not 10.',
+    about:
+      '`osborne-sorting`, in which `shape` alone chooses among three kinds of cell. Vertices and polygons relax for 1 h, not 10.',
     checks,
     plots: [{ title: 'Sorting', xLabel: 'time (h)', yLabel: 'fractional length', curves }],
     notReproduced: `${NO_FIGURES}Only the spheres are run at the paper's size and length. It has no deformable polygons.`,
@@ -99,8 +129,7 @@ async function inBothShapes(
 ): Promise<Pick<Experiment, 'checks' | 'plots'>> {
   const [checks, curves]: [Check[], Curve[]] = [[], []];
   for (const shape of ['spheres', 'vertices']) {
-    const { results, warnings } = await outcomeOf(name, { ...params, shape });
-    console.error(name, shape, JSON.stringify(results), warnings, process.cpuUsage().user / 1e6);
+    const { results } = await outcomeOf(name, { ...params, shape });
     checks.push(...check(results, shape));
     curves.push(curve(shape, results[profile]));
   }
@@ -108,28 +137,48 @@ async function inBothShapes(
 }
 
 async function crypt(): Promise<Experiment> {
-  const found = await inBothShapes('osborne-crypt', { duration: 100, markAt: 40 }, ['speedByHeight', 'height'], (results, shape) => {
-    const births = sum(results.divisionsByHeight);
-    const flux = sum([8, 9, 10].map((bin) => results.cellsByHeight[bin] * results.speedByHeight[bin])) / 3;
-    return [
-      relativeCheck(`${shape}: cells shed per hour, against divisions`, results.shedPerHour, births, 0.15),
-      relativeCheck(`${shape}: density x speed at heights 8 to 11, against cells shed`, flux, results.shedPerHour, 0.15),
-      atMost(`${shape}: clones left after 60 h, over cells`, results.clones / results.cells, 0.3),
-    ];
-  });
+  const found = await inBothShapes(
+    'osborne-crypt',
+    { duration: 100, markAt: 40 },
+    ['speedByHeight', 'height'],
+    (results, shape) => {
+      const births = sum(results.divisionsByHeight);
+      const flux = sum([8, 9, 10].map((bin) => results.cellsByHeight[bin] * results.speedByHeight[bin])) / 3;
+      return [
+        relativeCheck(`${shape}: cells shed per hour, against divisions`, results.shedPerHour, births, 0.15),
+        relativeCheck(
+          `${shape}: density x speed at heights 8 to 11, against cells shed`,
+          flux,
+          results.shedPerHour,
+          0.15,
+        ),
+        atMost(`${shape}: clones left after 60 h, over cells`, results.clones / results.cells, 0.3),
+      ];
+    },
+  );
   return {
     title: 'Osborne et al. 2017: the crypt',
-    about: '`osborne-crypt` runs for 40 h, is marked, and runs for 60 h more. In a steady flow, births, flux and shedding agree.',
+    about:
+      '`osborne-crypt` runs for 40 h, is marked, and runs for 60 h more. In a steady flow, births, flux and shedding agree.',
     ...found,
     notReproduced: `${NO_FIGURES}The paper runs for 1,100 h.`,
   };
 }
 
 async function inhibition(): Promise<Experiment> {
-  const found = await inBothShapes('osborne-inhibition', { duration: 25, radius: 10, zone: 3.3 }, ['highShareByRadius', 'radius'], (results, shape) => [
-    atLeast(`${shape}: share of high-Delta cells`, results.highShare, 1 / 7),
-    atMost(`${shape}: touching pairs of them, over their number`, results.highPairs / (results.highShare * results.cells), 0.1),
-  ]);
+  const found = await inBothShapes(
+    'osborne-inhibition',
+    { duration: 25, radius: 10, zone: 3.3 },
+    ['highShareByRadius', 'radius'],
+    (results, shape) => [
+      atLeast(`${shape}: share of high-Delta cells`, results.highShare, 1 / 7),
+      atMost(
+        `${shape}: touching pairs of them, over their number`,
+        results.highPairs / (results.highShare * results.cells),
+        0.1,
+      ),
+    ],
+  );
   return {
     title: 'Osborne et al. 2017: lateral inhibition',
     about:
@@ -141,13 +190,28 @@ async function inhibition(): Promise<Experiment> {
 }
 
 async function morphogen(): Promise<Experiment> {
-  const found = await inBothShapes('osborne-morphogen', { duration: 30 }, ['morphogenByDistance', 'distance'], (results, shape) => [
-    relativeCheck(`${shape}: greatest level, against that of a cell that never left the stripe`, results.peak, 1 - Math.exp(-0.3), 0.02),
-    atMost(`${shape}: level 4 to 5 from the middle, over the greatest`, results.morphogenByDistance[4] / results.peak, 0.1),
-  ]);
+  const found = await inBothShapes(
+    'osborne-morphogen',
+    { duration: 30 },
+    ['morphogenByDistance', 'distance'],
+    (results, shape) => [
+      relativeCheck(
+        `${shape}: greatest level, against that of a cell that never left the stripe`,
+        results.peak,
+        1 - Math.exp(-0.3),
+        0.02,
+      ),
+      atMost(
+        `${shape}: level 4 to 5 from the middle, over the greatest`,
+        results.morphogenByDistance[4] / results.peak,
+        0.1,
+      ),
+    ],
+  );
   return {
     title: 'Osborne et al. 2017: the morphogen',
-    about: '`osborne-morphogen` runs for 30 h. Diffusion is so slow that a cell within the stripe follows 1 - exp(-0.01 t).',
+    about:
+      '`osborne-morphogen` runs for 30 h. Diffusion is so slow that a cell within the stripe follows 1 - exp(-0.01 t).',
     ...found,
     notReproduced: `${NO_FIGURES}The paper runs for 100 h.`,
   };

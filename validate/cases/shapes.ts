@@ -1,7 +1,16 @@
 import { absoluteCheck, type Check, type Experiment, relativeCheck, type Validation } from '../experiment.ts';
-import { freeHoneycomb, outcomeOf, polarisedPair, rodLoads, shearModulus, squeezedCell, strainedHoneycomb } from '../shapes/closed-forms.ts';
+import {
+  freeHoneycomb,
+  outcomeOf,
+  polarisedPair,
+  rodLoads,
+  shearModulus,
+  squeezedCell,
+  strainedHoneycomb,
+} from '../shapes/closed-forms.ts';
 
-const worst = (found: readonly number[], exact: readonly number[]): number => Math.max(...found.map((value, k) => Math.abs(value - exact[k])));
+const worst = (found: readonly number[], exact: readonly number[]): number =>
+  Math.max(...found.map((value, k) => Math.abs(value - exact[k])));
 
 async function turning(): Promise<Experiment> {
   const pairs: [string, number[], number, number[]][] = [
@@ -16,7 +25,14 @@ async function turning(): Promise<Experiment> {
   }
   const { axis } = await polarisedPair([1, 0, 1], [1, 0, 0], 1);
   const degrees = (slope: number): number => (180 * Math.atan(slope)) / Math.PI;
-  checks.push(relativeCheck('Tilt of a polarised cell at k t = 1, in degrees', degrees(axis[0] / axis[2]), degrees(Math.exp(-1)), 1e-4));
+  checks.push(
+    relativeCheck(
+      'Tilt of a polarised cell at k t = 1, in degrees',
+      degrees(axis[0] / axis[2]),
+      degrees(Math.exp(-1)),
+      1e-4,
+    ),
+  );
   return {
     title: 'Rods and polarity',
     about:
@@ -33,7 +49,10 @@ async function honeycombs(): Promise<Experiment> {
     [0, 0.1, 0.343851, 0.45282, 0.34641],
     [-0.6, 0.1, 0.587518, -0.430888, 0.0516019],
   ]) {
-    const [law, name] = [{ lineTension, contractility, shapeIndex: 0 }, `Free, Lambda ${lineTension}, Gamma ${contractility}`];
+    const [law, name] = [
+      { lineTension, contractility, shapeIndex: 0 },
+      `Free, Lambda ${lineTension}, Gamma ${contractility}`,
+    ];
     const free = await freeHoneycomb(law);
     checks.push(
       relativeCheck(`${name}: side`, free.side, side, 1e-5),
@@ -42,7 +61,11 @@ async function honeycombs(): Promise<Experiment> {
     );
   }
   const side = Math.sqrt(2 / Math.sqrt(27));
-  for (const [shapeIndex, energy, modulus] of [[3, 0.260945, 0.672287], [3.5, 0.0247352, 0.206985], [3.7, 0.000251316, 0.0208636]]) {
+  for (const [shapeIndex, energy, modulus] of [
+    [3, 0.260945, 0.672287],
+    [3.5, 0.0247352, 0.206985],
+    [3.7, 0.000251316, 0.0208636],
+  ]) {
     const law = { lineTension: 0, contractility: 1, shapeIndex };
     checks.push(
       relativeCheck(`Periodic, p0 ${shapeIndex}: energy`, await strainedHoneycomb(law, side, 0, 1), energy, 1e-5),
@@ -62,16 +85,48 @@ async function honeycombs(): Promise<Experiment> {
 async function cortices(): Promise<Experiment> {
   const checks: Check[] = [];
   for (const dimensions of [3, 2] as const)
-    checks.push(relativeCheck(`${dimensions}D, free: pressure over Laplace's`, (await squeezedCell(dimensions, 2, 1)).pressure, 1, 0.005));
-  for (const [dimensions, adhesion] of [[3, 0.2], [3, 0.5], [3, 0.75], [3, 1], [2, 0.2], [2, 0.5], [2, 1]]) {
-    const [{ results }, name] = [await outcomeOf('doublet', { adhesion, dimensions }), `${dimensions}D doublet, W / gamma ${adhesion}`];
+    checks.push(
+      relativeCheck(
+        `${dimensions}D, free: pressure over Laplace's`,
+        (await squeezedCell(dimensions, 2, 1)).pressure,
+        1,
+        0.005,
+      ),
+    );
+  for (const [dimensions, adhesion] of [
+    [3, 0.2],
+    [3, 0.5],
+    [3, 0.75],
+    [3, 1],
+    [2, 0.2],
+    [2, 0.5],
+    [2, 1],
+  ]) {
+    const [{ results }, name] = [
+      await outcomeOf('doublet', { adhesion, dimensions }),
+      `${dimensions}D doublet, W / gamma ${adhesion}`,
+    ];
     checks.push(
       relativeCheck(`${name}: distance`, results.distance, results.exactDistance, 0.03),
       relativeCheck(`${name}: pressure`, results.pressure, results.exactPressure, 0.02),
     );
   }
-  for (const [dimensions, gap, force] of [[3, 0.8, 0.8177], [3, 0.7, 1.64732], [3, 0.6, 2.99581], [3, 0.5, 5.31762], [2, 0.7, 1.63491], [2, 0.5, 4.71239]] as const)
-    checks.push(relativeCheck(`${dimensions}D, plates ${gap} diameters apart: force`, (await squeezedCell(dimensions, gap, 4)).force, force, 0.03));
+  for (const [dimensions, gap, force] of [
+    [3, 0.8, 0.8177],
+    [3, 0.7, 1.64732],
+    [3, 0.6, 2.99581],
+    [3, 0.5, 5.31762],
+    [2, 0.7, 1.63491],
+    [2, 0.5, 4.71239],
+  ] as const)
+    checks.push(
+      relativeCheck(
+        `${dimensions}D, plates ${gap} diameters apart: force`,
+        (await squeezedCell(dimensions, gap, 4)).force,
+        force,
+        0.03,
+      ),
+    );
   return {
     title: 'Deformable cells',
     about:

@@ -29,7 +29,8 @@ async function using<T>(options: SimulationOptions, run: (sim: Simulation) => Pr
   return run(sim).finally(() => sim.dispose());
 }
 
-const read = (sim: Simulation, entity: Entity, ...fields: string[]): number[] => fields.map((field) => sim.get(entity, field));
+const read = (sim: Simulation, entity: Entity, ...fields: string[]): number[] =>
+  fields.map((field) => sim.get(entity, field));
 
 /** The forces and torques on two pinned rods of axis 2 and radius 0.5, with k = 1. The first lies along x at the origin. */
 export function rodLoads([x, y]: number[], angle: number, dimensions: 2 | 3 = 2): Promise<number[][]> {
@@ -37,19 +38,32 @@ export function rodLoads([x, y]: number[], angle: number, dimensions: 2 | 3 = 2)
     sim.use(cells({ shape: rods({ length: 2, stiffness: 1 }), integrator: 'euler' }));
     // In 3D the plane of the two is that of x and z, so the torque is about -y.
     const [up, axisUp] = dimensions === 2 ? ['y', 'axisY'] : ['z', 'axisZ'];
-    const pair = [sim.spawn([Cell], { axisX: 1 }), sim.spawn([Cell], { x, [up]: y, axisX: Math.cos(angle), [axisUp]: Math.sin(angle) })];
+    const pair = [
+      sim.spawn([Cell], { axisX: 1 }),
+      sim.spawn([Cell], { x, [up]: y, axisX: Math.cos(angle), [axisUp]: Math.sin(angle) }),
+    ];
     await sim.step();
-    return pair.map((rod) => [...read(sim, rod, 'fx', `f${up}`), dimensions === 2 ? sim.get(rod, 'torqueZ') : -sim.get(rod, 'torqueY')]);
+    return pair.map((rod) => [
+      ...read(sim, rod, 'fx', `f${up}`),
+      dimensions === 2 ? sim.get(rod, 'torqueZ') : -sim.get(rod, 'torqueY'),
+    ]);
   });
 }
 
 /** Of two pinned cells, of which the first has the axis `p`, is at `offset` from the second, and alone has a stiffness, of 1. */
-export function polarisedPair(p: number[], offset: number[], time: number): Promise<{ force: number[]; axis: number[] }> {
+export function polarisedPair(
+  p: number[],
+  offset: number[],
+  time: number,
+): Promise<{ force: number[]; axis: number[] }> {
   return using({ dt: Math.min(time, 0.01) }, async (sim) => {
     sim.use(cells());
     sim.use(polarity());
     const [[axisX, axisY, axisZ], [x, y, z]] = [p, offset];
-    const pair = [sim.spawn([Polarised], { x, y, z, axisX, axisY, axisZ }), sim.spawn([Polarised], { axisZ: 1, sheetStiffness: 0 })];
+    const pair = [
+      sim.spawn([Polarised], { x, y, z, axisX, axisY, axisZ }),
+      sim.spawn([Polarised], { axisZ: 1, sheetStiffness: 0 }),
+    ];
     for (const cell of pair) pin(sim, cell);
     for (const system of sim.systems) if (system.name === 'cell-forces') system.enabled = false;
     await sim.run(time);
@@ -65,12 +79,20 @@ export interface SheetLaw {
 
 /** With K = A0 = 1. An edge of the rim has half the line tension, so that it is like any other to its cell. */
 function useSheet(sim: Simulation, law: SheetLaw): () => number {
-  const shape = vertexCells({ ...law, radius: 1 / Math.sqrt(Math.PI), areaStiffness: 1, rimTension: law.lineTension / 2 });
+  const shape = vertexCells({
+    ...law,
+    radius: 1 / Math.sqrt(Math.PI),
+    areaStiffness: 1,
+    rimTension: law.lineTension / 2,
+  });
   sim.use(cells({ shape, integrator: 'euler' }));
   return () => {
     const { cellArea, cellPerimeter } = sim.columns(VertexCell);
     const energyOf = (cell: Entity): number =>
-      ((cellArea[cell] - 1) ** 2 + law.contractility * (cellPerimeter[cell] - law.shapeIndex) ** 2 + law.lineTension * cellPerimeter[cell]) / 2;
+      ((cellArea[cell] - 1) ** 2 +
+        law.contractility * (cellPerimeter[cell] - law.shapeIndex) ** 2 +
+        law.lineTension * cellPerimeter[cell]) /
+      2;
     return sim.query(Cell).reduce((sum, cell) => sum + energyOf(cell), 0) / sim.count(Cell);
   };
 }
@@ -89,23 +111,35 @@ export function freeHoneycomb(law: SheetLaw): Promise<{ side: number; energy: nu
 /** The energy of a cell in a periodic honeycomb whose box is stretched along x and squeezed along y, and then relaxed. */
 export function strainedHoneycomb(law: SheetLaw, side: number, strain: number, time = 30): Promise<number> {
   const [alongX, alongY] = [(Math.exp(strain) * Math.sqrt(3) * side) / 2, (Math.exp(-strain) * side) / 2];
-  return using({ space: { dimensions: 2, x: { periodic: [0, 6 * alongX] }, y: { periodic: [0, 12 * alongY] } } }, async (sim) => {
-    const energy = useSheet(sim, law);
-    const hexagon = [[0, -2], [1, -1], [1, 1], [0, 2], [-1, 1], [-1, -1]];
-    const polygons = Array.from({ length: 12 }, (_, k) => {
-      const row = Math.floor(k / 3);
-      return hexagon.map(([x, y]) => [(x + 2 * (k % 3) + (row % 2)) * alongX, (y + 3 * row) * alongY]);
-    });
-    spawnSheet(sim, polygons, { values: () => ({ radius: 1 / Math.sqrt(Math.PI) }) });
-    await sim.run(time);
-    return energy();
-  });
+  return using(
+    { space: { dimensions: 2, x: { periodic: [0, 6 * alongX] }, y: { periodic: [0, 12 * alongY] } } },
+    async (sim) => {
+      const energy = useSheet(sim, law);
+      const hexagon = [
+        [0, -2],
+        [1, -1],
+        [1, 1],
+        [0, 2],
+        [-1, 1],
+        [-1, -1],
+      ];
+      const polygons = Array.from({ length: 12 }, (_, k) => {
+        const row = Math.floor(k / 3);
+        return hexagon.map(([x, y]) => [(x + 2 * (k % 3) + (row % 2)) * alongX, (y + 3 * row) * alongY]);
+      });
+      spawnSheet(sim, polygons, { values: () => ({ radius: 1 / Math.sqrt(Math.PI) }) });
+      await sim.run(time);
+      return energy();
+    },
+  );
 }
 
 /** Under a pure shear of strain e, the energy of a unit of area rises by 2 G e^2. */
 export async function shearModulus(law: SheetLaw, side: number, time?: number): Promise<number> {
   const strain = 1e-3;
-  const [less, none, more] = await Promise.all([-strain, 0, strain].map((each) => strainedHoneycomb(law, side, each, time)));
+  const [less, none, more] = await Promise.all(
+    [-strain, 0, strain].map((each) => strainedHoneycomb(law, side, each, time)),
+  );
   return (less + more - 2 * none) / (4 * strain ** 2 * 1.5 * Math.sqrt(3) * side ** 2);
 }
 
@@ -113,7 +147,12 @@ export async function shearModulus(law: SheetLaw, side: number, time?: number): 
  * A cell with gamma = 1, whose volume is held at that of a radius of 1, between walls `gap` diameters apart.
  * Gives its pressure over that of a free sphere, and the force on one wall.
  */
-export function squeezedCell(dimensions: 2 | 3, gap: number, time: number, resolution = 0.3): Promise<{ pressure: number; force: number }> {
+export function squeezedCell(
+  dimensions: 2 | 3,
+  gap: number,
+  time: number,
+  resolution = 0.3,
+): Promise<{ pressure: number; force: number }> {
   return using({ space: { dimensions, y: { walls: [-gap, gap] } } }, async (sim) => {
     const shape = deformableCells({ radius: 1, tension: 1, resolution, repulsion: 1 });
     sim.use(cells({ shape, drag: 2 * (dimensions - 1) * Math.PI, integrator: 'euler' }));
@@ -133,7 +172,11 @@ export async function outcomeOf(
   name: string,
   params: Record<string, number | string>,
   { seed = 1, every = Infinity, look = (_: Simulation): unknown => undefined } = {},
-): Promise<{ results: Record<string, number> & Record<`${string}By${string}`, number[]>; warnings: string[]; time: number }> {
+): Promise<{
+  results: Record<string, number> & Record<`${string}By${string}`, number[]>;
+  warnings: string[];
+  time: number;
+}> {
   const run = await startScenario(scenarios[name], { ...QUIET, seed, params });
   const { sim, duration } = run;
   for (let round = 1; sim.time < duration * (1 - 1e-12) && !sim.stopped; round++) {

@@ -37,7 +37,8 @@ export function rankVertices(data: Search, from: number, to: number): number {
     const vertex = order[rank] < numbers.length ? numbers[order[rank]] : -1;
     ranked[rank] = vertex;
     rankedOwners[rank] = vertex < 0 ? -1 : owners[vertex];
-    for (let axis = 0; axis < 3; axis++) rankedPoints[3 * rank + axis] = vertex < 0 ? Number.NaN : points[3 * vertex + axis];
+    for (let axis = 0; axis < 3; axis++)
+      rankedPoints[3 * rank + axis] = vertex < 0 ? Number.NaN : points[3 * vertex + axis];
   }
   return -1;
 }
@@ -169,7 +170,17 @@ export function findContacts(data: Search, from: number, to: number, _thread: nu
       if (height > 1.2 * range) continue;
       best[3] = Infinity;
       for (let round = 0; round < 2 && other >= 0; round++)
-        other = closestInFan(points, fans, 3 * firstFan[other], 3 * firstFan[other + 1], other, best, seen, weights, closestOnFace);
+        other = closestInFan(
+          points,
+          fans,
+          3 * firstFan[other],
+          3 * firstFan[other + 1],
+          other,
+          best,
+          seen,
+          weights,
+          closestOnFace,
+        );
       const record = 40 * vertex + 10 * touches;
       const a = 3 * (best[4] | 0);
       const b = 3 * (best[5] | 0);

@@ -3,8 +3,8 @@
 import { CortexVertex, Deformable } from '../../../components/shapes.ts';
 import { closestOnFace, nearestImage, portableMath, type Simulation, type Task } from '../../../src/engine.ts';
 import { faceIn } from '../faces.ts';
-import type { Cortices } from './cortices.ts';
 import { closestInFan, findContacts, rankVertices, type Search } from './contact-task.ts';
+import type { Cortices } from './cortices.ts';
 import { measureCells, type Packed } from './measure-task.ts';
 
 /** In target lengths. No point of a face within the range of adhesion is further than this from all of its corners. */

@@ -37,13 +37,13 @@ export function addSheetForces(sim: Simulation, table: TensionTable, shortest: n
     },
   );
   // The pull of an edge that cannot flip fades with its length, or its stiffness T / |e| would have no bound.
-const vertexForces = linkSum(
-  { name: 'vertex-forces', over: [Vertex], links: StressedEdge, params: { shortest }, accumulate: true },
-  ({ r, dx, dy, link, end }, p) => {
-    const [pull, push] = [link.edgeTension / Math.max(r, p.shortest), (end === 0 ? 0.5 : -0.5) * link.$pressureStep];
-    return { fx: pull * dx + push * dy, fy: pull * dy - push * dx };
-  },
-);
+  const vertexForces = linkSum(
+    { name: 'vertex-forces', over: [Vertex], links: StressedEdge, params: { shortest }, accumulate: true },
+    ({ r, dx, dy, link, end }, p) => {
+      const [pull, push] = [link.edgeTension / Math.max(r, p.shortest), (end === 0 ? 0.5 : -0.5) * link.$pressureStep];
+      return { fx: pull * dx + push * dy, fy: pull * dy - push * dx };
+    },
+  );
   sim.addSystem(cellStress, { phase: 'force', derived: true });
   if (hasPressure) {
     sim.require(VertexCell, Pressure);

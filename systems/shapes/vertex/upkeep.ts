@@ -113,7 +113,10 @@ export class Upkeep {
   #stickToWalls(): void {
     const { sim, rim } = this.#sheet;
     const { x, y, $lastX, $lastY } = sim.columns(Vertex, LastPlace);
-    for (const [place, last, { boundary, min, max }] of [[x, $lastX, sim.space.x], [y, $lastY, sim.space.y]] as const) {
+    for (const [place, last, { boundary, min, max }] of [
+      [x, $lastX, sim.space.x],
+      [y, $lastY, sim.space.y],
+    ] as const) {
       for (const { a } of boundary === 'walls' ? rim : [])
         for (const wall of [min, max]) if (Math.abs(last[a] - wall) < this.transitions.shortest) place[a] = wall;
     }

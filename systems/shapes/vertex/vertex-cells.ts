@@ -200,7 +200,9 @@ export const vertexCells = plugin({
     if (options.confluent && !((x.max - x.min) * (y.max - y.min) < Infinity))
       throw new InputError('A confluent sheet fills the space, so give both axes two walls or a period.');
     if (stickyWalls && x.boundary !== 'walls' && y.boundary !== 'walls')
-      throw new InputError('vertexCells has stickyWalls, but the space has no walls. Give it some, or remove that option.');
+      throw new InputError(
+        'vertexCells has stickyWalls, but the space has no walls. Give it some, or remove that option.',
+      );
     const { types, pressure = false } = adoptCells(sim, 'vertexCells', VertexCell, options, options.radius);
     refuseDrags(sim, 'a vertex cell has that of its vertices. Set it on them');
     sim.require(Vertex, Drag);
