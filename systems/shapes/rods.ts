@@ -135,7 +135,7 @@ function divide(sim: Simulation, mother: Entity, tilt: number): boolean {
  *
  * @example
  * sim.use(cells({ shape: rods({ width: 1, length: 2 }) }));
- * sim.spawn([Cell], { axisX: 1 });
+ * sim.spawn([Rod], { axisX: 1 });
  */
 export const rods = plugin({
   name: 'rods',

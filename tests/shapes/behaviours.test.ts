@@ -77,7 +77,11 @@ test("a rod's length and radius follow each other, and its daughters span what i
   const sim = await simulation();
   sim.use(cells({ shape: rods({ width: 0.8, tilt: 0 }) }));
   const rod = sim.spawn([Cell], { x: 1, axisZ: 1, radius: Math.cbrt(0.4 ** 3 + 0.75 * 0.4 ** 2 * 2) });
-  sim.addSystem(rule({ name: 'elongate', over: [Rod] }, (cell, _, { dt }) => void (cell.rodLength += 10 * dt)));
+  sim.addSystem(
+    rule({ name: 'elongate', over: [Rod] }, (cell, _, { dt }) => {
+      cell.rodLength += 10 * dt;
+    }),
+  );
   await sim.run(0.1);
   expect([sim.get(rod, 'rodLength'), sim.get(rod, 'radius') ** 3]).toEqual([
     expect.closeTo(3, 9),
@@ -97,7 +101,9 @@ test('a rod that is pressed on a wall lies down, at the depth of force over twic
   sim.use(cells({ shape: rods({ length: 2 }) }));
   const rod = sim.spawn([Cell], { y: 1, axisX: 0.9, axisY: 0.4 });
   sim.addSystem(
-    rule({ name: 'press', over: [Rod] }, (cell) => void (cell.fy -= 4)),
+    rule({ name: 'press', over: [Rod] }, (cell) => {
+      cell.fy -= 4;
+    }),
     { phase: 'force' },
   );
   await sim.run(3);

@@ -88,7 +88,9 @@ test('two cells that are pushed together join by T3, and never overlap', async (
   const { sim, log } = await sheet({ lineTension: 0, rimTension: 0.1 });
   const pair = spawnSheet(sim, [square(0, 0), square(1.3, 0.4)]);
   sim.addSystem(
-    rule({ name: 'push', over: [Cell] }, (cell) => void (cell.fx += cell.x < 1.15 ? 2 : -2)),
+    rule({ name: 'push', over: [Cell] }, (cell) => {
+      cell.fx += cell.x < 1.15 ? 2 : -2;
+    }),
     { phase: 'force' },
   );
   for (let step = 0; step < 60; step++) {
@@ -153,7 +155,9 @@ test('tensions go by pair of types, and signals and sums by shared edges', async
 
 test('a force on cells moves the sheet by force over the drag of its vertices, and pinned cells stay', async () => {
   const { sim, middle, members } = await patch({}, { drag: 1.7 });
-  const push = rule({ name: 'push', over: [Cell] }, (cell) => void (cell.fy += 0.3));
+  const push = rule({ name: 'push', over: [Cell] }, (cell) => {
+    cell.fy += 0.3;
+  });
   sim.addSystem(push, { phase: 'force' });
   const sum = () => valuesOf(sim, Vertex, 'y').reduce((a, b) => a + b);
   const before = sum();
@@ -178,7 +182,11 @@ test('a cell that is spawned on the sheet opens at a vertex, and one on sticky w
 
 test('moves that would tangle the sheet are held back, and the run says so', async () => {
   const { sim } = await patch();
-  sim.addSystem(rule({ name: 'jolt', over: [Vertex] }, (vertex, _, step) => void (vertex.x += 0.4 * step.normal())));
+  sim.addSystem(
+    rule({ name: 'jolt', over: [Vertex] }, (vertex, _, step) => {
+      vertex.x += 0.4 * step.normal();
+    }),
+  );
   for (let step = 0; step < 25; step++) {
     await sim.step();
     expect(sheetFault(sim)).toBeUndefined();

@@ -11,6 +11,7 @@ import {
   Polarised,
   pin,
   polarity,
+  Rod,
   rods,
   type Simulation,
   type SimulationOptions,
@@ -39,8 +40,8 @@ export function rodLoads([x, y]: number[], angle: number, dimensions: 2 | 3 = 2)
     // In 3D the plane of the two is that of x and z, so the torque is about -y.
     const [up, axisUp] = dimensions === 2 ? ['y', 'axisY'] : ['z', 'axisZ'];
     const pair = [
-      sim.spawn([Cell], { axisX: 1 }),
-      sim.spawn([Cell], { x, [up]: y, axisX: Math.cos(angle), [axisUp]: Math.sin(angle) }),
+      sim.spawn([Rod], { axisX: 1 }),
+      sim.spawn([Rod], { x, [up]: y, axisX: Math.cos(angle), [axisUp]: Math.sin(angle) }),
     ];
     await sim.step();
     return pair.map((rod) => [
