@@ -1,6 +1,6 @@
 // Options that several plugins have.
 
-import { type Component, type Param, param, type Term } from '../src/engine.ts';
+import { type Component, type Param, param, partsOf, type Term, type VectorLike } from '../src/engine.ts';
 
 export const EVERY = param.number({
   optional: true,
@@ -38,8 +38,7 @@ export const PARAMS = param.value<object>({
 });
 
 /** Two or three finite numbers. */
-export function vectorOption(about: string): Param<readonly number[] | undefined> {
-  const accepts = (value: unknown): boolean =>
-    Array.isArray(value) && [2, 3].includes(value.length) && value.every(Number.isFinite);
-  return param.value<readonly number[]>({ optional: true, expected: '[x, y] or [x, y, z]', accepts, about });
+export function vectorOption(about: string): Param<VectorLike | undefined> {
+  const accepts = (value: unknown): boolean => partsOf(value)?.every(Number.isFinite) ?? false;
+  return param.value<VectorLike>({ optional: true, expected: '[x, y], [x, y, z] or { x, y, z }', accepts, about });
 }
