@@ -16,7 +16,7 @@ import {
   VITALITIES,
   waiting,
 } from 'cytoforge';
-import { openImage, readVolume } from 'cytoforge/io';
+import { openImage } from 'cytoforge/io';
 
 // The image that is used when none is given: a duct that forks, and widens into a lobule.
 const PIXELS = [
@@ -52,7 +52,7 @@ export default scenario({
     duration: param.number({ default: 180, min: 0, unit: 'h', about: 'How long to grow' }),
     image: param.file({
       about: 'A TIFF of one slice, with its pixel size, that is above 0 in the duct',
-      read: async (file) => readVolume(await openImage(file)),
+      read: openImage,
     }),
     diameter: param.number({ default: 12, above: 0, unit: 'µm', about: 'Of a cell' }),
     uptake: param.number({ default: 500, min: 0, unit: 'diameters²/h', about: 'Area that a cell clears of oxygen' }),

@@ -62,7 +62,13 @@ export function resolveSpace(options: SpaceOptions = {}): Space {
   return { dimensions, x: resolveAxis('x', options.x), y: resolveAxis('y', options.y), z: resolveAxis('z', options.z) };
 }
 
-/** The shortest form of a displacement along an axis. A kernel helper. */
+/**
+ * The minimum image of a displacement along an axis of this period, both lengths. A period of 0 leaves it as it is.
+ * Kernels can take it in their `params`.
+ *
+ * @example
+ * const dx = nearestImage(x[b] - x[a], sim.space.x.period);
+ */
 export function nearestImage(displacement: number, period: number): number {
   return period > 0 ? displacement - period * Math.floor(displacement * (1 / period) + 0.5) : displacement;
 }

@@ -1,7 +1,12 @@
 import { checkNumber } from '../core/errors.ts';
 import type { Vector } from '../core/hash.ts';
 
-/** A hexagon of points one `spacing` apart: 1, 7, 19, 37 ... of them for 0, 1, 2, 3 ... rings. */
+/**
+ * A hexagon of points round the origin, `spacing` apart (a length, by default 1): 1, 7, 19 ... for 0, 1, 2 ... rings.
+ *
+ * @example
+ * for (const point of honeycomb(3)) sim.spawn([Cell], point);
+ */
 export function honeycomb(rings: number, spacing = 1): { x: number; y: number }[] {
   checkNumber('rings', rings, { integer: true, min: 0, max: 2000 });
   const points = [];
@@ -13,7 +18,13 @@ export function honeycomb(rings: number, spacing = 1): { x: number; y: number }[
   return points;
 }
 
-/** The `count` points of a close packing that lie nearest the origin: a disc in 2D, a ball in 3D. */
+/**
+ * The `count` points of a close packing that lie nearest the origin: a disc in 2D, a ball in 3D. `spacing` is a length,
+ * by default 1.
+ *
+ * @example
+ * for (const point of ball(500, 3)) sim.spawn([Cell], point);
+ */
 export function ball(count: number, dimensions: 2 | 3, spacing = 1): Vector[] {
   checkNumber('The number of points in a ball', count, { integer: true, min: 0, max: 4_000_000 });
   checkNumber('spacing', spacing, { above: 0 });

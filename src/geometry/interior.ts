@@ -46,7 +46,7 @@ function tooNear(box: Box, { points, faces }: Surface, clearance: number): Uint8
   return flags;
 }
 
-/** In spacings. With it, liquid beside a membrane starts at about its rest density. */
+/** The default gap between a surface and its filling, in spacings. With it, liquid beside a membrane starts at about its rest density. */
 const CLEARANCE = 0.75;
 
 function beside(surfaces: readonly Surface[], box: Box, isInside: boolean, given: number | undefined): Shape {

@@ -2,6 +2,7 @@
 
 import { checkKeys, checkNumber, InputError, showValue } from '../core/errors.ts';
 import type { Vector } from '../core/hash.ts';
+import { type ImageStack, readVolume } from '../images/volume.ts';
 import type { InsideTest } from './distance-map.ts';
 import { insideOf } from './interior.ts';
 import { Region } from './region.ts';
@@ -33,6 +34,8 @@ export interface MaskOptions {
   label?: number;
   /** Where the outer corner of the first voxel lies; by default at the origin. */
   origin?: VectorLike;
+  /** In place of the image's own, which a file gives in um. */
+  voxelSize?: readonly number[];
 }
 
 /** The dimensions that some vectors share, and the vectors as points. */
@@ -110,10 +113,24 @@ function where(isInside: (at: Vector) => boolean, within: Corners): Region {
   });
 }
 
-function mask(image: MaskImage, options: MaskOptions = {}): Region {
-  checkKeys('option of regions.mask', options, ['above', 'label', 'origin']);
+/** A single slice needs no depth. */
+function decode(stack: ImageStack, given: readonly number[] | undefined): MaskImage {
+  const [x, y, z] = given ?? stack.voxelSize;
+  const depth = stack.size[2] === 1 ? 1 : z;
+  if (x && y && depth) return readVolume(stack, { voxelSize: [x, y, depth] });
+  throw new InputError(
+    `${stack.name} does not give the size of its pixels. Set it in Fiji under Image > Properties, or give the mask a voxelSize.`,
+  );
+}
+
+function mask(given: MaskImage | ImageStack, options: MaskOptions = {}): Region {
+  checkKeys('option of regions.mask', options, ['above', 'label', 'origin', 'voxelSize']);
+  const { voxelSize } = options;
+  const image = (given as ImageStack)?.planes
+    ? decode(given as ImageStack, voxelSize)
+    : ({ ...given, ...(voxelSize && { voxelSize }) } as MaskImage);
   if (!image?.size || !image.voxelSize || !image.values)
-    throw new InputError('A mask needs { size, voxelSize, values }, as readVolume gives.');
+    throw new InputError('A mask needs an image from openImage, or { size, voxelSize, values }.');
   const size = pointFrom((axis) =>
     checkNumber('Each size of a mask', image.size[axis] ?? 1, { integer: true, min: 1 }),
   );

@@ -106,9 +106,12 @@ function collapseShortEdges({ points, faces: given }: Surface, shortest: number,
   return weld({ points, faces: [...faces] }, (_, corner) => corner);
 }
 
-/** In spacings. */
+/** The shortest edge that is kept, in spacings. */
 const SHORTEST_EDGE = 0.8;
-/** A tight bound keeps the mesh even. A second, looser one frees the few short edges that it held back. */
+/**
+ * The longest edge that merging may make, in spacings, for two passes. The tight bound keeps the mesh even, and the
+ * loose one lets the few short edges that are left be merged too.
+ */
 const LONGEST_EDGES = [2.2, 2.9];
 
 /** Makes any mesh fit to be a membrane, with points on the same surface that are about one to two spacings apart. */

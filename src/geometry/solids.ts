@@ -19,7 +19,7 @@ export interface Round {
 const SIDES = ['-x', '+x', '-y', '+y', '-z', '+z'] as const;
 export type Side = (typeof SIDES)[number];
 
-/** Enough for a support of two spacings. */
+/** Layers of wall particles that fill the liquid's smoothing radius, which is two spacings. */
 const WALL_LAYERS = 2;
 
 /** The cells of a box. Where a side is no whole number of spacings, they are centred in it. */

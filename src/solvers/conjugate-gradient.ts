@@ -1,3 +1,6 @@
+// Preconditioned conjugate gradients for A x = b, with A symmetric and positive definite. Each iteration moves x along
+// p = M^-1 r + beta p, which is conjugate to all earlier directions, by alpha = (r . M^-1 r) / (p . A p).
+
 import { brief, checkKeys, checkNumber } from '../core/errors.ts';
 
 type Eventually<T> = T | Promise<T>;

@@ -45,7 +45,7 @@ export interface Grid {
   first: number;
 }
 
-/** A node is an entity, and so has a place in every column. */
+/** Each node is an entity, and so takes memory in every column of the model, which is what limits their number. */
 const MAX_NODES = 2 ** 21;
 
 function extentOf(sim: Simulation, axis: 'x' | 'y' | 'z', given: Extent | undefined, region?: Region): Extent {

@@ -1,8 +1,10 @@
+import { openImage } from 'cytoforge/io';
 import { describe, expect, test } from 'vitest';
 import { shapes } from '../../src/geometry/index.ts';
 import { distanceAt, regions } from '../../src/geometry/public.ts';
 import { rimOf } from '../../src/geometry/shape.ts';
 import { cross, dot } from '../../src/geometry/vector.ts';
+import { makeTiff } from '../images/make-tiff.ts';
 import { simulation } from '../support/simulation.ts';
 
 /** By the divergence theorem, so it is positive only if the faces point outward. */
@@ -121,4 +123,20 @@ test('shapes take vectors as objects too', () => {
   expect(shell).toEqual(shapes.shell({ centre: [1, 0, 0], radius: 1, spacing }));
   expect([{ x: 1.9 }, { x: 2.1 }].map(shapes.insideOf(shell))).toEqual([true, false]);
   expect(() => shapes.ball({ centre: { u: 1 }, radius: 1, spacing })).toThrow(/\[x, y, z\] or { x, y, z }/);
+});
+
+test('a mask is read from a TIFF of one slice, which needs no depth', async () => {
+  const bytes = makeTiff([Uint8Array.of(0, 9, 9, 0, 0, 9)], 3);
+  const image = await openImage({ name: 'duct.tif', bytes });
+  expect(() => regions.mask(image)).toThrow(/duct.tif does not give the size of its pixels/);
+  const duct = regions.mask(image, { voxelSize: [2, 5], origin: [10, 0] });
+  expect(
+    [
+      [11, 2],
+      [13, 2],
+      [13, 8],
+      [15, 8],
+      [17, 8],
+    ].map((point) => duct.contains(point)),
+  ).toEqual([false, true, false, true, false]);
 });
