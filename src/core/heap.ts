@@ -28,6 +28,11 @@ function aligned(bytes: number): number {
   return Math.max(1, Math.ceil(bytes / ALIGNMENT)) * ALIGNMENT;
 }
 
+/** Zeroes a block. A page that was never written is only read, which keeps it out of resident memory. */
+function clear(words: Int32Array): void {
+  for (let k = 0; k < words.length; k++) if (words[k] !== 0) words.fill(0, k, k + 1024);
+}
+
 /** Shared memory cannot move, so its greatest size is reserved at once. Where 4 GiB is refused, less is asked for. */
 function reserve(): { memory: WebAssembly.Memory; maximum: number } {
   const share = Math.floor(addressSpace() / SHARE_OF_ADDRESSES / PAGE_BYTES);
@@ -77,7 +82,7 @@ export class Heap {
     const array = this.#view(type, gap.start, length);
     gap.start += bytes;
     if (gap.start === gap.end) this.#gaps.splice(index, 1);
-    array.fill(0);
+    clear(new Int32Array(array.buffer, array.byteOffset, bytes / 4));
     return array;
   }
 
