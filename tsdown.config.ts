@@ -13,7 +13,8 @@ export default defineConfig({
     cli: 'apps/cli/main.ts',
   },
   platform: 'neutral',
-  deps: { neverBundle: [/^node:/, 'pixi.js'] },
+  // These come as hundreds of small files, which would take Node a tenth of a second to load for every command.
+  deps: { neverBundle: [/^node:/, 'pixi.js'], alwaysBundle: ['yaml', /^d3-/], onlyBundle: false },
   dts: true,
   logLevel: 'warn',
 });

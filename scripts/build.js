@@ -44,5 +44,11 @@ if (!existsSync(STAMP) || Math.max(...SOURCES.map(lastChange)) > lastChange(STAM
     allowOverwrite: true,
     minify: true,
   });
+  // tsdown.config.ts puts these inside the package.
+  const bundled = readdirSync('node_modules').filter((name) =>
+    /^(yaml$|d3-|delaunator$|internmap$|robust-predicates$)/.test(name),
+  );
+  const inputs = Object.fromEntries(bundled.map((name) => [`node_modules/${name}/package.json`, {}]));
+  writeFileSync(join('dist', 'licences.txt'), (await import('./licences.js')).licencesOf([{ inputs }]));
   writeFileSync(STAMP, '');
 }
