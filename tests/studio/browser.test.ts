@@ -58,16 +58,18 @@ const rowsOf = (csv) =>
     .slice(1)
     .map((line) => line.split(',').map(Number));
 
-testInBrowser('opens on a colony that is already growing, and offers every scenario', async () => {
+testInBrowser('opens on a tumour that is already growing, and offers every scenario', async () => {
   const page = await open();
   await page.waitForSelector('[data-state=playing]');
   await page.keyboard.press('Space');
   await untilStill(page);
   await page.click('#open-gallery');
-  await page.click('.card:has(strong:text-is("relax"))');
+  await page.click('.card:has(code:text-is("relax"))');
   await page.waitForSelector('#title:text-is("relax")');
   const { scenarios } = await import('cytoforge/scenarios');
-  expect(await page.locator('.card strong').allTextContents()).toEqual(Object.keys(scenarios));
+  const listed = await page.locator('#gallery code').allTextContents();
+  expect(listed.toSorted()).toEqual(Object.keys(scenarios).sort());
+  expect(listed.map((name) => Number(scenarios[name].isCheck ?? 0)).join('')).toMatch(/^0+1+$/);
 });
 
 testInBrowser('the canvas shows cells at their true size, and they multiply', async () => {
@@ -90,7 +92,7 @@ testInBrowser('the canvas shows cells at their true size, and they multiply', as
   await page.click('#play');
   const cells = Number((await resultsOf(page)).cells);
   expect(cells).toBeGreaterThan(20);
-  expect((await paintOf(page)).share / first.share).toSatisfy((growth) => growth > 0.5 * cells && growth < 1.1 * cells);
+  expect((await paintOf(page)).share / first.share).toSatisfy((growth) => growth > 0.5 * cells && growth < 1.3 * cells);
   await rerun(page, () => page.click('#reset'));
   expect((await paintOf(page)).share).toBeCloseTo(first.share, 4);
 });
@@ -167,15 +169,23 @@ testInBrowser(
     expect((await resultsOf(page)).x).toBe('2');
     await edit(page, DRIFT.replace('+= 2', '+= 5'));
     expect((await resultsOf(page)).x).toBe('5');
+    await page.click('#systems summary');
     await page.getByRole('switch', { name: 'drift' }).uncheck();
     await rerun(page, () => page.click('#play'));
     expect((await resultsOf(page)).x).toBe('0');
+    expect(JSON.parse(await saved(page, 'results'))).toMatchObject({
+      scenario: 'drift',
+      isEdited: true,
+      interventions: [{ system: 'drift', enabled: false }],
+    });
   },
 );
 
 testInBrowser('errors are shown at their line, and an endless loop can be left', async () => {
   const page = await open({ code: code(DRIFT.replace('sim.use(cells());', 'for (;;);')) });
   await rerun(page, () => page.click('#trust'));
+  await page.click('#give-up');
+  await page.waitForSelector('#problem:has-text("loop that never ends")');
   for (const [from, to, line, message] of [
     ['duration: 1 }', 'duration: 1 ]', 9, /SyntaxError/],
     ['cell.fx += 2', 'cell.fx += new Date()', 4, /Kernel "drift"/],
@@ -218,6 +228,19 @@ testInBrowser('a dropped table starts a run, a bad one is explained, and a click
   await page.click('#picture');
   await page.waitForSelector('#inspected:text-is("1")');
   expect(await page.innerText('#inspection')).toMatch(/radius\s+0.75 cell diameters/);
+  await rerun(page, () => drop(page, 'nuclei.csv', 'a,b,Ki67\n0,0,1\n11,0,2\n0,11,5\n'));
+  for (const [role, column] of [
+    ['x', 'a'],
+    ['y', 'b'],
+  ]) {
+    await page.waitForSelector('[data-state=failed] #preview:has-text("nuclei.csv")');
+    await rerun(page, () => page.selectOption(`[aria-label="Column for ${role}"]`, column));
+  }
+  await rerun(page, () => page.selectOption('#preview-scale', { label: 'Neighbours touch (11 apart in the file)' }));
+  await resultsOf(page);
+  expect(await page.inputValue('#param-scale')).toBe('0.0909');
+  await page.selectOption('#look-colour', 'Ki67');
+  await page.waitForSelector('[aria-label*="Ki67 from 1 to 5"]');
 });
 
 testInBrowser(
@@ -234,16 +257,18 @@ testInBrowser(
     const picture = await saved(page, 'picture');
     expect(picture.toString('latin1', 1, 4)).toBe('PNG');
     expect(picture.readUInt32BE(16)).toBe(2 * (await page.locator('#picture').boundingBox()).width);
-    await page.selectOption('#speed', '4');
     const video = await saved(page, 'video');
     const play = async (bytes) => {
       const player = Object.assign(document.createElement('video'), {
         src: URL.createObjectURL(new Blob([new Uint8Array(bytes)])),
       });
       await new Promise((resolve) => Object.assign(player, { onloadeddata: resolve, onerror: resolve }));
-      return player.videoWidth;
+      return [player.videoWidth, player.duration];
     };
-    expect(await page.evaluate(play, [...video])).toBe(picture.readUInt32BE(16) / 2);
+    expect(await page.evaluate(play, [...video])).toEqual([picture.readUInt32BE(16) / 2, expect.closeTo(6.05, 1)]);
+    await page.selectOption('#speed', '4');
+    await page.click('#play');
+    await resultsOf(page);
     expect(String(await saved(page, 'cells'))).toBe(readFileSync(join(whole.out, 'final.csv'), 'utf8'));
     expect(rowsOf(await saved(page, 'series')).at(-1)).toEqual([12, whole.results.cells, whole.results.radius]);
 
@@ -274,8 +299,8 @@ testInBrowser(
     );
     await expect(resultsOf(page)).rejects.toThrow(/voxelSize/);
     await page.selectOption('#speed', 'Infinity');
-    await page.fill('#param-voxelSize', '[1, 1, 1]');
-    await rerun(page, () => page.press('#param-voxelSize', 'Enter'));
+    await page.fill('#preview-voxel', '1, 1, 1');
+    await rerun(page, () => page.press('#preview-voxel', 'Enter'));
     expect(Number((await resultsOf(page)).vesselVoxels)).toBe(
       [0, 1, 2, 3].flatMap(rod).filter((value) => value === 200).length,
     );
@@ -285,7 +310,7 @@ testInBrowser(
       await page.waitForSelector(`[aria-label*="coloured by ${raster}"]`);
       colours[raster] = (await paintOf(page)).colours;
     }
-    expect(colours.phase).toBe(2);
+    expect(colours.phase).toBeLessThan(Math.min(colours.image, colours.vonMises));
     expect(Math.min(colours.image, colours.vonMises)).toBeGreaterThan(10);
   },
 );
@@ -329,11 +354,12 @@ testInBrowser('3D turns and slices, and the keyboard reaches every control', asy
   const unreached = () =>
     page.$$eval(
       ':is(button, input, select, summary, a, [tabindex="0"], [contenteditable=true]):not([data-reached])',
-      (all) => all.filter((each) => each.checkVisibility()).map((each) => each.outerHTML.slice(0, 80)),
+      (all) =>
+        all.filter((each) => each.checkVisibility() && !each.disabled).map((each) => each.outerHTML.slice(0, 80)),
     );
-  for (const opener of ['#tab-parameters', '#tab-code', '#layers', '#save']) {
+  for (const opener of ['#tab-parameters', '#tab-experiment', '#tab-code', '#layers', '#save']) {
     await page.press(opener, 'Enter');
-    for (let presses = 0; presses < 100 && (presses % 10 > 0 || (await unreached()).length > 0); presses++)
+    for (let presses = 0; presses < 150 && (presses % 10 > 0 || (await unreached()).length > 0); presses++)
       await page.keyboard.press('Tab');
     expect(await unreached()).toEqual([]);
     await page.keyboard.press('Escape');

@@ -15,6 +15,10 @@ export const SITE = fileURLToPath(new URL('../../dist/studio', import.meta.url))
 const END = Number.MAX_VALUE;
 export const testInBrowser = testNeeding('Chromium', CHROMIUM !== undefined);
 
+/** Chromium's remarks on drawing in software are about the machine, and not the page. */
+const isComplaint = (message) =>
+  ['error', 'warning'].includes(message.type()) && !/GL Driver Message|software WebGL/.test(message.text());
+
 /** One page for all the tests of a file. After each, its console must hold no error and it must have stayed on loopback. */
 export function useStudio(viewport) {
   const errors = [];
@@ -24,8 +28,8 @@ export function useStudio(viewport) {
   async function start() {
     const [browser, server] = await Promise.all([launchBrowser(), serveStudio(SITE, findSubject(undefined))]);
     const page = await browser.newPage({ viewport, permissions: ['clipboard-read', 'clipboard-write'] });
-    page.setDefaultTimeout(200_000);
-    page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
+    page.setDefaultTimeout(Number(process.env.BROWSER_TIMEOUT ?? 200_000));
+    page.on('console', (message) => isComplaint(message) && errors.push(message.text()));
     page.on('pageerror', (error) => errors.push(String(error)));
     page.on(
       'request',
@@ -81,7 +85,7 @@ export async function resultsOf(page) {
 
 /** Does something that starts another run, and waits until the last one has gone. */
 export async function rerun(page, action) {
-  await Promise.all([page.waitForEvent('worker'), action()]);
+  await Promise.all([page.waitForEvent('worker', (worker) => worker.url().endsWith('worker.js')), action()]);
 }
 
 export async function saved(page, what) {

@@ -12,6 +12,7 @@ import {
   WebGLRenderer,
 } from 'pixi.js';
 import type { Camera } from '../../../src/draw/camera.ts';
+import { paintScene } from '../../../src/draw/canvas.ts';
 import { cssColour, themeOf } from '../../../src/draw/palette.ts';
 import type { Polygons, Scene, Shapes, Sheet } from '../../../src/draw/scene.ts';
 import { triangulate } from '../../../src/draw/shapes.ts';
@@ -91,6 +92,17 @@ function cornersOf({ coordinates, starts, colours }: Polygons) {
   return { coordinates, colours: ofCorners, edges: edges.subarray(0, filled) };
 }
 
+export type ScenePainter = Pick<Painter, 'isSoftware' | 'draw' | 'destroy'>;
+
+function softwarePainter(canvas: HTMLCanvasElement): ScenePainter {
+  function draw(scene: Scene, camera: Camera, density: number): void {
+    const { colours, width, height } = paintScene(scene, camera, themeOf(scene.look).ground, density);
+    const image = new ImageData(new Uint8ClampedArray(colours.buffer as ArrayBuffer), width, height);
+    Object.assign(canvas, { width, height }).getContext('2d')?.putImageData(image, 0, 0);
+  }
+  return { isSoftware: true, draw, destroy() {} };
+}
+
 /** Draws scenes with Pixi. */
 export class Painter {
   readonly #stage = new Container();
@@ -124,20 +136,11 @@ export class Painter {
     this.#layers.films.mesh.state.depthMask = false;
   }
 
-  static async create(canvas: HTMLCanvasElement): Promise<Painter> {
+  /** Without WebGL 2, scenes are painted in software. */
+  static async create(canvas: HTMLCanvasElement): Promise<ScenePainter> {
+    if (!document.createElement('canvas').getContext('webgl2')) return softwarePainter(canvas);
     const renderer = new WebGLRenderer();
-    try {
-      await renderer.init({
-        canvas,
-        depth: true,
-        antialias: false,
-        skipExtensionImports: true,
-      });
-    } catch (cause) {
-      throw new Error('Drawing needs WebGL 2, which this browser does not offer. Turn on its graphics acceleration.', {
-        cause,
-      });
-    }
+    await renderer.init({ canvas, depth: true, antialias: false, skipExtensionImports: true });
     return new Painter(renderer);
   }
 

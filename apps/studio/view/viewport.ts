@@ -7,7 +7,7 @@ import type { Point } from '../../../src/geometry/vector.ts';
 import { drawKey, drawSelection, drawStroke } from './annotations.ts';
 import { listen } from './gestures.ts';
 import { LegendStrip } from './legend-strip.ts';
-import { Painter } from './painter.ts';
+import { Painter, type ScenePainter } from './painter.ts';
 import { pick } from './picking.ts';
 
 const MOST_DENSITY = 2;
@@ -50,7 +50,7 @@ export class Viewport {
   private constructor(
     private readonly frame: HTMLElement,
     private readonly canvas: HTMLCanvasElement,
-    private readonly painter: Painter,
+    private readonly painter: ScenePainter,
     readonly camera: Camera,
   ) {
     const overlay = this.#overlay;
