@@ -11,6 +11,8 @@ import { figureOf } from '../src/draw/figure.ts';
 import { openMoments } from '../src/draw/moments.ts';
 import { checkChoice } from '../src/engine.ts';
 
+/** A run that takes more seconds of CPU than this is drawn at its last frame. */
+const MOST_SECONDS = Number(process.env.GALLERY_SECONDS ?? 60);
 const SIZE = { width: 330, height: 220 };
 /** Of the pixels of the picture: 72 would give one for each of SIZE's. */
 const DENSITY = 144;
@@ -34,7 +36,15 @@ const MOMENTS = {
   perfusion: { duration: 0.002 },
   'squeezed-cell': { duration: 4.4e-4 },
   scratch: { duration: 80, side: 36 },
-  tumour: { duration: 100 },
+  tumour: {
+    duration: 100,
+    look: {
+      region: [
+        [-14, -14, -14],
+        [14, 14, 14],
+      ],
+    },
+  },
   traction: { spacing: 0.04 },
   pillar: { resolution: 6 },
   tension: { size: [144, 96, 8], steps: 2 },
@@ -45,13 +55,22 @@ const MOMENTS = {
 
 const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 
+async function runBriefly(model, params, out) {
+  const [began, control] = [process.cpuUsage(), new AbortController()];
+  const onProgress = () => process.cpuUsage(began).user > 1e6 * MOST_SECONDS && control.abort();
+  try {
+    await runScenario(model, { params, seed: 1, threads: 1, frames: 24, out, signal: control.signal, onProgress });
+  } catch (error) {
+    if (!control.signal.aborted) throw error;
+  }
+}
+
 async function draw(name) {
   const { base, prepare, presets, opening } = scenarios[name];
   const [{ look, ...changes }, out] = [MOMENTS[name] ?? {}, inProject(`runs/gallery/${name}`)];
   const model = base ?? scenarios[name];
   const params = { ...(prepare ? prepare({}, 1).shown : presets?.[opening]), ...changes };
-  if (!existsSync(`${out}/summary.json`))
-    await runScenario(model, { params, seed: 1, threads: 1, frames: 12, out, overwrite: true });
+  if (!existsSync(`${out}/run.json`)) await runBriefly(model, params, out);
   const { recording, sourceAt } = await openMoments((path) => readFileSync(`${out}/${path}`));
   const { view, units } = recording.run;
   const hints = typeof model.view === 'function' ? model.view(recording.run.params) : model.view;

@@ -118,7 +118,7 @@ export function addBodies(draft: Draft, bodies: Bodies, isOutlined: Uint8Array):
         isWall: list[of[row]].as === 'wall',
       };
     };
-    if (tiled[kind].length <= MOST_TILES) addTiles(draft, tiled[kind].map(discOf), kind);
+    if (tiled[kind].length <= (look.mostTiles ?? MOST_TILES)) addTiles(draft, tiled[kind].map(discOf), kind);
     else for (const row of tiled[kind]) addBall(row, Math.min(SWELLING[kind], 1.5));
   }
 }

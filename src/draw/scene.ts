@@ -22,6 +22,8 @@ export interface Look extends ViewHints {
   theme?: ThemeName;
   /** Draws each cell and particle as a disc of its exact radius, rather than as a tile that meets its neighbours. */
   round?: boolean;
+  /** Past this many in a plane, cells and particles are discs, which cost far less. By default 20,000. */
+  mostTiles?: number;
   /** By legend: the labels that are left out. */
   hidden?: Readonly<Record<string, readonly number[]>>;
   /** By legend: values that its scale must cover too, so that several pictures share one. */

@@ -13,8 +13,8 @@ import { codeBlock, drawing, page, paragraph, plotGrid, section, table, tiles } 
 import type { SeriesColumn } from './recording.ts';
 import type { Summary } from './summary.ts';
 
-/** Points, and shapes. */
-const [MOST_FOR_STRIP, MOST_VECTORS] = [20_000, 4000];
+/** Every run pays for its report, so these bound the points of a strip, the tiles and the shapes of an SVG. */
+const [MOST_FOR_STRIP, MOST_TILES, MOST_VECTORS] = [20_000, 7000, 4000];
 
 export interface ReportDetails {
   readonly series: readonly SeriesColumn[];
@@ -75,10 +75,10 @@ export function resultUnit(
 function pictures({ sim, view, units }: ScenarioRun, earlier: ReportDetails['earlier']): string[] {
   const last = earlier?.last ?? liveSource(sim);
   if (last.points.rows.length === 0 && last.rasters.length === 0) return [paragraph('Nothing has a position.', 'note')];
-  const look = { ...view, theme: 'light' } as const;
+  const look = { ...view, theme: 'light', mostTiles: MOST_TILES } as const;
   const scenes = composeAlike([last], look, units);
   const { mode, sliceAt } = scenes[0].look;
-  const strip = earlier && composeAlike([...earlier.sources, last], look, units);
+  const strip = earlier && composeAlike([...earlier.sources, last], { ...look, mostTiles: MOST_TILES / 6 }, units);
   const figures = [
     figureOf(scenes, { width: 1100, height: 640, mostShapes: MOST_VECTORS, density: 1.25 }),
     ...(strip ? [figureOf(strip, { width: 1100, mostShapes: 0 })] : []),
