@@ -41,7 +41,8 @@ export async function findUse(
 ): Promise<{ scenario?: string; param: string }> {
   const own = open && parameterFor(open, name, true);
   if (own) return { param: own };
-  const candidates = (await builtInScenarios()).sort((a, b) => Number(b.name === 'relax') - Number(a.name === 'relax'));
+  const rank = (each: Description): number => Number(['relax', 'tension'].includes(each.name));
+  const candidates = (await builtInScenarios()).sort((a, b) => rank(b) - rank(a));
   for (const description of candidates) {
     const param = parameterFor(description, name, false);
     if (param) return { scenario: description.name, param };

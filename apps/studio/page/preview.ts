@@ -18,17 +18,18 @@ type Change = (params: GivenParams) => void;
 function tablePanel(preview: TablePreview, params: GivenParams, info: RunInfo | undefined, change: Change): Node[] {
   const { headings, reading, plot, spacing } = preview;
   const named = (params.tableColumns ?? {}) as Record<string, string | null>;
-  const lists = (headings.length > 0 ? ROLES : []).map((role) => {
+  const lists: HTMLSelectElement[] = (headings.length > 0 ? ROLES : []).map((role) => {
     const list = el('select', { ariaLabel: `Column for ${role}` });
     const options = [[GUESS, 'automatic'], [NONE, 'none'], ...headings.map((heading) => [heading, heading])];
     setOptions(list, options as [string, string][], named[role] === null ? NONE : (named[role] ?? GUESS));
     list.onchange = () => {
-      const { [role]: _, ...others } = named;
-      change({
-        tableColumns: list.value === GUESS ? others : { ...others, [role]: list.value === NONE ? null : list.value },
-      });
+      const chosen = lists.flatMap(({ value }, k) =>
+        value === GUESS ? [] : [[ROLES[k], value === NONE ? null : value]],
+      );
+      const others = Object.entries(named).filter(([key]) => !ROLES.includes(key));
+      change({ tableColumns: Object.fromEntries([...others, ...chosen]) });
     };
-    return el('label', {}, role, list);
+    return list;
   });
   const picture = el('div', { className: 'chart' });
   if (plot) picture.innerHTML = drawPlot(plot, { width: 262, height: 170, isSmall: true }).svg;
@@ -48,7 +49,7 @@ function tablePanel(preview: TablePreview, params: GivenParams, info: RunInfo | 
   return [
     picture,
     el('p', { className: 'about' }, reading),
-    el('div', { className: 'roles' }, ...lists),
+    el('div', { className: 'roles' }, ...lists.map((list, k) => el('label', {}, ROLES[k], list))),
     el('label', { className: 'wide' }, 'Unit', scale),
   ];
 }
