@@ -175,7 +175,7 @@ export type FileContents = Uint8Array | readonly InputFile[];
 export interface StartOptions extends ExecutionOptions {
   params?: Readonly<Record<string, unknown>>;
   /** Fetches the file that a parameter names. If it is a folder: those of its files that have one of the `endings`. */
-  readFile?(name: string, endings?: readonly string[]): FileContents | Promise<FileContents>;
+  readFile?(name: string, endings?: readonly string[], inParts?: boolean): FileContents | Promise<FileContents>;
   /** For a scenario that is a study: how its runs are followed and made. */
   study?: StudyHooks;
   /** Timed changes, such as those that the studio records. `sim.run` applies them on its way. */
@@ -224,7 +224,7 @@ export async function startScenario(definition: Scenario, options: StartOptions 
     const name = params[key];
     if (!spec.read || typeof name !== 'string') continue;
     if (!readFile) throw new InputError(`Parameter ${key} names a file, so startScenario needs a readFile option.`);
-    files[key] = inputFile(key, name, await readFile(name, spec.folder), spec);
+    files[key] = inputFile(key, name, await readFile(name, spec.folder, 'readsInParts' in spec.read), spec);
     values[key] = await spec.read(files[key], params);
   }
   const resolve = <T>(part: FromParams<T, unknown>): T =>
