@@ -29,7 +29,7 @@ export default scenario({
     'stack on the page to test your own.',
   source: 'Guilkey, Hoying and Weiss 2006, Journal of Biomechanics',
   presets: { Compression: { strain: -0.1 }, 'No stiff vessels (control)': { ratio: 1 } },
-  advanced: ['steps', 'reset', 'switchAfter', 'preconditioner', 'pointsPerCell'],
+  advanced: ['steps', 'reset', 'switchAfter', 'antiLocking', 'preconditioner', 'pointsPerCell'],
   resultUnits: {
     matrixVonMises: 'Pa',
     vesselVonMises: 'Pa',
@@ -55,6 +55,7 @@ export default scenario({
       min: 1,
       about: 'Change to the other grid mode after this many steps',
     }),
+    antiLocking: param.flag({ default: false, about: 'Cures the locking of nearly incompressible materials' }),
     preconditioner: param.choice(['multigrid', 'jacobi'], { default: 'multigrid', about: 'For conjugate gradients' }),
     tolerance: param.number({
       default: 1e-7,
@@ -79,8 +80,9 @@ export default scenario({
   size: () => 0,
 
   setup(sim, params) {
-    const { strain, ends, sides, reset, switchAfter, preconditioner, tolerance } = params;
-    addSpecimen(sim, params, { reset, preconditioner, tolerance, roomFor: reset || switchAfter ? strain : undefined });
+    const { strain, ends, sides, reset, switchAfter, preconditioner, tolerance, antiLocking } = params;
+    const roomFor = reset || switchAfter ? strain : undefined;
+    addSpecimen(sim, params, { reset, preconditioner, tolerance, antiLocking, roomFor });
     const steps = params.steps ?? (specimenOf(sim).body.labels.length > 4e6 ? 2 : 5);
     if (switchAfter) checkNumber('Parameter switchAfter', switchAfter, { max: steps - 1 });
     sim.use(tensileTest({ strain, steps, ends, sides }));
