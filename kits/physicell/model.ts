@@ -4,7 +4,7 @@ import { type Component, InputError, type Plugin, type Simulation, type Vector }
 import type { Project } from './read/project.ts';
 import { unknown } from './read/settings.ts';
 import { physicellCells } from './run/cells.ts';
-import { placeFirstCells } from './run/first-cells.ts';
+import { spawnFirstCells, startFirstCells } from './run/first-cells.ts';
 import { physicellInteractions } from './run/interactions.ts';
 import { physicellMechanics } from './run/mechanics.ts';
 import { Microenvironment } from './run/microenvironment.ts';
@@ -56,10 +56,11 @@ export function projectPlugins(project: Project, { solver }: ProjectOptions = {}
  */
 export function addProject(sim: Simulation, project: Project, options: ProjectOptions = {}): ProjectModel {
   for (const note of project.notes) sim.warn(note);
+  const cells = spawnFirstCells(sim, project);
   for (const plugin of projectPlugins(project, options)) sim.use(plugin);
   const tissue = Tissue.of(sim, project);
   const fields = Microenvironment.of(tissue);
-  placeFirstCells(tissue);
+  startFirstCells(tissue, cells);
   const among = (what: string, name: string, names: readonly string[]): number => {
     if (names.includes(name)) return names.indexOf(name);
     throw new InputError(`In this project, ${unknown(what, name, names)}`);

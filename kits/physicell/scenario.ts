@@ -33,6 +33,8 @@ export interface Additions<S extends ParamSpecs> {
 
 type Values = Record<string, Json>;
 
+/** In 3D, so many cells would hide each other and the substrate, and so are first shown in a slice. */
+const MANY_CELLS = 2000;
 const SEEDS = ['options.random_seed', 'user_parameters.random_seed'];
 
 function unreadNote({ userParameters }: Project, read: ReadonlySet<string>): string[] {
@@ -116,11 +118,12 @@ export function physicellScenario<S extends ParamSpecs>(files: ProjectFiles, add
     space: (values) => ({ dimensions: projectOf(values).domain.dimensions }),
     units: (values) => projectOf(values).units,
     view(values) {
-      const { domain, substrates, definitions } = projectOf(values);
+      const { domain, substrates, definitions, listedCells } = projectOf(values);
       const phases = Array.from({ length: 103 }, (_, code) => PHASE_NAMES[code] ?? '');
       return {
         colour: definitions.length > 1 ? 'type' : 'vitality',
         ...(substrates.length > 0 && { raster: substrates[0].name }),
+        ...(domain.dimensions === 3 && listedCells.length > MANY_CELLS && { mode: 'slice' as const }),
         labels: { vitality: VITALITIES, cyclePhase: phases },
         region: [domain.min.slice(0, domain.dimensions), domain.max.slice(0, domain.dimensions)],
       };

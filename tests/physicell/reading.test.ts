@@ -120,7 +120,7 @@ describe('settings', () => {
       /variable list is not one number/,
       /attack_rate is not honoured, since there is no cell type "b"/,
       /intracellular model \(maboss\)/,
-      /drops or refuses a rule with stray/,
+      /may drop or refuse a rule with stray/,
       /always reads "contact with apoptotic cell" as 0/,
       /line 2: column 5 is not honoured/,
       /<physimess> in <options> is not honoured/,
@@ -222,10 +222,12 @@ describe('files', () => {
     expect(() => openProject(temporaryFolder())).toThrow(/holds no PhysiCell project/);
   });
 
-  test('of cells refuse an unknown type, and take IDs without a header', () => {
+  test('of cells refuse an unknown type or a doubtful number, and take IDs without a header', () => {
     expect(() => read({ ...BUSY, cells: 'x,y,z,type\n1,1,0,kiler' })).toThrow(
       /cells.csv, line 2: .*Did you mean "killer"/,
     );
+    expect(() => read({ ...BUSY, cells: 'x,y,z,type\n#REF!,1,0,killer' })).toThrow(/line 2: x must be a number/);
+    expect(() => read({ ...BUSY, cells: 'x;y;z;type\n1.200;1,5;0;killer' })).toThrow(/decimals or thousands/);
     expect(read({ ...BUSY, cells: '1,2,0,1.0\n3,4,0, 0' }).listedCells.map(({ type }) => type)).toEqual([1, 0]);
   });
 });

@@ -35,9 +35,10 @@ const behaviourNamed = (name: string, { behaviours }: Vocabulary): number | unde
 
 export function readCells(file: InputFile, words: Vocabulary, notes: Set<string>): ListedCell[] {
   const rows = rowsIn(file, notes);
-  const header = /^x/i.test(rows[0]?.fields[0] ?? '') ? rows.shift() : undefined;
+  const header = /^[a-z]/i.test(rows[0]?.fields[0] ?? '') ? rows.shift() : undefined;
   if (header?.fields.slice(0, 3).some((name, k) => !name.toLowerCase().startsWith('xyz'[k])))
     header.fail('the first columns must be x, y, z and the type, in that order.');
+  if (header && rows.length === 0) notes.add(`${file.name} has no rows.`);
   const [names, ids] = [words.types.map(({ name }) => name), words.types.map(({ id }) => id)];
   const behaviours = header?.fields.map((name) => behaviourNamed(name, words)) ?? [];
   const strangers = new Set<number>();

@@ -9,7 +9,7 @@ import { type Domain, fileNamedBy, readDomain, readSubstrates, type Substrate } 
 import { type Rule, readRules } from './rules.ts';
 import { NOT_NEGATIVE, POSITIVE, Reading, Setting, unknown } from './settings.ts';
 
-const MAX_RANDOM_CELLS = 5_000_000;
+const MAX_RANDOM_CELLS = 2_000_000;
 /** The edge of the bins in which PhysiCell looks for neighbours, in µm. */
 export const PHYSICELL_BIN = 30;
 

@@ -4,8 +4,11 @@ import Papa from 'papaparse';
 import { InputError, type InputFile } from '../../../src/engine.ts';
 import { decodeText, quoted, spelledNumber } from '../../../src/io/index.ts';
 
-const MAX_ROWS = 5_000_000;
-const COMMENT = /^\s*"?\s*(\/\/|#|sep=.\s*"?$)/;
+const MAX_ROWS = 2_000_000;
+/** A spreadsheet's #N/A, #REF! or #### is a faulty value, and no comment. */
+const COMMENT = /^\s*"?\s*(\/\/|#(?!N\/A|[A-Z/0]+[!?]|#*"?[,;\t]\s*\S)|sep=.\s*"?$)/;
+/** Among decimal commas, the point of 1.200 may mark thousands. */
+const THOUSANDS = /^[+-]?[1-9]\d{0,2}\.\d{3}$/;
 const PLAIN = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
 /** A line that is neither blank nor a comment. Its fields are trimmed, and empty ones at its end are left off. */
@@ -19,6 +22,7 @@ export class Row {
     readonly line: number,
     text: string,
     private readonly delimiter: string,
+    private readonly hasDecimalCommas: boolean,
   ) {
     const parts = text.includes('"')
       ? (Papa.parse<string[]>(text.replace(/([,;]) +"/g, '$1"'), { delimiter }).data[0] ?? [])
@@ -39,6 +43,10 @@ export class Row {
   /** `what` names the column, for an error. */
   number(column: number, what: string): number {
     const text = this.fields[column] ?? '';
+    if (this.hasDecimalCommas && THOUSANDS.test(text))
+      this.fail(
+        `the point of ${what} ${quoted(text)} may mark decimals or thousands. Save the table without thousands separators.`,
+      );
     const plain = PLAIN.test(text) ? Number(text) : Number.NaN;
     if (Number.isFinite(plain)) return plain;
     const spelled = spelledNumber(text);
@@ -57,8 +65,10 @@ export function rowsIn(file: InputFile, notes: Set<string>): Row[] {
   const isData = (text: string): boolean => /[^\s,;"]/.test(text) && !COMMENT.test(text);
   const first = (lines.find((text) => isData(text) && /[,;\t]/.test(text)) ?? '').replace(/"[^"]*"/g, '');
   const delimiter = [';', '\t'].find((mark) => first.split(mark).length > 3) ?? ',';
+  const hasDecimalCommas = delimiter === ';' && lines.some((text) => /\d,\d/.test(text) && isData(text));
   const rows: Row[] = [];
   for (const [index, text] of lines.entries())
-    if (isData(text)) rows.push(new Row(file.name, index + 1, text, delimiter));
+    if (isData(text)) rows.push(new Row(file.name, index + 1, text, delimiter, hasDecimalCommas));
+  if (rows.length === 0) notes.add(`${file.name} has no rows.`);
   return rows;
 }

@@ -48,7 +48,7 @@ function readRuleset(set: Setting, files: ProjectFiles): TableRule[] {
   const untidy = rules.find(({ row }) => !row.isClean);
   if (untidy)
     reading.notes.add(
-      `${untidy.row.place}: PhysiCell drops or refuses a rule with stray spaces, quotes or separators. Here all such rules apply.`,
+      `${untidy.row.place}: PhysiCell may drop or refuse a rule with stray spaces, quotes or separators. Here all such rules apply.`,
     );
   return rules.flatMap((rule) => {
     const own = adjustable(rule, reading);

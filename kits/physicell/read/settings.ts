@@ -9,6 +9,7 @@ export const POSITIVE: Limits = { above: 0 };
 
 /** Attributes that only label an element, for people or for PhysiCell Studio. */
 const LABELS = ['units', 'description', 'name', 'ID', 'type', 'version', 'hidden', 'visible'];
+const MAX_CHILDREN = 2000;
 const OTHER_TIMES = /\b(s|sec|seconds?|h|hr|hours?|days?)\b/i;
 
 /** What reading a project gathers, beside the project itself. */
@@ -49,6 +50,8 @@ export class Setting {
     readonly path = '',
     readonly line = node?.line ?? 1,
   ) {
+    if (node && node.children.length > MAX_CHILDREN)
+      this.fail(`<${node.name}> has more than the limit of ${MAX_CHILDREN} children.`);
     if (node && !reading.asked.has(node)) reading.asked.set(node, new Set());
   }
 
@@ -198,7 +201,9 @@ export class Setting {
   }
 
   #declare<T>(spec: Param, fallback: T): T {
-    const about = spec.default === null ? `Not in the file, which leaves it at ${JSON.stringify(fallback)}` : undefined;
+    const isKnown = typeof fallback !== 'number' || Number.isFinite(fallback);
+    const about =
+      spec.default === null && `Not in the file${isKnown ? `, which leaves it at ${JSON.stringify(fallback)}` : ''}`;
     return this.reading.declare<T>(this.path, { ...spec, ...(about && { about }) }) ?? fallback;
   }
 }

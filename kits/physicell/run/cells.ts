@@ -104,7 +104,9 @@ function welcome(tissue: Tissue, { entity: cell, given, cause, time }: Arrival):
   tissue.follow();
   if (tissue.state.$knownType[cell] >= 0) return;
   const names =
-    cause === 'clone' ? [...given, 'volume', 'vitality', ...tissue.Cell.fields.map(({ name }) => name)] : given;
+    cause === 'clone'
+      ? [...given, 'volume', 'vitality', ...tissue.fields.Phenotype.fields.map(({ name }) => name)]
+      : given;
   const kept = Object.fromEntries(names.map((name) => [name, sim.get(cell, name)]));
   tissue.state.vitality[cell] = 0;
   startCell(tissue, cell);
@@ -116,12 +118,12 @@ function welcome(tissue: Tissue, { entity: cell, given, cause, time }: Arrival):
 }
 
 function handleEvents(tissue: Tissue): void {
-  const { sim, project, Cell: Own } = tissue;
+  const { sim, project } = tissue;
   const names = project.definitions.map(({ name }) => name);
   const on = (kind: string, act: (cell: Entity, payload: unknown) => void): void =>
     sim.on(kind, ({ entity, payload }) => {
       tissue.follow();
-      if (!sim.has(entity, Own)) return;
+      if (!sim.has(entity, tissue.fields.Phenotype)) return;
       reconcile(tissue, entity);
       if (kind === 'death' || tissue.state.vitality[entity] === 0) act(entity, payload);
     });
@@ -166,8 +168,8 @@ export const physicellCells = plugin({
       'type',
       project.definitions.map(({ name }) => ({ name, components: [], values: {} })),
     );
-    sim.onAdd(tissue.Cell, (arrival) => welcome(tissue, arrival), { uses: 'entity' });
-    sim.onDivision(tissue.Cell, ({ mother, daughters }) => inherit(tissue, mother, daughters));
+    sim.onAdd(tissue.fields.Phenotype, (arrival) => welcome(tissue, arrival), { uses: 'entity' });
+    sim.onDivision(tissue.fields.Phenotype, ({ mother, daughters }) => inherit(tissue, mother, daughters));
     handleEvents(tissue);
     const seen = { revision: -1, version: -1 };
     sim.addSystem({

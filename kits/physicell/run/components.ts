@@ -52,15 +52,20 @@ export const Private = component(
 export interface ProjectFields {
   /** A cell of this project, with all its fields. */
   readonly Cell: Component;
+  /** The same without its internal fields, for hooks and for `has`. */
+  readonly Phenotype: Component;
   /** For each substrate, the fields of its concentration at the cell, and of the amount that the cell has taken in. */
   readonly levels: readonly string[];
   readonly amounts: readonly string[];
 }
 
+const known = new WeakMap<Project, ProjectFields>();
 const TAKEN = ['id', 'x', 'y', 'z', 'fx', 'fy', 'fz', 'radius', '__proto__'];
 
 /** Custom variables and the behaviours that rules set are written out. The others only have a place in checkpoints. */
-export function fieldsOf({ words, substrates, rules }: Project): ProjectFields {
+export function fieldsOf(project: Project): ProjectFields {
+  if (known.has(project)) return known.get(project) as ProjectFields;
+  const { words, substrates, rules } = project;
   const taken = [
     ...TAKEN,
     ...words.names,
@@ -77,5 +82,9 @@ export function fieldsOf({ words, substrates, rules }: Project): ProjectFields {
   for (const [k, name] of words.names.entries())
     (ruled.has(k) || k >= words.at.custom ? shown : hidden)[name] = words.isSigned(k) ? {} : { bounds: { min: 0 } };
   const Behaviours = component('PhysiCell behaviours', hidden, { internal: true });
-  return { Cell: component('Phenotype', shown, { requires: [PhysiCell, Private, Behaviours] }), levels, amounts };
+  const Phenotype = component('Phenotype', shown, { requires: [PhysiCell] });
+  const Whole = component('PhysiCell cell', {}, { internal: true, requires: [Phenotype, Private, Behaviours] });
+  const fields = { Cell: Whole, Phenotype, levels, amounts };
+  known.set(project, fields);
+  return fields;
 }

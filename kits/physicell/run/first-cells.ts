@@ -1,8 +1,10 @@
 // Places a project's first cells: at random, then from its table, and then draws their values from its distributions.
 
-import { type Entity, InputError, portableMath, type Random } from '../../../engine.ts';
+import { type Entity, InputError, portableMath, type Random, type Simulation } from '../../../engine.ts';
 import { type Distribution, VOLUME } from '../read/initial-cells.ts';
+import type { Project } from '../read/project.ts';
 import { noteChanges } from './cells.ts';
+import { fieldsOf } from './components.ts';
 import { resize, startCell } from './life.ts';
 import type { Tissue } from './tissue.ts';
 
@@ -19,19 +21,25 @@ function draw({ shape, min, max, mu, sigma, place }: Distribution, random: Rando
   throw new InputError(`${place}: ${MAX_REDRAWS} draws all fell outside the bounds. Check mu and sigma.`);
 }
 
-export function placeFirstCells(tissue: Tissue): void {
-  const { sim, project } = tissue;
+/** It comes before the plugins, so that their many internal columns are made once, at their full length. */
+export function spawnFirstCells(sim: Simulation, project: Project): Entity[] {
   const { min, max, dimensions } = project.domain;
-  const [random, cells, parts] = [sim.random('physicell first cells'), [] as Entity[], [tissue.Cell]];
+  const [random, cells, parts] = [sim.random('physicell first cells'), [] as Entity[], [fieldsOf(project).Phenotype]];
   for (let type = 0; type < project.definitions.length; type++) {
     for (let k = 0; k < project.randomCells; k++) {
       const [x, y, z] = min.map((low, axis) => (axis < dimensions ? random.uniform(low, max[axis]) : 0));
       cells.push(sim.spawn(parts, { x, y, z, type }));
     }
   }
-  const firstListed = cells.length;
   for (const { x, y, z, type } of project.listedCells)
     cells.push(sim.spawn(parts, { x, y, z: dimensions === 3 ? z : 0, type }));
+  return cells;
+}
+
+export function startFirstCells(tissue: Tissue, cells: readonly Entity[]): void {
+  const { sim, project } = tissue;
+  const { min, max, dimensions } = project.domain;
+  const [random, firstListed] = [sim.random('physicell first cells'), cells.length - project.listedCells.length];
   tissue.follow();
   for (const cell of cells) startCell(tissue, cell);
   // PhysiCell leaves this gap between the IDs of its first cells and those of the next.

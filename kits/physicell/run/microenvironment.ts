@@ -7,6 +7,12 @@ import type { Tissue } from './tissue.ts';
 
 const known = new WeakMap<Tissue, Microenvironment>();
 
+function sumOfRow(c: Float64Array, start: number, count: number): number {
+  let sum = 0;
+  for (let i = 0; i < count; i++) sum += c[start + 2 * i];
+  return sum;
+}
+
 export class Microenvironment {
   /** Each substrate's concentrations, folded as the solver needs them. */
   readonly arrays: Float64Array[];
@@ -103,9 +109,11 @@ export class Microenvironment {
 
   /** The sum of concentration x voxel volume. */
   total(s: number): number {
-    const values = this.unfolded(s);
+    const [nx, ny, nz] = this.tissue.project.domain.size;
+    const { rows, plane } = this.folding;
     let sum = 0;
-    for (let k = 0; k < values.length; k++) sum += values[k];
+    for (let row = 0; row < ny * nz; row++)
+      sum += sumOfRow(this.arrays[s], rows[row % ny] + plane * Math.floor(row / ny), nx);
     return sum * voxelVolume(this.tissue.project.domain);
   }
 

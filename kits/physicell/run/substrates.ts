@@ -151,8 +151,7 @@ class Transport {
     if (this.#placeOf.length !== members.length)
       [this.#placeOf, this.#entryOf] = [new Int32Array(members.length), new Int32Array(members.length)];
     if (this.#fields.locate(this.#placeOf)) this.#composed = undefined;
-    let outside = 0;
-    for (let k = 0; k < members.length; k++) outside += frozen[members[k]];
+    const outside = sumOver(members, frozen);
     if (outside !== this.#outside) tissue.revision++;
     this.#outside = outside;
     this.#located = tissue.revision + tissue.version(POSITION);
@@ -212,6 +211,13 @@ function compose(
     gain[entry] += isSplit ? loss[k] * gain[entry] : -loss[k];
     offset[entry] += isSplit ? loss[k] * offset[entry] + own[k] : own[k];
   }
+}
+
+/** A long loop has a function to itself, or V8 would drop its optimised code on leaving it, at every call. */
+function sumOver(members: Int32Array, column: Float64Array): number {
+  let sum = 0;
+  for (let k = 0; k < members.length; k++) sum += column[members[k]];
+  return sum;
 }
 
 function isBlank(values: Float64Array): boolean {

@@ -116,9 +116,8 @@ export class Tissue {
 
   /** The members for which one of `count` behaviours from `first` on differs from `usual`. */
   having(first: number, count: number, usual = 0): Set<number> {
-    const [{ members }, found] = [this, new Set<number>()];
-    for (const column of this.values.slice(first, first + count))
-      for (let k = 0; k < members.length; k++) if (column[members[k]] !== usual) found.add(members[k]);
+    const found = new Set<number>();
+    for (const column of this.values.slice(first, first + count)) addUnusual(this.members, column, usual, found);
     return found;
   }
 
@@ -137,6 +136,10 @@ export class Tissue {
     const name = this.project.definitions[type[cell]]?.name ?? 'no type';
     throw new SimulationError(`At t = ${brief(this.sim.time)}, cell ${id[cell]} (${name}) ${problem}.`);
   }
+}
+
+function addUnusual(members: Int32Array, column: Float64Array, usual: number, found: Set<number>): void {
+  for (let k = 0; k < members.length; k++) if (column[members[k]] !== usual) found.add(members[k]);
 }
 
 /** Whether an event of probability `chance` happens. PhysiCell takes rate x step as the probability, capped at 1. */
