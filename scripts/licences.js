@@ -14,5 +14,5 @@ export function licencesOf(metafiles) {
       '\n\n',
     );
   });
-  return ['The studio and cytoforge/view contain code of these packages.', ...notices].join(`\n\n${'='.repeat(80)}\n`);
+  return ['This folder contains code of these packages.', ...notices].join(`\n\n${'='.repeat(80)}\n`);
 }
