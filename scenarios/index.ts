@@ -5,6 +5,7 @@ import cookbook from './cookbook/index.ts';
 import gel from './gel/index.ts';
 import liquid from './liquid/index.ts';
 import matrix from './matrix/index.ts';
+import shapes from './shapes/index.ts';
 import solid from './solid/index.ts';
 import tissue from './tissue/index.ts';
 
@@ -12,6 +13,7 @@ import tissue from './tissue/index.ts';
 export const scenarioGroups: Readonly<Record<string, readonly Scenario[]>> = Object.freeze({
   'Cell populations': cells,
   'Living tissue': tissue,
+  'Cells with a shape': shapes,
   Cookbook: cookbook,
   'Liquid and soft tissue': liquid,
   'Extracellular matrix': matrix,
