@@ -61,6 +61,10 @@ function measureOf(unit: string): Measure {
     for (const word of text.split(/[\s·*()]+/).filter((each) => each !== '' && each !== '1')) {
       const [, name = word, raised = '1'] = /^(.+)\^(-?\d+)$/.exec(word) ?? [];
       const [found, power] = [lookUp(name), Number(raised) * (side > 0 ? -1 : 1)];
+      if (!found && /^[mµμunpf]?(M|mol)$/.test(name))
+        throw new InputError(
+          `"${name}" measures an amount of substance, which is not converted. Leave it out of the unit, and convert it yourself.`,
+        );
       if (!found) throw unknownName('unit', name, [...Object.keys(PREFIXED), 'µm', 'min', 'h', 'd']);
       total = total.map((value, k) => (k === 0 ? value * raise(found[0], power) : value + power * found[k]));
     }
