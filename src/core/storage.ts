@@ -5,6 +5,11 @@ import { type Heap, type Numbers, type Precision, realArray } from './heap.ts';
 /** Slots are kept below 2^24: exact in f32, and the most that bitECS's maps hold. */
 export const MAX_ENTITIES = 16_000_000;
 const FIRST_CAPACITY = 2048;
+/**
+ * Outgrown columns stay in memory, while room that is never written does not. So from these capacities they grow
+ * fourfold. Beyond them, addresses would run short.
+ */
+const FAST_GROWTH = [2 ** 17, 2 ** 19];
 /** Columns a power of two apart would compete for the same cache sets. */
 const STAGGER = 80;
 const POISON = { real: Number.NaN, int: -0x80000000, entity: -0x80000000 };
@@ -54,6 +59,15 @@ export function canShare(column: Column, field: Field, internal: boolean): boole
 }
 
 const describe = ({ type, unit }: Field): string => `${type}, ${unit ? `in ${unit}` : 'with no unit'}`;
+
+/** Whether an outgrown array still holds its poison, and after that zeros. */
+function isUnwritten(array: Numbers, isReal: boolean): boolean {
+  let slot = 0;
+  if (isReal) while (slot < array.length && Number.isNaN(array[slot])) slot++;
+  else while (slot < array.length && array[slot] === POISON.int) slot++;
+  while (slot < array.length && array[slot] === 0) slot++;
+  return slot === array.length;
+}
 
 /** The typed-array columns of one simulation, by field name. */
 export class Storage {
@@ -147,7 +161,7 @@ export class Storage {
 
   reserve(slots: number): void {
     if (slots <= this.capacity) return;
-    while (this.capacity < slots) this.capacity *= 2;
+    while (this.capacity < slots) this.capacity *= FAST_GROWTH.includes(this.capacity) ? 4 : 2;
     this.onGrowth?.();
     for (const column of this.all) {
       const old = column.array.subarray(0, this.end);
@@ -164,11 +178,7 @@ export class Storage {
     const outgrown = this.#outgrown;
     this.#outgrown = [];
     for (const { field, array } of outgrown) {
-      const poison = POISON[field.type];
-      let slot = 0;
-      while (slot < array.length && Object.is(array[slot], poison)) slot++;
-      while (slot < array.length && array[slot] === 0) slot++;
-      if (slot < array.length) {
+      if (!isUnwritten(array, field.type === 'real')) {
         throw new SimulationError(
           `A write to "${field.name}" went to an array that the simulation had outgrown. ` +
             `Where many entities are spawned, keep the object from sim.columns() and write columns.${field.name}[entity].`,

@@ -144,7 +144,9 @@ export class NeighbourSearch {
       // Each block keeps sums for a window beyond itself, so a wide window would leave few blocks to share out.
       const isHalved = options.mayHalve && neighbours >= LEAST_HALVED;
       layout.window = isHalved ? Math.min(bandwidth(data), Math.max(Math.ceil(count / 6), 512)) : 0;
-      layout.block = Math.ceil(Math.max(layout.window / 2, Math.min(count / 32, 4096), 256));
+      // Buffers take 1 + window / block cells for each rank, so blocks are made long where there will still be many.
+      const long = Math.min(count / 32, Math.max(layout.window, 4096));
+      layout.block = Math.ceil(Math.max(layout.window / 2, long, 256));
     }
     data.window = layout.window;
     data.isInRankOrder = options.isFresh;
