@@ -14,11 +14,16 @@ import {
 } from './worker.ts';
 
 /** In milliseconds: a shorter loop is done sooner by one thread. Object data must be encoded first, so they need more. */
-const LEAST_SHARED = { address: 0.012, object: 0.06 };
+const LEAST_SHARED = { address: 0.03, object: 0.2 };
 /** A loop of this many chunks is shared before its cost is known. */
 const MANY_CHUNKS = 8;
 /** The threads are started once loops that could have been shared have taken this many milliseconds. */
 const WORK_BEFORE_START = 5;
+/**
+ * On a busy machine the caller waits for threads that have lost their core. Once sharing has cost `loss` milliseconds
+ * more than it has lately saved, loops under `short` go unshared for `rest`.
+ */
+const BACK_OFF = { loss: 10, short: 2, rest: 150 };
 const SPINS_BEFORE_SLEEP = 100_000;
 /** A forced pool hands over this many of a job's first calls, and then one call in this many. */
 const FORCED_CALLS = 13;
@@ -68,6 +73,9 @@ export class Pool {
   readonly #canSleep = canSleep();
   readonly #isForced = Pool.isForced;
   #unsharedWork = 0;
+  /** The milliseconds that sharing has lately saved, and those of work for which it rests. */
+  #saved = BACK_OFF.loss;
+  #rest = 0;
   #workers: Thread[] | undefined;
   #startError: string | undefined;
 
@@ -112,7 +120,9 @@ export class Pool {
     }
     if (total <= chunkSize) return runAlone(job, data, total, chunkSize);
     const work = job.cost * total;
-    const isWorthIt = work > (typeof data === 'number' ? LEAST_SHARED.address : LEAST_SHARED.object);
+    const least = this.#rest > 0 ? BACK_OFF.short : LEAST_SHARED[typeof data === 'number' ? 'address' : 'object'];
+    const isWorthIt = work > least;
+    this.#rest -= work;
     if (isWorthIt) this.#unsharedWork += work;
     if (isWorthIt ? this.#workers || this.#unsharedWork > WORK_BEFORE_START : !work && total > MANY_CHUNKS * chunkSize)
       return this.#share(job, data, total, chunkSize);
@@ -200,10 +210,18 @@ export class Pool {
       if (finished < chunks && spins <= 0 && this.#canSleep) Atomics.wait(control, CONTROL.finished, finished, 100);
     }
     this.sharedChunks += control[CONTROL.fromBack];
+    this.#noteSaving(job.cost * total - (performance.now() - start));
     const failureLength = Atomics.exchange(control, CONTROL.failed, 0);
     if (failureLength > 0)
       throw new SimulationError(`A thread failed: ${new TextDecoder().decode(this.#failure.slice(0, failureLength))}`);
     return control[CONTROL.result];
+  }
+
+  #noteSaving(milliseconds: number): void {
+    this.#saved = Math.min(this.#saved + milliseconds, 3 * BACK_OFF.loss);
+    if (this.#saved > 0) return;
+    this.#saved = BACK_OFF.loss;
+    this.#rest = BACK_OFF.rest;
   }
 
   #awaitFirstChunk(): void {
