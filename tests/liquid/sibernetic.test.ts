@@ -64,6 +64,14 @@ describe("Sibernetic's own scenes", () => {
     });
   });
 
+  testWithSharedInputs("the worm's open membrane encloses no number of particles", async () => {
+    const params = { file: 'worm.gz', constants: '2021', duration: 0 };
+    expect(await resultsOf('sibernetic', params, { readFile: readDemo })).toMatchObject({
+      liquid: 388,
+      enclosed: null,
+    });
+  });
+
   testWithSharedInputs('the imported spring is at its lowest after half a period', async () => {
     const sim = await simulation();
     const [weight, ...others] = loadSibernetic(sim, readShared('one_sprig_test.gz'), {
