@@ -68,7 +68,7 @@ export async function vertexSheet(side: number): Promise<{ sim: Simulation; flip
 
 export default (async function* () {
   const mesh = await meshCells();
-  const vertexStep = await cost(mesh, Vertex, 150, 250);
+  const vertexStep = await cost(mesh, Vertex, 100, 200);
   yield {
     name: `Deformable cells: ${mesh.count(Cell)} at the end, ${mesh.count(Vertex)} vertices`,
     value: vertexStep,
@@ -82,13 +82,13 @@ export default (async function* () {
   } else yield 'LAMMPS is not run, since lmp is not on the PATH';
   const costs: number[] = [];
   for (const [side, steps] of [
-    [100, 30],
-    [316, 30],
+    [100, 20],
+    [316, 12],
   ]) {
     const { sim, flips } = await vertexSheet(side);
     costs.push(await cost(sim, Cell, steps, steps));
     yield {
-      name: `Vertex sheet of ${side * side} cells, ${flips.count} flips in ${sim.steps} steps`,
+      name: `Vertex sheet of ${side * side} cells, ${flips.count} transitions in ${sim.steps} steps`,
       value: costs.at(-1) as number,
       unit: 'ns per cell and step',
     };

@@ -33,10 +33,10 @@ export default scenario({
   presets: { 'Ample nutrient': { uptake: 0 }, 'Short cells': { addedLength: 1.5 }, 'Three layers': { dimensions: 3 } },
   advanced: ['stiffness', 'period'],
   params: {
-    duration: param.number({ default: 300, min: 0, unit: 'min', about: 'How long to grow' }),
+    duration: param.number({ default: 200, min: 0, unit: 'min', about: 'How long to grow' }),
     dimensions: param.number({ default: 2, min: 2, max: 3, integer: true, about: '3 gives the trap a height' }),
-    width: param.number({ default: 30, min: 3, max: 500, unit: 'µm', about: 'Of the trap' }),
-    depth: param.number({ default: 30, min: 6, max: 500, unit: 'µm', about: 'From its back wall to its opening' }),
+    width: param.number({ default: 20, min: 3, max: 500, unit: 'µm', about: 'Of the trap' }),
+    depth: param.number({ default: 20, min: 6, max: 500, unit: 'µm', about: 'From its back wall to its opening' }),
     height: param.number({ default: 3, min: 1.1, max: 100, unit: 'µm', about: 'Of the trap, in 3D' }),
     doublingTime: param.number({ default: 25, above: 0, unit: 'min', about: 'With ample nutrient' }),
     addedLength: param.number({
@@ -54,7 +54,7 @@ export default scenario({
     }),
     uptake: param.number({ default: 3, min: 0, unit: 'µm²/min', about: 'Cleared by each µm of rod; in 3D a volume' }),
     halfSaturation: param.number({ default: 0.2, above: 0, about: 'The nutrient that halves the rate of growth' }),
-    stiffness: param.number({ default: 40, above: 0, about: 'Of a contact, over the drag of 1 µm of rod, per minute' }),
+    stiffness: param.number({ default: 30, above: 0, about: 'Of a contact, over the drag of 1 µm of rod, per minute' }),
     period: param.number({ default: 0.1, above: 0, unit: 'min', about: 'Of the nutrient and the handling of events' }),
   },
   units: { length: 'µm', time: 'min' },

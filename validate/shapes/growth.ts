@@ -24,8 +24,8 @@ export async function growOrganoid(seed: number): Promise<Run> {
     if (cortexFault(sim)) faults++;
     angle = Math.min(angle, leastAngle(sim));
   };
-  const params = { duration: 20, maxCells: 200, cycleTime: 0.8, resolution: 0.5, period: 0.02 };
-  const { results, warnings } = await outcomeOf('organoid', params, { seed, every: 0.4, look });
+  const params = { duration: 20, maxCells: 200 };
+  const { results, warnings } = await outcomeOf('organoid', params, { seed, every: 0.6, look });
   return { ...results, faults, angle, warnings: warnings.length };
 }
 
@@ -56,8 +56,7 @@ export function organoidExperiment(runs: readonly Run[]): Experiment {
   return {
     title: 'An organoid grows to 200 cells',
     about:
-      `\`organoid\` grows from one cell on ${runs.length} seeds, with an adhesion of half the tension, \`cycleTime\` 0.8, \`period\` ` +
-      '0.02 and a `resolution` of 0.5, which is coarser than the default of 0.3. Twice in each cycle, separate code checks that ' +
+      `\`organoid\` grows from one cell on ${runs.length} seeds. Twice in each cycle, separate code checks that ` +
       `each cell is one closed surface of positive volume. The least angle of a triangle at those times was ` +
       `${least(runs, 'angle').toFixed(1)} degrees. An overlap of half an edge, at any step, draws a warning.`,
     checks: checksOf(runs, 200),
