@@ -17,13 +17,13 @@ const SIZE = { width: 330, height: 220 };
 /** Of the pixels of the picture: 72 would give one for each of SIZE's. */
 const DENSITY = 144;
 
-/** For a scenario that is not best seen at its end, or with its defaults: other parameters, and changes to its view. */
+/** For a scenario that is not best seen at its end, or with its defaults: other parameters, a `look`, or the `share` of its frames at which to draw it. */
 const MOMENTS = {
   spheroid: { duration: 270 },
   monolayer: { duration: 216 },
   'dam-break': { duration: 0.15 },
   'drop-on-membrane': { duration: 0.005 },
-  'falling-cube': { duration: 0.014 },
+  'falling-cube': { duration: 0.014, share: 0.4 },
   'hanging-spring': { duration: 0.002 },
   muscle: { duration: 0.006 },
   sibernetic: { duration: 0.001 },
@@ -47,6 +47,17 @@ const MOMENTS = {
   },
   traction: { spacing: 0.04 },
   pillar: { resolution: 6 },
+  epithelium: { duration: 30, cycleTime: 4 },
+  organoid: { duration: 2, cycleTime: 0.5, resolution: 0.45 },
+  bacteria: { duration: 45, doublingTime: 8 },
+  doublet: { duration: 3 },
+  'openvt-monolayer': { maxCells: 500 },
+  ...Object.fromEntries(
+    ['crypt', 'inhibition', 'morphogen', 'sorting'].map((name) => [`osborne-${name}`, { duration: 12 }]),
+  ),
+  't-cells': { share: 0.2 },
+  macrophages: { share: 0.15 },
+  'spheroid-in-gel': { duration: 40 },
   tension: { size: [144, 96, 8], steps: 2 },
   'grid-resolution': { size: [192, 128], steps: 2 },
   'grid-reset': { steps: 4 },
@@ -67,7 +78,7 @@ async function runBriefly(model, params, out) {
 
 async function draw(name) {
   const { base, prepare, presets, opening } = scenarios[name];
-  const [{ look, ...changes }, out] = [MOMENTS[name] ?? {}, inProject(`runs/gallery/${name}`)];
+  const [{ look, share = 1, ...changes }, out] = [MOMENTS[name] ?? {}, inProject(`runs/gallery/${name}`)];
   const model = base ?? scenarios[name];
   const params = { ...(prepare ? prepare({}, 1).shown : presets?.[opening]), ...changes };
   if (!existsSync(`${out}/run.json`)) await runBriefly(model, params, out);
@@ -75,7 +86,7 @@ async function draw(name) {
   const { view, units } = recording.run;
   const hints = typeof model.view === 'function' ? model.view(recording.run.params) : model.view;
   const chosen = over({ labels: view.labels, ...hints }, { theme: 'light', ...look });
-  const scene = composeScene(await sourceAt(recording.times.length - 1), chosen, units);
+  const scene = composeScene(await sourceAt(Math.round(share * (recording.times.length - 1))), chosen, units);
   const { svg } = figureOf([scene], { ...SIZE, legends: null, density: 3 });
   await sharp(Buffer.from(svg), { density: DENSITY })
     .webp({ quality: 78 })

@@ -34,7 +34,7 @@ export default scenario({
     duration: param.number({ default: 0.012, min: 0, unit: 's', about: 'How long to run' }),
   },
   units: { length: 'm', time: 's', mass: 'kg', force: 'N' },
-  view: { labels: { matter: MATTERS }, hide: ['WallParticle', 'ElasticParticle'] },
+  view: { labels: { matter: MATTERS }, hide: ['WallParticle'], draw: { ElasticParticle: { as: 'nothing' } } },
 
   setup(sim, { membranes: impermeable, radius, across, stiffness, viscosity }) {
     const spacing = (2 * radius) / across;

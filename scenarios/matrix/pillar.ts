@@ -29,7 +29,7 @@ export default scenario({
   },
   space: { dimensions: 2, x: { periodic: [-CHANNEL, CHANNEL] } },
   units: MATRIX_UNITS,
-  view: { colour: 'speed', maps: { speed: 'blues' }, arrows: 'v' },
+  view: { colour: 'speed', colourOnly: ['MatrixParticle'], maps: { speed: 'blues' }, arrows: 'v' },
 
   setup(sim, params) {
     const spacing = 0.001 / params.resolution;

@@ -94,8 +94,12 @@ function vectorsOf(scene: Scene, camera: Camera): string {
   if (camera.scale * scene.greatestRadius < 2.5)
     merge(colours, (k) => [`M${at(coordinates, 4 * k)}h0`, 2 * radiusOf(k)], false);
   else merge(colours, (k) => [disc(k), 0.6], true);
-  lines({ ...scene.rods, colours: scene.rods.colours.map(darker) });
-  lines(scene.rods, 1.4);
+  // Each rod's outline must lie over the rods before it, so they share no path.
+  scene.rods.colours.forEach((colour, k) => {
+    const own = { ...scene.rods, coordinates: scene.rods.coordinates.subarray(8 * k) };
+    lines({ ...own, colours: Uint32Array.of(darker(colour)) });
+    lines({ ...own, colours: Uint32Array.of(colour) }, 1.4);
+  });
   polygons(scene.films);
   lines(scene.lines);
   return element('g', { 'stroke-linecap': 'round', 'stroke-linejoin': 'round' }, parts.join('\n'));
@@ -137,7 +141,7 @@ export function figureOf(scenes: readonly Scene[], options: FigureOptions): { sv
   const [last, isBare] = [scenes[scenes.length - 1], options.legends === null];
   const { ground, ink } = themeOf(last.look);
   const [rows, across] = [Math.ceil(scenes.length / columns), (width - GAP * (columns - 1)) / columns];
-  const camera = Object.assign(new Camera(), { fill: 0.95 });
+  const camera = Object.assign(new Camera(), { fill: last.isFlat && !last.look.grips ? 0.95 : 0.82 });
   for (const each of [...scenes, ...(options.framing ?? [])]) camera.see(each);
   const legends = options.legends ?? mergedLegends(scenes);
   const [heading, below] = isBare ? [0, 0] : [CAPTION, layOutKey(last, camera, width, legends).height];
