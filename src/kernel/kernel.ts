@@ -32,6 +32,8 @@ const MAX_ROUNDS = { rule: 1_000_000, other: 10_000 };
 /** Copies parameters deeply, and freezes the copy: a compiled kernel would not follow a later change. */
 export function freezeParams<T>(value: T): T {
   if (typeof value !== 'object' || value === null) return value;
+  // Copied by its properties it would be empty. It is refused only if the kernel uses it.
+  if (value instanceof Map || value instanceof Set) return value;
   // A typed array cannot be frozen, but as a plain one a large table would take several times the memory.
   if (ArrayBuffer.isView(value)) return Float64Array.from(value as unknown as number[]) as T;
   if (Array.isArray(value)) return Object.freeze(Array.from(value, freezeParams)) as T;

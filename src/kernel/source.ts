@@ -33,6 +33,24 @@ export function parseFunction(helper: Helper): ParsedFunction {
   );
 }
 
+/** The names in the object literals of a function's text, on any path, whether or not its params let that be taken. */
+export function literalKeys(helper: Helper): Set<string> {
+  const keys = new Set<string>();
+  const visit = (part: unknown): void => {
+    if (typeof part !== 'object' || part === null) return;
+    if ((part as Syntax).type === 'ObjectExpression') {
+      for (const property of (part as ObjectExpression).properties) {
+        const key = property.type === 'Property' && !property.computed ? property.key : undefined;
+        if (key?.type === 'Identifier') keys.add(key.name);
+        else if (key?.type === 'Literal') keys.add(String(key.value));
+      }
+    }
+    Object.values(part).forEach(visit);
+  };
+  visit(parseFunction(helper).syntax.body);
+  return keys;
+}
+
 /** The text of an expression for a message, without the prefixes that test runners put on imports. */
 export function excerpt(text: string, syntax: Syntax): string {
   const plain = text

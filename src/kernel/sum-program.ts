@@ -1,7 +1,7 @@
 // Traces a sum over neighbours or links. A backend knows two ways to combine terms: adding them up, and keeping the
 // least tuple of keys. Minima, maxima, the choice of a neighbour and faults all become the latter.
 
-import { endsOf, type Field } from '../core/component.ts';
+import { endsOf, type Field, fieldsIn } from '../core/component.ts';
 import { mix } from '../core/hash.ts';
 import { badScoreFault, badValueFault } from './faults.ts';
 import {
@@ -20,6 +20,7 @@ import { hasMember, keysOf, readMember } from './members.ts';
 import { PARTING_INPUTS, ProgramTracer, type RuleProgram, type Target } from './program-tracer.ts';
 import { F32_WHOLE, spanning } from './ranges.ts';
 import { lazyStruct } from './scope.ts';
+import { literalKeys } from './source.ts';
 import { asNode, casesOf, isStruct, join, type Struct, Unsupported, type Value } from './values.ts';
 
 const OFFSET_PARTS = ['dx', 'dy', 'dz', 'squared'] as const;
@@ -177,11 +178,16 @@ export function traceSum(kernel: Sum, target: Target): SumProgram {
     const result = tracer.call(kernel.body, tracer.pair(), tracer.params, a, b, tracer.step(draws));
     const objects = casesOf(graph, result).filter(({ value }) => isStruct(value));
     const others = casesOf(graph, result).filter(({ value }) => !isStruct(value));
+    // A parameter may switch a term off, as in a control. The text tells that from a term that was forgotten.
+    const named = new Set([...keysOf(tracer, result), ...literalKeys(kernel.body)]);
     if (
-      objects.length === 0 ||
+      (objects.length === 0 && ![...fieldsIn(kernel.over).keys()].some((name) => named.has(name))) ||
       others.some(({ value }) => value !== undefined && value !== null && asNode(value).type !== 'bool')
     )
       throw new Unsupported('It must return an object, such as { fx: 1, fy: 0 }.');
+    const idle = Object.keys(kernel.combine).find((name) => !named.has(name));
+    if (idle)
+      throw new Unsupported(`It never returns "${idle}", which "combine" names. Return it, or leave it out there.`);
 
     const given = keysOf(tracer, result)
       .map((name) => tracer.writable(name))

@@ -14,6 +14,15 @@ const HALF = 2 ** 24;
 
 const [NUMBER, FLAG, LIST, ROW] = ['number', 'flag', 'list', 'row'].map((name) => Symbol(name));
 
+/** The members of an object in params. */
+export function memberNames(item: object, label: string): string[] {
+  if (item instanceof Map || item instanceof Set)
+    throw new Unsupported(
+      `A kernel cannot read the ${item.constructor.name} in ${label}. Pass an array or a plain object.`,
+    );
+  return Object.keys(item);
+}
+
 export function isList(item: unknown): item is readonly unknown[] {
   return Array.isArray(item) || ArrayBuffer.isView(item);
 }
@@ -131,7 +140,7 @@ export class Table {
   #row(index: Node): Struct {
     const has = (item: unknown, name: string): boolean => groupOf(item) === ROW && Object.hasOwn(item as object, name);
     const keys = this.#once(ROW, () => [
-      ...new Set(this.items.flatMap((item) => (groupOf(item) === ROW ? Object.keys(item as object) : []))),
+      ...new Set(this.items.flatMap((item) => (groupOf(item) === ROW ? memberNames(item as object, this.label) : []))),
     ]);
     const column = (name: string): Table =>
       this.#once(`member ${name}`, () => {

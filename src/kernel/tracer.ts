@@ -11,7 +11,7 @@ import { readMember } from './members.ts';
 import { arrayStruct, lazyStruct, Scope, Variable } from './scope.ts';
 import { excerpt, type ParsedFunction, parseFunction } from './source.ts';
 import { declare, executeBody } from './statements.ts';
-import { isList, Table } from './tables.ts';
+import { isList, memberNames, Table } from './tables.ts';
 import {
   type Assignable,
   type Callable,
@@ -150,7 +150,7 @@ export class Tracer implements Interpreter {
       return { ...array, at: (index) => table.at(index, length) };
     }
     const members = value as Record<string, unknown>;
-    return lazyStruct(`member of ${label}`, Object.keys(members), (name) => this.lift(members[name], name));
+    return lazyStruct(`member of ${label}`, memberNames(members, label), (name) => this.lift(members[name], name));
   }
 
   call(helper: Helper, ...args: Value[]): Value {
