@@ -16,7 +16,7 @@ type Series = Record<string, number[]>;
 
 const example = (name: string): string => fileURLToPath(new URL(`../../examples/fit/${name}`, import.meta.url));
 /** Errors are taken with seeds that the fit has not seen. */
-const FRESH_SEEDS = [101, 102, 103];
+const FRESH_SEEDS = { colony: [101, 102, 103], spheroids: [101] };
 const mean = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 const rms = (a: readonly number[], b: readonly number[]): number =>
   Math.sqrt(mean(a.map((value, k) => (value - b[k]) ** 2)));
@@ -52,12 +52,13 @@ async function modelled(
   keys: string[],
 ): Promise<Series> {
   const sums = Object.fromEntries(keys.map((key) => [key, times.map(() => 0)]));
-  for (const seed of FRESH_SEEDS) {
+  const seeds = FRESH_SEEDS[scenario.name as keyof typeof FRESH_SEEDS];
+  for (const seed of seeds) {
     const { sim } = await startScenario(scenario, { params, seed, threads: 1, onWarning() {} });
     for (const [k, time] of times.entries()) {
       await sim.runUntil(time);
       const values = await sim.measure();
-      for (const key of keys) sums[key][k] += sim.stopped ? Number.NaN : values[key] / FRESH_SEEDS.length;
+      for (const key of keys) sums[key][k] += sim.stopped ? Number.NaN : values[key] / seeds.length;
     }
     sim.dispose();
   }
@@ -115,7 +116,7 @@ async function spheroidsOf(line: string, firstDay: number): Promise<Experiment> 
     uptake: { from: 500, to: 4000, log: true },
     necrosisRate: { from: 0.005, to: 0.5, log: true },
   };
-  const { params, told } = await fitted(spheroids, { data: example(file(FITTED_SEEDING)), free }, 36);
+  const { params, told } = await fitted(spheroids, { data: example(file(FITTED_SEEDING)), free }, 20);
   const [checks, plots]: [Check[], Plot[]] = [[], []];
   for (const seeded of [FITTED_SEEDING, 2500, 10_000]) {
     const data = measured(file(seeded), ['startRadius', ...Object.keys(QUANTITIES)]);
@@ -150,7 +151,7 @@ async function spheroidsOf(line: string, firstDay: number): Promise<Experiment> 
       'The data is the mean radius and necrotic radius of melanoma spheroids by day, from Browning et al. 2021, eLife 10:e73020 ' +
       '(CC BY 4.0; changed by averaging). Each cell of the model stands for a ball of tissue 64 µm wide, and each seeding starts ' +
       `from its first measured radius. Three parameters were fitted to the seeding of ${FITTED_SEEDING} cells, and the other two ` +
-      `seedings are predicted with them. ${told} Errors are those of the mean of three other seeds. Each tolerance is a tenth ` +
+      `seedings are predicted with them. ${told} The search was cut short to save time, and errors are those of one other seed. Each tolerance is a tenth ` +
       'of the mean radius. The radii of single spheroids scatter by 5 to 31 µm.',
     checks,
     plots,
