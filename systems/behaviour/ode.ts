@@ -153,6 +153,22 @@ function rateMeter(
   };
 }
 
+const realFields = (terms: readonly Term[]): string[] =>
+  terms.flatMap((term) =>
+    'fields' in term
+      ? [...term.fields.flatMap(({ name, type }) => (type === 'real' ? name : [])), ...realFields(term.requires)]
+      : [],
+  );
+
+/** The names in the result of `slopes`, for fields that are all 1. The compiler explains a function that cannot run. */
+function slopeNames({ slopes, own }: Equations): string[] {
+  try {
+    return Object.keys(slopes(new Proxy({}, { get: () => 1 }), own, { time: 0, dt: 1 }));
+  } catch {
+    return [];
+  }
+}
+
 const ode = plugin({
   name: ({ name }) => name,
   calledAs: 'cellOde',
@@ -174,10 +190,24 @@ const ode = plugin({
     if (negligible && !tolerance) throw new InputError(`"negligible" of ${name} needs a tolerance. Give one.`);
     for (const [field, size] of Object.entries(negligible ?? {}))
       checkNumber(`The negligible size of ${checkChoice(`variable of ${name}`, field, variables)}`, size, { above: 0 });
-    for (const field of variables) checkChoice(`variable of ${name}`, field, fieldNames(over));
+    for (const [k, field] of variables.entries()) {
+      checkChoice(`variable of ${name}`, field, fieldNames(over));
+      if (variables.indexOf(field) < k)
+        throw new InputError(`The variables of ${name} have "${field}" twice. Remove one.`);
+      if (!realFields(over).includes(field)) {
+        throw new InputError(
+          `The variable "${field}" of ${name} holds whole numbers, which would drop each small change. ` +
+            'Make it a real field, or count with stochasticReactions.',
+        );
+      }
+    }
   },
   build(sim, { name, over, variables, params: own, maxStep = Infinity, tolerance, negligible, every, slopes }) {
     const equations = { name, over: alive(over), variables, own, slopes } as Equations;
+    for (const field of slopeNames(equations).filter((given) => !variables.includes(given)))
+      sim.warn(
+        `${name} gives a slope for "${field}", which is not among its variables and so does not change. Add it to them.`,
+      );
     if (tolerance) {
       const control = { tolerance, maxStep, negligible: variables.map((field) => negligible?.[field]) };
       const kernel = controlledKernel(equations, stiffSolver(name, sim.precision, control));

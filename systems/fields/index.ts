@@ -1,4 +1,3 @@
-export * from '../couplings/advection.ts';
 export type { FieldBoundary } from './boundary.ts';
 export { type FieldsOptions, fields } from './fields.ts';
 export { concentrationAt, gradientAt, type MassBalance, massBalance } from './readings.ts';

@@ -45,8 +45,9 @@ export interface Substance<N extends string = string> {
 }
 
 export const SUBSTANCES = param.value<readonly Substance[]>({
-  expected: "a list of substances, each made as in substance('oxygen', { diffusion: 100 })",
-  accepts: (value) => Array.isArray(value) && value.length > 0 && value.every((given) => given?.Node),
+  expected: "a list of substances, each given once and made as in substance('oxygen', { diffusion: 100 })",
+  accepts: (value) =>
+    Array.isArray(value) && value.length > 0 && value.every((given, k) => given?.Node && value.indexOf(given) === k),
 });
 
 const KEYS = ['diffusion', 'decay', 'initial', 'boundary', 'faces', 'wall', 'every', 'tolerance', 'unit'];
