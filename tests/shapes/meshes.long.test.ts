@@ -112,3 +112,9 @@ test('a doublet and a cell between plates have their exact shapes within 3 %', a
   expect(Math.abs(results.distance / 1.59823 - 1)).toBeLessThan(0.03);
   expect(Math.abs((await squeezedCell(3, 0.7, 3)).force / 1.64732 - 1)).toBeLessThan(0.03);
 });
+
+test('the sharp rim of a fresh cut is not taken for an overlap', async () => {
+  const { results, warnings } = await outcomeOf('organoid', { duration: 5.4, resolution: 0.5, period: 0.02 });
+  expect(results.cells).toBeGreaterThan(14);
+  expect(warnings).toEqual([]);
+});

@@ -197,7 +197,10 @@ export function findContacts(data: Search, from: number, to: number, _thread: nu
         outward += gap * normal;
         facing += normal * normals[3 * vertex + axis];
       }
-      const d = outward < 0 ? -Math.sqrt(best[3]) : Math.sqrt(best[3]);
+      const apart = Math.sqrt(best[3]);
+      // At a sharp rim, as after a cut, a far point outside can lie just under the tangent plane. One that is deep
+      // inside lies along the normal.
+      const d = outward < (apart > range / 2 ? -apart / 2 : 0) ? -apart : apart;
       // A surface that faces the same way is the far side of a thin cell, which this vertex has not entered.
       if (!(d < range) || (d < 0 && facing > 0)) continue;
       for (let part = 0; part < 5; part++) contacts[record + part] = best[4 + part];
