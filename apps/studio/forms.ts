@@ -32,7 +32,7 @@ export const RULE_COLUMNS = [
   'applies to dead',
 ];
 const RULE =
-  /(?<=^|['"`])[ \t]*(?!\/\/|\s|\*\s)([^,'"`/\n]+,[^,\n]+,\s*(?:in|de)creases\s*(?:,[^,'"`\\\n]*){5})(?=$|['"`])/gim;
+  /(?<=^|table:\s*['"`])[ \t]*(?!\/\/|\s|\*\s)([^,'"`/\n]+,[^,\n]+,\s*(?:in|de)creases\s*(?:,[^,'"`\\\n]*){5})(?=$|['"`])/gim;
 const parser = javascriptLanguage.parser.configure({ dialect: 'ts' });
 
 function checkExpression(value: string): string {

@@ -87,6 +87,6 @@ export function framing(
   const bounds = settle(union(box, fixed), 0);
   const focus = region
     ? { min: pointFrom((k) => region[0][k] ?? bounds.min[k]), max: pointFrom((k) => region[1][k] ?? bounds.max[k]) }
-    : settle(union(withoutStrays(points, rows, box), fixed), LEAST_FRAME * grain);
+    : settle(union(withoutStrays(points, rows, box), fixed), rows.length < 20 ? LEAST_FRAME * grain : 0);
   return { bounds, focus };
 }
