@@ -15,6 +15,7 @@ import {
   rule,
   type Simulation,
   type Step,
+  shapeOf,
   type Term,
 } from '../../engine.ts';
 import { quoted } from '../../src/io/index.ts';
@@ -23,7 +24,7 @@ import { cells } from '../../systems/cells/cells.ts';
 import { groupRules, readRulesTable, respond, responseOf, type TableRule } from './read/rules-table.ts';
 import { unknown } from './read/settings.ts';
 
-/** Cells are in contact within this multiple of the sum of their radii, as PhysiCell's are by default. */
+/** Spheres are in contact within this multiple of the sum of their radii, as PhysiCell's are by default. */
 const CONTACT_RANGE = 1.25;
 const ANY_TYPE = ['all', '*'];
 const FIELD_NAMES: Readonly<Record<string, string>> = {
@@ -122,19 +123,27 @@ class Dictionary {
     ];
     if (type < 0 && !state) return undefined;
     const [Count, mortal] = [component(name, { [name]: 0 }), this.#owners.get('vitality')];
-    const params = { name, type, isMortal: mortal !== undefined, wantsDead: state === 'dead' };
-    const options = {
-      name,
-      over: [Cell, Count, ...(mortal ? [mortal] : [])],
-      range: { field: 'radius', times: CONTACT_RANGE },
-      params,
+    const counts = (other: View, p: { type: number; isMortal: boolean; wantsDead: boolean }): number =>
+      (p.type >= 0 ? other.type === p.type : (p.isMortal && other.vitality > 0) === p.wantsDead) ? 1 : 0;
+    const params = { name, type, isMortal: mortal !== undefined, wantsDead: state === 'dead', counts };
+    const parts = [Cell, Count, ...(mortal ? [mortal] : [])];
+    const onSpheres = neighbourSum(
+      { name, over: parts, range: { field: 'radius', times: CONTACT_RANGE }, params },
+      (_pair, p, _a, other) => ({ [p.name]: p.counts(other, p) }),
+    );
+    const { sim } = this;
+    const onOutlines = async (): Promise<void> => {
+      await sim.sync();
+      const { [name]: total, type: types, vitality } = sim.columns<Component[]>(...parts);
+      for (const cell of sim.query(Cell)) total[cell] = 0;
+      shapeOf(sim)?.contacts((a, b) => {
+        total[a] += counts({ type: types[b], vitality: vitality?.[b] }, params);
+        total[b] += counts({ type: types[a], vitality: vitality?.[a] }, params);
+      });
     };
-    const count = neighbourSum(options, (_pair, p, _a, other) => {
-      const isDead = p.isMortal && other.vitality > 0;
-      return { [p.name]: (p.type >= 0 ? other.type === p.type : isDead === p.wantsDead) ? 1 : 0 };
-    });
-    this.sim.require(Cell, Count);
-    this.sim.addSystem(count, { every: this.every, derived: true });
+    sim.require(Cell, Count);
+    const count = cells.optionsIn(sim)?.shape ? { name, uses: [], run: onOutlines } : onSpheres;
+    sim.addSystem(count, { every: this.every, derived: true });
     this.#owners.set(name, Count);
     return this.field(name, over);
   }
