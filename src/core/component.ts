@@ -99,6 +99,8 @@ export function defineField(name: string, spec: number | FieldOptions): Field {
     throw new InputError(
       `Field "${name}" names an entity, so it takes no default, rate or division. Remove that option.`,
     );
+  if (type === 'int' && options.rate)
+    throw new InputError(`Field "${name}" has a rate, and as an int it would drop each small change. Remove its type.`);
   const initial = checkNumber(`The default of field "${name}"`, options.default ?? 0, {
     ...options.bounds,
     integer: type !== 'real',

@@ -3,7 +3,7 @@
 // keeps that integrator's order. Rotational diffusion is a step along a great circle, after the deterministic one.
 
 import { Oriented } from '../../components/motion.ts';
-import { type Arrival, plugin, type Rule, rule, type Simulation } from '../../src/engine.ts';
+import { type Arrival, plugin, type Rule, rule, type Simulation, type Step } from '../../src/engine.ts';
 import { overdamped, overdampedStability } from '../motion/overdamped.ts';
 
 /** In radians. An explicit scheme that turns this far in a step overshoots, and may settle at a false angle. */
@@ -11,6 +11,13 @@ const GREATEST_TURN = 1;
 
 const clearTorques = rule({ name: 'clear-torques', over: [Oriented] }, (body) => {
   [body.torqueX, body.torqueY, body.torqueZ] = [0, 0, 0];
+});
+
+/** For an axis that the model has assigned. One that is a unit vector to rounding keeps its bits. */
+const rescale = rule({ name: 'rescale-axes', over: [Oriented] }, (body) => {
+  const length = Math.hypot(body.axisX, body.axisY, body.axisZ);
+  if (length === 0 || Math.abs(length - 1) < 1e-5) return;
+  [body.axisX, body.axisY, body.axisZ] = [body.axisX / length, body.axisY / length, body.axisZ / length];
 });
 
 function turning(isChecked: boolean): Rule<never> {
@@ -66,6 +73,11 @@ export const orientation = plugin({
   needs: [overdamped],
   build(sim) {
     sim.addSystem(clearTorques, { phase: 'neighbours' });
+    // Only at the start of a step: the later stages of an integrator lie off the unit sphere by design.
+    const run = (_: Simulation, { time }: Step): void => {
+      if (time === sim.time) sim.dispatch(rescale);
+    };
+    sim.addSystem({ name: rescale.name, phase: 'neighbours', uses: [], run });
     sim.addSystem(turning(overdampedStability(sim) !== undefined), { phase: 'force', last: true });
     sim.addSystem(settling(sim.space.dimensions), { after: 'integrate' });
     sim.onAdd(Oriented, (arrival) => startAxis(sim, arrival), { uses: 'entity' });
