@@ -1,6 +1,25 @@
 // Models that join several features, each with an answer that was worked out by hand.
 
-import { Agent, claims, component, lifeCycle, neighbourSum, Position, rule } from 'cytoforge';
+import {
+  Agent,
+  advection,
+  Cell,
+  cellOde,
+  cells,
+  cellTypes,
+  claims,
+  component,
+  inUnits,
+  lifeCycle,
+  neighbourSum,
+  Oriented,
+  orientation,
+  Position,
+  rods,
+  rule,
+  substance,
+} from 'cytoforge';
+import { behaviourRules } from 'cytoforge/kits/physicell';
 import { describe, expect, it } from 'vitest';
 import { simulation } from '../support/simulation.ts';
 
@@ -106,4 +125,66 @@ it('shares the daughters of a prey across a periodic corner among hunters, by ra
   for (const rank of [-1, -3, -2, -4]) sim.spawn([Hunter], { x: 7.5, y: 111.3, z: rank / 10, rank });
   await sim.run(2);
   expect(column(sim, Hunter, 'eaten')).toEqual([3, 1, 3, 0]);
+});
+
+describe('differential equations', () => {
+  const ode = (variables) =>
+    cellOde({ name: 'rise', over: [Probe], variables }, () => ({ level: 3, gap: 1, count: 3 }));
+
+  it('refuse a variable that is whole or is named twice', () => {
+    expect(() => ode(['count'])).toThrow(/whole numbers/);
+    expect(() => ode(['level', 'level'])).toThrow(/twice/);
+    expect(() => component('Counter', { turns: { type: 'int', rate: 'spin' }, spin: 0 })).toThrow(/has a rate/);
+  });
+
+  it('warn of a slope that no variable takes', async () => {
+    const warnings = [];
+    const sim = await simulation({ dt: 0.5, backend: 'js', onWarning: (text) => warnings.push(text) });
+    sim.use(ode(['level']));
+    const probe = sim.spawn([Probe]);
+    await sim.run(1);
+    expect(sim.get(probe, 'level')).toBeCloseTo(4, 12);
+    expect(warnings.join()).toMatch(/slope for "gap"/);
+  });
+});
+
+it('refuses to carry one substance twice', () => {
+  const dye = substance('dye', { diffusion: 1 });
+  expect(() => advection({ substances: [dye, dye], flow: () => [1, 0] })).toThrow(/once|twice/);
+});
+
+it('does not take a molar unit for a length', () => {
+  expect(() => inUnits({ units: { length: 'µm', time: 's' } }, 1, 'µM/s')).toThrow(/amount of substance/);
+});
+
+it('counts the contacts of rods in a table of rules by their outlines', async () => {
+  const sim = await simulation({ dt: 0.05, backend: 'js', space: { dimensions: 2, x: { periodic: [0, 21] } } });
+  const types = cellTypes({ reader: { components: [Probe] }, sender: {} });
+  sim.use(cells({ types, shape: rods({ width: 1, length: 6, stiffness: 1e-3 }) }));
+  sim.use(behaviourRules({ table: 'reader, contact with sender, increases, level, 7, 1, 1, 0', over: [Probe] }));
+  // One pair meets end to end across the edge. The other lies side by side, with a gap.
+  for (const [type, x, y] of [
+    ['reader', 1, 0],
+    ['sender', 15.1, 0],
+    ['reader', 1, 20],
+    ['sender', 1, 22.5],
+  ])
+    types.spawn(sim, type, { x, y, axisX: 1 });
+  await sim.run(0.1);
+  expect(column(sim, Probe, 'level')).toEqual([4, 1]);
+});
+
+it('scales an axis that is assigned in mid-run before a force reads it', async () => {
+  const sim = await simulation({ dt: 0.01, backend: 'js' });
+  sim.use(cells());
+  sim.use(orientation());
+  const crawl = rule({ name: 'crawl', over: [Cell, Oriented] }, (cell) => {
+    cell.fy += cell.axisY;
+  });
+  sim.addSystem(crawl, { phase: 'force' });
+  const cell = sim.spawn([Cell, Oriented], { axisX: 1 });
+  await sim.run(0.03);
+  sim.set(cell, { axisX: 0, axisY: 50 });
+  await sim.run(0.07);
+  expect(sim.get(cell, 'y')).toBeCloseTo(0.07, 12);
 });
