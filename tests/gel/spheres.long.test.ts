@@ -58,5 +58,7 @@ test('a gel from a stack is stiffer where the stack is bright', async () => {
   const cube = await finished('contracting-cell', { width: 48, spacing: 6, shape: 'even' });
   expectNear(uniform.strainEnergy, cube.strainEnergy, 1e-3);
   expectNear(uniform.pullAlongX, uniform.pullAlongY, 1e-3);
-  expect(half.strainEnergy).toBeGreaterThan(2 * uniform.strainEnergy);
+  // Between the harmonic and the arithmetic mean of the two moduli.
+  expect(half.strainEnergy / uniform.strainEnergy).toBeGreaterThan(5 / 3);
+  expect(half.strainEnergy / uniform.strainEnergy).toBeLessThan(3);
 });
