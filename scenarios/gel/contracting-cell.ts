@@ -24,6 +24,7 @@ export default scenario({
     'The cell is anchored to the gel all over its surface, and draws its anchors in along one axis or evenly. Beads on ' +
     'that axis move towards it, by an amount that falls with the square of the distance until the fixed faces are felt. ' +
     'displacement.tif holds the whole field, to compare with a measured one. Time is the fraction of the contraction.',
+  source: 'The gel is the solid of Guilkey, Hoying and Weiss 2006, Journal of Biomechanics',
   params: {
     ...gelParams({ shearModulus: 100, width: 112, spacing: 4 }),
     radius: param.number({ default: 10, above: 0, unit: 'µm', about: 'Of the cell' }),

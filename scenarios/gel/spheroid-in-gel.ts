@@ -37,6 +37,7 @@ export default scenario({
     'Each cell grows more slowly as the pressure on it rises, and not at all at stopPressure, so a stiffer gel holds a ' +
     'smaller spheroid. A few leader cells at the surface crawl outwards. They get nowhere unless they secrete protease, ' +
     'which digests channels that the others then grow into. The parameters are fitted to no experiment.',
+  source: 'After the experiment of Helmlinger et al. 1997, Nature Biotechnology 15, 778; the values are illustrative',
   params: {
     ...gelParams({ shearModulus: 1000, width: 288, spacing: 16 }),
     stopPressure: param.number({ default: 1000, above: 0, unit: 'Pa', about: 'At which a cell stops growing' }),
