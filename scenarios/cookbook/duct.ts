@@ -47,6 +47,7 @@ export default scenario({
   description:
     'One region, made from a mask, seeds the cells, holds them, and closes the oxygen grid. Narrow branches stay alive, ' +
     'and the lobule gets a necrotic core, as in ductal carcinoma in situ.',
+  source: 'An illustration, with parameters that were fitted to no experiment.',
   presets: { 'Control: no uptake': { uptake: 0 }, 'Greedy cells': { uptake: 1500 } },
   params: {
     duration: param.number({ default: 180, min: 0, unit: 'h', about: 'How long to grow' }),

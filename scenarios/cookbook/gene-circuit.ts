@@ -13,6 +13,7 @@ export default scenario({
   description:
     'The drug is cleared from the medium and enters cells within seconds, which makes its equations stiff. Molecules are ' +
     'counted, so equal cells part ways: each dose takes a share of them past the threshold of the feedback.',
+  source: 'An illustration, with parameters that were fitted to no experiment.',
   presets: { 'Control: no drug': { dose: 0 }, 'No feedback': { feedback: 0 } },
   params: {
     duration: param.number({ default: 96, min: 0, unit: 'h', about: 'How long to run' }),

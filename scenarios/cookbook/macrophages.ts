@@ -35,6 +35,7 @@ export default scenario({
     'Cells die at random, and macrophages crawl to the nearest corpse and eat it. Each corpse is exactly one meal.',
   description:
     'The large cells are the macrophages. Watch the count of meals, which ends at the number of cells that died.',
+  source: 'An illustration, with parameters that were fitted to no experiment.',
   presets: { 'Control: no sense of the dead': { bias: 0 }, 'Slow eaters': { engulfTime: 4 } },
   params: {
     duration: param.number({ default: 72, min: 0, unit: 'h', about: 'How long to run' }),

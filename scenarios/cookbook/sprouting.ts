@@ -25,6 +25,7 @@ export default scenario({
   about: 'Tip cells climb a gradient of VEGF and leave vessels behind. They branch, and end where they meet a vessel.',
   description:
     'The tumour is the right-hand wall. Tips branch more often as they near it, so the network grows denser there.',
+  source: 'An illustration, with parameters that were fitted to no experiment.',
   presets: { 'Control: tips ignore VEGF': { bias: 0 }, 'No branching': { branching: 0 } },
   params: {
     duration: param.number({ default: 48, min: 0, unit: 'h', about: 'How long to run' }),

@@ -30,6 +30,7 @@ export default scenario({
   about: 'T cells climb the gradient of a chemokine to a growing tumour, and kill its cells one at a time.',
   description:
     'Each kill takes time, so the outcome is a race between the growth of the tumour and the number of hunters.',
+  source: 'An illustration, with parameters that were fitted to no experiment.',
   presets: { 'Control: blind T cells': { bias: 0 }, 'Too few': { hunters: 3 } },
   params: {
     duration: param.number({ default: 36, min: 0, unit: 'h', about: 'How long to run' }),

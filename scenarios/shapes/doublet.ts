@@ -23,6 +23,7 @@ export default scenario({
   description:
     'The cells start as touching spheres. They end as two spherical caps, whose angle follows from adhesion over tension ' +
     'alone, so the distance between their centroids has a closed form. Lengths are in radii of a free cell.',
+  source: "Young's law for the angle at which two cells meet.",
   presets: { Weak: { adhesion: 0.2 }, Strong: { adhesion: 1 }, Polygons: { dimensions: 2 } },
   advanced: ['resolution'],
   params: {

@@ -91,8 +91,10 @@ export default scenario({
     sim.stopWhen(() => sim.count(Cell) >= p.maxCells, `reached maxCells (${p.maxCells})`);
     const mean = async (part: 'x' | 'y' | 'squared' | 'f' | 'a'): Promise<number> =>
       (await sim.reduce(census))[part] / sim.count(Cell);
-    const spread = async (): Promise<number> =>
-      (await mean('squared')) - (await mean('x')) ** 2 - (await mean('y')) ** 2;
+    const spread = async (): Promise<number> => {
+      const [centreX, centreY] = [await mean('x'), await mean('y')];
+      return (await mean('squared')) - centreX ** 2 - centreY ** 2;
+    };
     sim.observe('cells', () => sim.count(Cell));
     sim.observe('gyrationRadius', async () => Math.sqrt(Math.max(await spread(), 0)), { unit: 'length' });
     sim.observe('meanFreeSurface', () => mean('f'));
