@@ -6,25 +6,24 @@ import type { GivenParams, InputFile } from '../../../src/engine.ts';
 import { givesPositions } from '../../../src/io/column-roles.ts';
 import { openImage, readVolume, suggestThresholds } from '../../../src/io/index.ts';
 import { readCells } from '../../../src/io/label-cells.ts';
-import { findLayout, type Heading } from '../../../src/io/table-layout.ts';
+import { findLayout, splitLine } from '../../../src/io/table-layout.ts';
 import { tableText } from '../../../src/io/workbook.ts';
 import type { StackPreview, TablePreview } from '../protocol.ts';
 
 const [MOST_DOTS, SAMPLED_CELLS, MOST_SIDE] = [1500, 100, 768];
 
-/** None for an image, or for a table with no header. */
+/** Those of the header that the reader finds, or else of the first line. An image has none. */
 function headingsOf(file: InputFile): string[] {
-  for (const isHeader of [
-    (found: readonly Heading[]) => givesPositions(found, {}),
-    ({ length }: readonly unknown[]): boolean => length > 1,
-  ]) {
-    try {
-      return findLayout(file.name, tableText(file).text, isHeader, 'columns').headings?.map(({ label }) => label) ?? [];
-    } catch {
-      // The reader's own message is shown.
-    }
+  let text = '';
+  try {
+    text = tableText(file).text;
+    const { headings = [] } = findLayout(file.name, text, (found) => givesPositions(found, {}), 'columns');
+    return headings.map(({ label }) => label);
+  } catch {
+    const [first] = text.trimStart().split(/\r?\n/, 1);
+    const splits = [',', ';', '\t'].map((delimiter) => splitLine(first, delimiter).filter(Boolean));
+    return splits.reduce((most, each) => (each.length > most.length ? each : most));
   }
-  return [];
 }
 
 export async function previewTable(file: InputFile, params: GivenParams): Promise<TablePreview> {
