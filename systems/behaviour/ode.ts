@@ -79,7 +79,7 @@ function advanceKernel({ name, over, ...equations }: Equations) {
     }
     for (const field of p.variables) {
       if (!(Math.abs(cell[field]) < 1e30))
-        step.fail('its equations have blown up. Check them or, if they are stiff, give a tolerance.');
+        step.fail('its equations have blown up. Check them or, if they are stiff, give a tolerance or lower maxStep.');
     }
   });
 }

@@ -7,10 +7,11 @@ import { addBond, bonds, Cell, cells, cellTypes, component, Position, rule, scen
 import { openRecording } from 'cytoforge/io';
 import { exportRun, runScenario } from 'cytoforge/node';
 import { parquetReadObjects } from 'hyparquet';
+import Papa from 'papaparse';
 import { expect, test } from 'vitest';
 import { temporaryFolder } from '../support/command.ts';
 import { testNeeding } from '../support/needs.ts';
-import { rowsIn, SEEDED } from './support.ts';
+import { SEEDED, textIn } from './support.ts';
 
 const Late = component('Late', { late: 2.5 });
 
@@ -63,8 +64,7 @@ test('cells over time are one table, alike in CSV and Parquet, with names and un
     expect([typeName, late]).toEqual([['B, naive', 'T'][id], id === 0 && time >= 6 ? 2.5 : null]);
   }
   const text = (row) => Object.fromEntries(Object.entries(row).map(([key, value]) => [key, String(value ?? '')]));
-  const isT = ({ id }) => Number(id) === 1;
-  expect(rowsIn(out, 'export', 'cells.csv').filter(isT)).toEqual(rows.filter(isT).map(text));
+  expect(Papa.parse(textIn(out, 'export', 'cells.csv').trim(), { header: true }).data).toEqual(rows.map(text));
   const bytes = readFileSync(join(out, 'export', 'O2-µM.npy'));
   expect(bytes.toString('latin1', 10, 128)).toContain("'shape': (11, 1, 2, 3)");
   expect(bytes.readDoubleLE(bytes.length - 8)).toBe(10);

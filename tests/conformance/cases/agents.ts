@@ -106,6 +106,15 @@ export default {
     covers: ['lifeCycle'],
     use: ({ T }) => [
       lifeCycle({ of: Spore, cycle: waiting.uniform(0.2 * T, 0.4 * T), lifetime: waiting.exponential(2 * T) }),
+      {
+        name: 'feeding',
+        build: (sim) =>
+          sim.addSystem(
+            rule({ name: 'feed', over: [Spore] }, (spore) => {
+              spore.stores += 2;
+            }),
+          ),
+      },
     ],
     populate: (sim, u) => [1, 2, 3].map((x) => sim.spawn([Spore], { ...u.at(x, 0), stores: 100 })),
     measure: (sim) => valuesOf(sim, Spore, 'stores'),
