@@ -62,5 +62,8 @@ test('every command, flag and parameter of a scenario is still there, with its d
   const kept = new Set(readFileSync('tests/api/snapshot.txt', 'utf8').split('\n').map(promise));
   const promised = released.filter((line) => /^(command|scenario):/.test(line)).map(promise);
   expect(promised.length).toBeGreaterThan(400);
-  expect(promised.filter((line) => !kept.has(line))).toEqual([]);
+  // A command may take further optional arguments.
+  const isKept = (line) =>
+    kept.has(line) || [...kept].some((each) => each.startsWith(`${line} [`) && each.endsWith(']'));
+  expect(promised.filter((line) => !isKept(line))).toEqual([]);
 });
