@@ -17,7 +17,8 @@ describe.each(Object.keys(QUICK))('%s', (scenario) => {
     expect(await page.getAttribute('body', 'data-state')).toBe('finished');
     expect(share).toBeGreaterThan(0.002);
     expect(share).toBeLessThan(0.9);
-    expect(colours).toBeGreaterThan(4);
+    // Cells of one kind that meet along edges are flat colour and outline, with no shading.
+    expect(colours).toBeGreaterThan(['relax', 'openvt-chain'].includes(scenario) ? 2 : 4);
 
     const { sim, duration } = await startScenario(scenarios[scenario], { params, seed: 7, threads: 1, onWarning() {} });
     onTestFinished(() => sim.dispose());

@@ -38,7 +38,12 @@ export function useStudio(viewport) {
     return { browser, server, page };
   }
 
-  afterEach(() => expect(errors.splice(0)).toEqual([]));
+  afterEach(async () => {
+    // A test's own server is about to stop, and a page that stayed on it would report that during the next test.
+    const { page, server } = (await started) ?? {};
+    if (page && !page.url().startsWith(server.address)) await page.goto('about:blank');
+    expect(errors.splice(0)).toEqual([]);
+  });
   afterAll(async () => {
     const { browser, server } = (await started) ?? {};
     await Promise.all([browser?.close(), server?.close()]);
