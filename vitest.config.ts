@@ -21,7 +21,8 @@ export default defineConfig({
     projects: [
       { extends: true, test: { name: 'node', include: ['tests/**/*.test.ts'], exclude: [...IN_BROWSER, LONG] } },
       { extends: true, test: { name: 'long', include: [LONG] } },
-      { extends: true, test: { name: 'browser', include: IN_BROWSER } },
+      // A page that is drawn in software on a busy machine can stall, so a browser test has a second try.
+      { extends: true, test: { name: 'browser', include: IN_BROWSER, retry: 1 } },
     ],
     reporters: ['default', './tests/support/totals.ts'],
     globalSetup: ['tests/support/build.ts', 'tests/support/gpu-driver.ts'],

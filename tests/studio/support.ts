@@ -28,7 +28,7 @@ export function useStudio(viewport) {
   async function start() {
     const [browser, server] = await Promise.all([launchBrowser(), serveStudio(SITE, findSubject(undefined))]);
     const page = await browser.newPage({ viewport, permissions: ['clipboard-read', 'clipboard-write'] });
-    page.setDefaultTimeout(Number(process.env.BROWSER_TIMEOUT ?? 200_000));
+    page.setDefaultTimeout(Number(process.env.BROWSER_TIMEOUT ?? 120_000));
     page.on('console', (message) => isComplaint(message) && errors.push(message.text()));
     page.on('pageerror', (error) => errors.push(String(error)));
     page.on(
