@@ -57,7 +57,6 @@ const MOMENTS = {
   ),
   't-cells': { share: 0.2 },
   macrophages: { share: 0.15 },
-  'spheroid-in-gel': { duration: 40 },
   tension: { size: [144, 96, 8], steps: 2 },
   'grid-resolution': { size: [192, 128], steps: 2 },
   'grid-reset': { steps: 4 },

@@ -6,6 +6,7 @@ import {
   Cell,
   Collider,
   cells,
+  cellTypes,
   component,
   contacts,
   Drag,
@@ -101,4 +102,13 @@ test('a list with a fixed range loses no pair as two crowds creep through each o
     const x = valuesOf(sim, Creeping, 'x');
     expect(valuesOf(sim, Creeping, 'seen')).toEqual(x.map((own, k) => Number(Math.abs(own - x[k ^ 1]) < 2.3)));
   }
+});
+
+test('a table of adhesion acts when none of its factors is 1', async () => {
+  const sim = await simulation({ dt: 1e-6 });
+  const types = cellTypes({ a: {} }, { adhesion: { a: { a: 2.5 } } });
+  sim.use(cells({ types }));
+  const [cell] = [0, 1.2].map((x) => types.spawn(sim, 'a', { x }));
+  await sim.step();
+  expect(sim.get(cell, 'x') / 1e-6).toBeCloseTo(2.5 * 5.7 * 0.3 ** 2 * 0.2, 4);
 });
