@@ -27,6 +27,7 @@ const TITLES: Record<string, string> = {
   fields: 'Regions, chemistry and flow',
   agents: 'The crypt',
   shapes: 'Cells with a shape',
+  community: "The community's benchmarks",
   gel: 'Cells in a 3D gel',
   couplings: 'Turning, relaxation and polygons in the matrix',
   physicell: 'PhysiCell projects',
