@@ -74,11 +74,18 @@ export async function readDeclarations(): Promise<Declaration[]> {
   return [...found.values()].sort((a, b) => order(a.name, b.name) || order(a.source, b.source));
 }
 
+/** The order of an inferred union changes from one build to the next. */
+function withSortedUnion(_: ts.EmitHint, node: ts.Node): ts.Node {
+  if (!ts.isUnionTypeNode(node) || node.pos < 0) return node;
+  const keyOf = (type: ts.TypeNode): string => type.getText().replace(/^(null|undefined)$/, '~$1');
+  return ts.factory.createUnionTypeNode(node.types.toSorted((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1)));
+}
+
 /** A declaration as text, without the numbers by which the bundler tells equal names apart. */
 export function print(node: ts.Node, removeComments: boolean): string {
   return (
     ts
-      .createPrinter({ removeComments, newLine: ts.NewLineKind.LineFeed })
+      .createPrinter({ removeComments, newLine: ts.NewLineKind.LineFeed }, { substituteNode: withSortedUnion })
       .printNode(ts.EmitHint.Unspecified, node, node.getSourceFile())
       .replace(/^\/\/#(end)?region.*\n/gm, '')
       .replace(/^declare /m, '')
